@@ -118,10 +118,11 @@ def _ambiguous(text: str) -> InputError:
 
 
 def parse_count(value: object, mark: DecimalMark = "unstated") -> int:
-    """A whole number, zero or more."""
+    """A whole number, zero or more, with or without separators of thousands."""
     if isinstance(value, str) and (either := _EITHER.fullmatch(text := _digits(value))):
-        if not text.endswith("000") and either[1] == "," and mark != ",":
-            value = text.replace(",", "")  # as a decimal it would be no count
+        # A count has no decimals. Only where commas may be decimal marks could 52,000 be 52.
+        if either[1] == "," and mark != "," and (mark != "doubtful" or not text.endswith("000")):
+            value = text.replace(",", "")
         elif mark not in (".", ",") and text.endswith("000"):
             raise _ambiguous(text)
     number = parse_number(value, mark)

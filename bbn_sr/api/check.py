@@ -1,7 +1,7 @@
 """`check`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bbn_sr.engine.inference import Settings, infer
 from bbn_sr.errors import InputError, PlacedDict, listing, located
@@ -73,7 +73,8 @@ def _kind(file: InputFile) -> str:
         if kind := next((kind for key, kind in _KIND_OF_KEY.items() if key in keys), None):
             return kind
     try:
-        columns = {name for table in read_tables(file, *_KIND_OF_HEADER) for name in table.columns}
+        # A copy has a ledger of its own, so that what is only looked at here does not count as read.
+        columns = {name for table in read_tables(replace(file), *_KIND_OF_HEADER) for name in table.columns}
     except NoHeader:
         raise InputError(
             f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "

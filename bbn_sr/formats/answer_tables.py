@@ -13,13 +13,13 @@ from bbn_sr.engine.network import Question
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.answer_values import check_answer, check_count, range_fault
 from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.tabular import Row, Table, read_tables
+from bbn_sr.formats.tabular import Row, read_tables
 from bbn_sr.validation import Count, Number, Schema, Text, validate
 from bbn_sr.values import clean_text, fold, is_missing
 
 PERCENTILES = ("p05", "p50", "p95")
 HEADERS = (("question", *PERCENTILES), ("question", "estimate"))
-_CARRIED = ("format", "note", "notes", "comment", "comments", "title", "unit", "group", "give")
+_CARRIED = ("unit", "group", "give")
 _CHOICES = {"support": tuple(SUPPORTS), "scale": ("uni", "log")}
 _MOST_HINTS = 25  # a hint takes a search of every question
 
@@ -85,7 +85,7 @@ class TableReader:
         self.implied: dict[str, str] = {}  # the first table that each unnamed expert was called after
 
     def add(self, file: InputFile, *, one_of_several: bool) -> None:
-        tables = read_tables(file, *HEADERS, numbers=(*PERCENTILES, "estimate", "true_value"))
+        tables = read_tables(file, *HEADERS, numbers=(*PERCENTILES, "estimate", "true_value"), sums=PERCENTILES)
         for table in tables:
             table.check_titles(_is_answer)
             filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
@@ -107,19 +107,16 @@ class TableReader:
                         f"{first} and {table.place} are taken as one expert's, and a later round replaces an earlier "
                         'one. If they are two people\'s, name each in the column "expert".'
                     )
-            self._warn_of_unused_columns(table)
+            table.pass_over(*AnswerSchema.model_fields, *_CARRIED)  # each is read only where it is filled in
+            if "weight" in table.columns:
+                table.pass_over("weight")
+                table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
             for row in table.rows:
                 try:
                     self._add_row(row, expert, 1 if head.round is None else head.round)
                 except InputError as error:
                     for problem in error.problems:
                         self.problems.add(row.place, problem.message)
-
-    def _warn_of_unused_columns(self, table: Table) -> None:
-        known = [*AnswerSchema.model_fields, *_CARRIED]
-        if unused := [column for column in table.columns if column not in known]:
-            hint = " For weights, name this file with --weights." if "weight" in unused else suggest(unused[0], known)
-            self.warnings.append(f"{table.place}: the column {listing(map(quote, unused), 'and')} is not read.{hint}")
 
     def _add_row(self, row: Row, expert: str, number: int) -> None:
         cells = row.cells

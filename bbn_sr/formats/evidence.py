@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import Field
@@ -11,21 +11,27 @@ from pydantic import Field
 from bbn_sr.engine.evidence import Evidence, Observation, flatten, observe
 from bbn_sr.engine.inference import root_distributions
 from bbn_sr.engine.network import Network
-from bbn_sr.errors import InputError, Problems, listing, located, place_of, quote, suggest
+from bbn_sr.errors import InputError, Problem, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.formats.files import FileLike, InputFile, read_input
 from bbn_sr.formats.networks import Model, load_model
-from bbn_sr.formats.notes import read_notes
-from bbn_sr.formats.tabular import Row, read_tables
+from bbn_sr.formats.notes import mapping_notes, table_notes
+from bbn_sr.formats.tabular import Row, Table, read_tables
+from bbn_sr.formats.unread import warn_of_shift
 from bbn_sr.formats.xlsx import is_workbook, workbook_lines
 from bbn_sr.formats.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
 from bbn_sr.limits import OBSERVATIONS
 from bbn_sr.reliability.project import Project, Tests
 from bbn_sr.results import plain
 from bbn_sr.validation import Count, Schema, Text
-from bbn_sr.values import check_format, clean_text, fold, is_missing, parse_count
+from bbn_sr.values import check_format, clean_text, fold, is_missing, parse_count, parse_number
 
 EvidenceLike = FileLike | Mapping[str, Any]
 _ABOUT = ("format", "project", "model", "notice", "tests.demands", "tests.failures")
+_RANGE = re.compile(
+    r'[^"]*"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?'
+    r'(?P<high>\d+(?:[.,]\d+)?)"'
+    r" is not a (?:number|count)\."
+)
 
 
 class TestsSchema(Schema):
@@ -42,6 +48,7 @@ class EvidenceSchema(Schema):
     notice: Text | None = Field(None, description="A warning for every result, such as that the data are invented.")
     observations: dict[str, Any] | None = Field(None, description="By node id, dotted or nested.")
     tests: TestsSchema | None = None
+    notes: dict[str, Text | None] | None = Field(None, description="The assessor's remarks, by item.")
 
 
 @dataclass(frozen=True)
@@ -66,13 +73,13 @@ def load_project(
     With `complete` false, inputs that the model needs may be missing, as in a form that is partly filled in.
     """
     problems = Problems()
+    data: Mapping[str, Any] | None
     if isinstance(source, Mapping):
-        file = InputFile("evidence", json.dumps(plain(source), default=str).encode())
-        items = _items_of_mapping(with_folded_keys(source), problems)
-    elif (file := read_input(source, "evidence")).suffix in YAML_SUFFIXES:
-        items = _items_of_mapping(read_yaml(file), problems)
+        file, data = InputFile("evidence", json.dumps(plain(source), default=str).encode()), with_folded_keys(source)
     else:
-        items = _items_of_tables(file, problems)
+        data = read_yaml(file) if (file := read_input(source, "evidence")).suffix in YAML_SUFFIXES else None
+    tables_read = _tables(file) if data is None else []
+    items = _items_of_tables(tables_read, problems) if data is None else _items_of_mapping(data, problems)
     about, observations = _sorted_out(items, problems)
     if model is None and "model" in about:
         with located(about["model"].place, "model"):
@@ -83,13 +90,12 @@ def load_project(
     with problems.at(file.name):
         tests = _tests(about)
     with problems.at(file.name):
-        evidence = observe(loaded.network, observations)
+        evidence = observe_items(loaded.network, observations)
         root_distributions(loaded.network, evidence, loaded.network.nodes if complete else ())
-    if is_workbook(file):
-        _check_other_sheets(file, loaded.network, problems)
+    _check_left_out(file, tables_read, loaded.network, problems)
+    notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
-    notes = {} if isinstance(source, Mapping) else read_notes(file, loaded.network)
     project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes)
     return LoadedProject(project, loaded, (file, *loaded.files))
 
@@ -98,13 +104,35 @@ def read_evidence(file: InputFile, network: Network) -> Project:
     """A project's observations on a network that is loaded already, whatever model the file names."""
     problems, evidence = Problems(), Evidence()
     is_yaml = file.suffix in YAML_SUFFIXES
-    items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(file, problems)
+    tables = [] if is_yaml else _tables(file)
+    items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(tables, problems)
     about, observations = _sorted_out(items, problems)
     with problems.at(file.name):
-        evidence = observe(network, observations)
+        evidence = observe_items(network, observations)
+    _check_left_out(file, tables, network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
     return Project(name or file.stem, file.name, network, evidence, notice=notice)
+
+
+def observe_items(network: Network, items: Sequence[Observation]) -> Evidence:
+    """The engine's `observe`, with advice for a range such as 40-70 where a number is wanted."""
+    try:
+        return observe(network, items)
+    except InputError as error:
+        raise InputError([_with_range_advice(problem, network) for problem in error.problems]) from None
+
+
+def _with_range_advice(problem: Problem, network: Network) -> Problem:
+    if not (found := _RANGE.match(problem.message)):
+        return problem
+    try:
+        low, high = sorted(map(parse_number, (found["low"], found["high"])))
+        observe(network, [Observation(problem.item, {"uniform": {"low": low, "high": high}})])
+    except InputError:  # this node takes no distribution
+        return problem
+    advice = f"For a range, write {{uniform: {{low: {low:.15g}, high: {high:.15g}}}}}."
+    return replace(problem, message=f"{found[0]} {advice} In a comma-separated file, put quotes around it.")
 
 
 def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[tuple[bool, Observation]]:
@@ -118,20 +146,24 @@ def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[t
                 problems.add(item.place, f"observations must hold node ids with values, not {quote(value)}.")
         elif key.startswith("observations."):
             yield True, Observation(key.partition(".")[2], value, item.place)
-        elif key != "tests" or not (is_missing(value) or value == {}):
+        elif key != "notes" and (key != "tests" or not (is_missing(value) or value == {})):
             for leaf in flatten(item):
                 if fold(leaf.name) in _ABOUT:
                     yield False, leaf
                 else:
-                    keys = [*_ABOUT, "observations"]
+                    keys = [*_ABOUT, "observations", "notes"]
                     hint = suggest(leaf.name, keys) or " Node ids go under observations."
                     message = f"{quote(leaf.name)} is not a key of an evidence file. Use {listing(keys)}.{hint}"
                     problems.add(leaf.place, message, leaf.name)
                     break
 
 
-def _items_of_tables(file: InputFile, problems: Problems) -> Iterator[tuple[bool, Observation]]:
-    for table in read_tables(file, ("item", "value"), numbers=("value",)):
+def _tables(file: InputFile) -> list[Table]:
+    return read_tables(file, ("item", "value"), numbers=("value",), sums=())  # a total's name is no item
+
+
+def _items_of_tables(tables: Iterable[Table], problems: Problems) -> Iterator[tuple[bool, Observation]]:
+    for table in tables:
         table.check_titles(has_item)
         with problems.at():
             table.faults.check()
@@ -145,9 +177,28 @@ def _items_of_tables(file: InputFile, problems: Problems) -> Iterator[tuple[bool
                     raise InputError(f"The value {quote(row.raw('value'))} has no item. Name the node that it is for.")
 
 
-def _check_other_sheets(file: InputFile, network: Network, problems: Problems) -> None:
-    """A sheet without the header is passed over, unless it gives a value for an item."""
-    read = {table.sheet for table in read_tables(file, ("item", "value"))}
+def _check_left_out(file: InputFile, tables: Sequence[Table], network: Network, problems: Problems) -> None:
+    for table in tables:
+        warn_of_stray_states(table, network)
+    if tables and is_workbook(file):
+        _check_other_sheets(file, {table.sheet for table in tables}, network, problems)
+
+
+def warn_of_stray_states(table: Table, network: Network, prefix: str = "") -> None:
+    """A rating that was typed beside its cell would pass for "not observed". Items are `prefix` and a node's id."""
+    ids = {prefix + fold(name): name for name in network.nodes}
+    for row in (row for row in table.rows if is_missing(row.cells.get("value"))):
+        if node := ids.get(fold(row.cells.get("item"))):
+            states = {fold(state) for state in network.states(node)}
+            words = states | {state[:1] for state in states}
+            for column, cell in row.cells.items():
+                is_weights = isinstance(cell, str) and cell.startswith("{") and cell.endswith("}")
+                if column not in ("item", "value", "source") and cell and (is_weights or fold(cell) in words):
+                    warn_of_shift(table, row.place, "value", column, cell)
+
+
+def _check_other_sheets(file: InputFile, read: set[str | None], network: Network, problems: Problems) -> None:
+    """A sheet without the header is left out with a warning, unless it gives a value for an item."""
     items = {"tests.demands", "tests.failures", *map(fold, network.nodes)}
     for sheet, lines in workbook_lines(file).items():
         for number, cells in () if sheet in read else lines:

@@ -34,11 +34,10 @@ def read_experience(file: InputFile) -> Experience:
             message = f"{failures:,} failures cannot come from {demands:,} demands. Are the columns exchanged?"
             problems.add(row.place, message)
         systems.append(System(name, demands, failures))
-    if not problems and table.rows and table.ends_with_total(*_COUNTS):
-        message = (
-            "This row is the sum of those above, and would count them twice. Remove it; if it is a system, move it up."
-        )
-        problems.add(table.rows[-1].place, message)
+    problems.check()
+    for row in (row for row in table.rows if row.is_total("system")):  # those whose numbers do not add up
+        name = quote(row.text("system"))
+        problems.add(row.place, f"{name} looks like a total, which would count the experience twice. Remove the row.")
     problems.check()
     if not any(system.demands for system in systems):
         raise InputError("There is no system with a demand. Give each a row of system, demands, failures.", table.place)
@@ -49,8 +48,6 @@ def _name(row: Row, places: dict[str, str]) -> str:
     name = row.text("system")
     if not name:
         raise InputError("system is blank. Name the system, or remove the row if it is a total.")
-    if row.is_total("system"):
-        raise InputError(f"{quote(name)} looks like a total, which would count the experience twice. Remove the row.")
     if (first := places.setdefault(fold(name), row.place)) is not row.place:
         where = first.rpartition(", ")[2]
         raise InputError(f"The system {quote(name)} is on {where} too. Add its demands and failures up in one row.")

@@ -1,22 +1,40 @@
-"""The assessor's notes, which a table of evidence has in its column "note"."""
+"""The assessor's notes: the column "note" of a table of evidence, or the key "notes" of YAML."""
 
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from bbn_sr.engine.evidence import Observation, flatten
 from bbn_sr.engine.network import Network
-from bbn_sr.errors import InputError
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.tabular import Row, read_tables
-from bbn_sr.formats.yaml_io import YAML_SUFFIXES
-from bbn_sr.values import fold
+from bbn_sr.errors import InputError, Problems, place_of, quote
+from bbn_sr.formats.tabular import Row, Table
+from bbn_sr.values import clean_text, fold
 
 
-def read_notes(file: InputFile, network: Network) -> dict[str, str]:
-    if file.suffix in YAML_SUFFIXES:
+def table_notes(tables: Iterable[Table], network: Network) -> dict[str, str]:
+    return _by_item(((clean_text(row.cells.get("item")), _note(row)) for t in tables for row in t.rows), network)
+
+
+def mapping_notes(data: Mapping[str, Any], network: Network, problems: Problems) -> dict[str, str]:
+    given, place = data.get("notes"), place_of(data, "notes")
+    if given and not isinstance(given, Mapping):
+        problems.add(place, f"notes must hold items with their notes, not {quote(given)}.", "notes")
         return {}
+    pairs = []
+    for leaf in flatten(Observation("", given, place)) if given else ():
+        if isinstance(leaf.value, list | dict):
+            problems.add(leaf.place, f"The note on {leaf.name} must be text, not {quote(leaf.value)}.", "notes")
+        else:
+            pairs.append((leaf.name, leaf.value if isinstance(leaf.value, str) else clean_text(leaf.value)))
+    return _by_item(pairs, network)
+
+
+def _by_item(pairs: Iterable[tuple[str, str]], network: Network) -> dict[str, str]:
     ids = {fold(name): name for name in network.nodes}
     notes: dict[str, str] = {}
-    for row in (row for table in read_tables(file, ("item", "value")) for row in table.rows):
-        if (note := _note(row)) and (item := fold(row.text("item"))):
+    for name, note in pairs:
+        if note.strip() and (item := fold(name)):
             # Weights may take a row each: "rating.High".
-            item = ids.get(item) or ids.get(item.rpartition(".")[0], item)
+            item = name if name in network.nodes else ids.get(item) or ids.get(item.rpartition(".")[0], item)
             notes[item] = f"{notes[item]}\n{note}" if item in notes else note
     return notes
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bbn_sr.engine.evidence import Evidence, Observation, flatten, observe
+from bbn_sr.engine.evidence import Evidence, Observation, flatten
 from bbn_sr.engine.network import Network
 from bbn_sr.errors import InputError, Problems, quote
-from bbn_sr.formats.evidence import EvidenceLike, load_project
+from bbn_sr.formats.evidence import EvidenceLike, load_project, observe_items
 from bbn_sr.formats.files import FileLike, InputFile
 from bbn_sr.formats.networks import load_model
 from bbn_sr.formats.yaml_io import parse_yaml
@@ -45,7 +45,7 @@ def load_case(
     items = _items(project.network, given, problems)
     seen = Evidence()
     with problems.at(_PLACE):
-        seen = observe(project.network, items)
+        seen = observe_items(project.network, items)
     problems.check()
     blank = [name for name in _named_nodes(project.network, items) if name not in seen.values]
     kept = project.evidence.without(blank)

@@ -21,7 +21,7 @@ from bbn_sr.elicitation.reference import (
 from bbn_sr.engine.evidence import Evidence, Observation, flatten, observe
 from bbn_sr.engine.network import Network
 from bbn_sr.errors import InputError, Problems, listing, place_of, quote, suggest
-from bbn_sr.formats.evidence import evidence_cell, has_item, read_evidence
+from bbn_sr.formats.evidence import evidence_cell, has_item, read_evidence, warn_of_stray_states
 from bbn_sr.formats.files import FileLike, InputFile, read_input
 from bbn_sr.formats.tabular import read_tables
 from bbn_sr.formats.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
@@ -145,10 +145,11 @@ class _Reader:
 
     def from_tables(self) -> Iterator[_Written]:
         written: dict[str, _Written] = {}
-        for table in read_tables(self.file, ("source", "item", "value"), numbers=("value",)):
+        for table in read_tables(self.file, ("source", "item", "value"), numbers=("value",), sums=()):
             if len(table.rows) > OBSERVATIONS:
                 raise InputError(f"The table is over the limit of {OBSERVATIONS:,} observations.", table.place)
             table.check_titles(has_item)
+            warn_of_stray_states(table, self.network, "observations.")
             with self.problems.at():
                 table.faults.check()
             for row in table.rows:

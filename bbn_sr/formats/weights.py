@@ -44,11 +44,13 @@ def read_weights_alone(file: InputFile) -> dict[str, float]:
 
 
 def _pairs_in(file: InputFile, experts: Iterable[str]) -> tuple[list[_Pair], Problems]:
-    table, known = read_table(file, HEADER, numbers=("weight",)), set(map(fold, experts))
+    table, known = read_table(file, HEADER, numbers=("weight",), sums=()), set(map(fold, experts))
     table.check_titles(lambda row: fold(row.cells.get("expert")) in known and row.has_numbers("weight"))
     pairs: list[_Pair] = []
     for row in table.rows:
         with table.faults.at(row.place):
+            if row.is_total("expert") and fold(row.text("expert")) not in known:
+                raise InputError(f"{quote(row.text('expert'))} looks like a total, not an expert. Remove the row.")
             if (number := row.number("weight")) is not None:
                 pairs.append((row.place, row.text("expert"), number))
     return pairs, table.faults

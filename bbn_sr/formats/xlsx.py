@@ -10,6 +10,7 @@ import re
 import zipfile
 from bisect import bisect
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import Any
 from xml.parsers import expat
@@ -22,10 +23,37 @@ from bbn_sr.limits import EXPANDED_BYTES
 _MOST_ELEMENTS = 10_000_000
 _MOST_SETTINGS = 500_000  # elements in a part that holds no cells and no text, such as the styles
 _MOST_CELLS = 20_000_000  # with the blanks to their left
-_RANGE = re.compile(r"([A-Z]+)(\d+):[A-Z]+(\d+)")
-_ESCAPE = re.compile(r"_x00([01][0-9A-F]|5F)_")
-_UNCALCULATED = Unreadable("The formula has no stored result. Open the workbook in a spreadsheet program and save it.")
+_RANGE = re.compile(r"([A-Z]+)(\d+):([A-Z]+)(\d+)")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_UNCALCULATED = Unreadable(
+    "The formula has no stored result. Open the workbook in a spreadsheet program, recalculate it (Ctrl+Shift+F9 in "
+    "LibreOffice, Ctrl+Alt+F9 in Excel), and then save it."
+)
+_TRUE = ("1", "true")
 _Attributes = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet's rows that are not empty, and what a person who looks at it sees otherwise than they are stored.
+
+    `hidden_columns` are ranges of indexes. `merged_across` gives each filled cell that reaches over others to its
+    right: its row, and the indexes of the first and last columns.
+    """
+
+    lines: list[Line]
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: tuple[range, ...] = ()
+    merged_across: tuple[tuple[int, int, int], ...] = ()
+    has_comments: bool = False
+
+
+@dataclass(frozen=True)
+class Workbook:
+    """The visible sheets, and the names of the hidden ones."""
+
+    sheets: dict[str, Sheet]
+    hidden: tuple[str, ...]
 
 
 def is_workbook(file: InputFile) -> bool:
@@ -34,16 +62,20 @@ def is_workbook(file: InputFile) -> bool:
     return file.data.startswith(b"PK\x03\x04")
 
 
-@lru_cache(maxsize=1)  # `check` asks for each sheet in turn
 def workbook_lines(file: InputFile) -> dict[str, list[Line]]:
     """The rows that are not empty on each visible sheet."""
+    return {name: sheet.lines for name, sheet in read_workbook(file).sheets.items()}
+
+
+@lru_cache(maxsize=1)  # `check` asks for each sheet in turn
+def read_workbook(file: InputFile) -> Workbook:
     try:
         with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > EXPANDED_BYTES:
                 limit = EXPANDED_BYTES // 10**6
                 raise InputError(f"Unzipped, the workbook is over the limit of {limit} MB.", file.name)
             book = _Book(archive, file.name)
-            return {name: _Sheet(book, path).lines() for name, path in book.sheets.items()}
+            return Workbook({name: _Sheet(book, path).read() for name, path in book.sheets.items()}, book.hidden)
     except InputError:
         raise
     except Exception:  # a damaged file may fail in the archive, in the XML or in any value
@@ -54,15 +86,18 @@ class _Book:
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self.archive, self.name = archive, name
         self.elements = self.cells = 0
+        self.members = {_part_name(member.filename): member for member in archive.infolist()}
         [main] = self._parts("", "officeDocument").values()
         settings = self._settings(main)
         paths = self._parts(main, "worksheet")
+        listed = [sheet for _, tag, sheet in settings if tag == "sheet" and sheet["id"] in paths]
         self.sheets = {
-            sheet["name"]: paths[sheet["id"]]
-            for _, tag, sheet in settings
-            if tag == "sheet" and sheet.get("state", "visible") == "visible" and sheet["id"] in paths
+            _unescaped(sheet["name"]): paths[sheet["id"]]
+            for sheet in listed
+            if sheet.get("state", "visible") == "visible"
         }
-        flags = {key for _, _, attributes in settings for key, value in attributes.items() if value in ("1", "true")}
+        self.hidden = tuple(name for sheet in listed if (name := _unescaped(sheet["name"])) not in self.sheets)
+        flags = {key for _, _, attributes in settings for key, value in attributes.items() if value in _TRUE}
         # A library that cannot calculate stores 0 for each formula, and asks for a calculation on opening.
         self.is_stale = "fullCalcOnLoad" in flags
         self.strings = [text for path in self._parts(main, "sharedStrings").values() for text in self._strings(path)]
@@ -76,8 +111,8 @@ class _Book:
         def refuse_entities(*_: Any) -> None:
             raise ValueError(path)
 
-        with self.archive.open(path) as stream:
-            data = stream.read(self.archive.getinfo(path).file_size)  # no more than was declared, and so checked
+        with self.archive.open(member := self.members[_part_name(path)]) as stream:
+            data = stream.read(member.file_size)  # no more than was declared, and so checked
         self.elements += (elements := data.count(b"<") - data.count(b"</"))
         if elements > most or self.elements > _MOST_ELEMENTS:
             limit = most if elements > most else _MOST_ELEMENTS
@@ -88,16 +123,19 @@ class _Book:
         parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = reader.pieces.append, refuse_entities
         parser.Parse(data, True)
 
+    def has_comments(self, sheet: str) -> bool:
+        return _part_name(_links(sheet)) in self.members and bool(self._parts(sheet, "comments"))
+
     def _settings(self, path: str) -> list[tuple[str, str, _Attributes]]:
         self.parse(path, reader := _Settings(), _MOST_SETTINGS)
         return reader.found
 
     def _parts(self, owner: str, kind: str) -> dict[str, str]:
         """The paths of the parts of one kind that `owner` refers to, by their ids."""
-        folder, name = posixpath.split(owner)
+        folder = posixpath.dirname(owner)
         return {
-            link["Id"]: posixpath.normpath(posixpath.join(folder, link["Target"])).lstrip("/")
-            for _, _, link in self._settings(posixpath.join(folder, "_rels", f"{name}.rels"))
+            link["Id"]: posixpath.normpath(posixpath.join(folder, link["Target"].replace("\\", "/"))).lstrip("/")
+            for _, _, link in self._settings(_links(owner))
             if link.get("Type", "").endswith(f"/{kind}")
         }
 
@@ -128,7 +166,7 @@ class _Text:
 
     def __init__(self) -> None:
         self.pieces: list[str] = []
-        self.runs: list[str] = []
+        self.runs: dict[str, list[str]] = {}  # by tag: a cell's value is in v, and a string's text in t
         self.phonetic = False
 
     def start(self, tag: str, attributes: _Attributes) -> None:
@@ -143,11 +181,12 @@ class _Text:
             self.phonetic = False
             self.close(tag)
         elif not self.phonetic:
-            self.runs += self.pieces
+            self.runs.setdefault(tag, []).extend(self.pieces)
 
-    def take(self) -> str:
-        text, self.runs = "".join(self.runs), []
-        return _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text) if "_x00" in text else text
+    def take(self, tag: str = "t") -> str | None:
+        """The text under `tag`, or else under the other one. None where there was neither."""
+        runs, self.runs = self.runs, {}
+        return _unescaped("".join(runs[tag if tag in runs else next(iter(runs))])) if runs else None
 
     def open(self, tag: str, attributes: _Attributes) -> None: ...
 
@@ -155,19 +194,31 @@ class _Text:
 
 
 class _Settings(_Text):
-    """Each element, as its parent's tag, its own and its attributes."""
+    """Each element, as its parent's tag, its own and its attributes.
+
+    Of the alternatives in an mc:AlternateContent, the first stands in its place.
+    """
 
     def __init__(self) -> None:
         super().__init__()
         self.found: list[tuple[str, str, _Attributes]] = []
-        self.parents = [""]
+        self.parents: list[str | None] = [""]  # None within an alternative that is not taken
+        self.chosen = False
 
     def open(self, tag: str, attributes: _Attributes) -> None:
-        self.found.append((self.parents[-1], tag, {_local(key): value for key, value in attributes.items()}))
-        self.parents.append(tag)
+        parent = self.parents[-1]
+        if parent is None or tag == "AlternateContent":
+            self.chosen = parent is None
+        elif tag in ("Choice", "Fallback"):
+            parent = None if self.chosen else parent
+        else:
+            self.found.append((parent, tag, {_local(key): value for key, value in attributes.items()}))
+            parent = tag
+        self.parents.append(parent)
 
     def close(self, tag: str) -> None:
         self.parents.pop()
+        self.chosen |= tag == "Choice"
 
 
 class _Strings(_Text):
@@ -177,7 +228,7 @@ class _Strings(_Text):
 
     def close(self, tag: str) -> None:
         if tag == "si":
-            self.found.append(self.take())
+            self.found.append(self.take() or "")
 
 
 class _Sheet(_Text):
@@ -189,17 +240,23 @@ class _Sheet(_Text):
         self.number, self.column = 0, -1
         self.cell: _Attributes = {}
         self.has_formula = False
+        self.hidden_rows: set[int] = set()
+        self.hidden_columns: list[range] = []
 
-    def lines(self) -> list[Line]:
+    def read(self) -> Sheet:
         self.book.parse(self.path, self)
-        numbers = sorted(self.rows)
+        numbers, across = sorted(self.rows), []
         for merge in filter(None, map(_RANGE.fullmatch, self.merges)):
             column, top = _column(merge[1]), self.rows.get(int(merge[2]), [])
             if column < len(top) and top[column] is not None:
                 merged = Merged(f"The cell is merged with {merge[1]}{merge[2]}. Unmerge it, and fill in each row.")
-                for number in numbers[bisect(numbers, int(merge[2])) : bisect(numbers, int(merge[3]))]:
+                for number in numbers[bisect(numbers, int(merge[2])) : bisect(numbers, int(merge[4]))]:
                     self._put(number, column, merged)
-        return [(number, self.rows[number]) for number in numbers]
+                if merge[3] != merge[1]:
+                    across.append((int(merge[2]), column, _column(merge[3])))
+        lines = [(number, self.rows[number]) for number in numbers]
+        hidden = frozenset(self.hidden_rows), tuple(self.hidden_columns)
+        return Sheet(lines, *hidden, tuple(across), self.book.has_comments(self.path))
 
     def open(self, tag: str, attributes: _Attributes) -> None:
         if tag == "c":
@@ -209,19 +266,25 @@ class _Sheet(_Text):
             self.has_formula = True
         elif tag == "row":
             self.number, self.column = int(float(attributes.get("r", self.number + 1))), -1
+            if attributes.get("hidden") in _TRUE:
+                self.hidden_rows.add(self.number)
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self.hidden_columns.append(range(int(attributes.get("min", 1)) - 1, int(attributes.get("max", 0))))
         elif tag == "mergeCell":
             self.merges.append(attributes["ref"])
 
     def close(self, tag: str) -> None:
         if tag == "c":
-            if (value := self._value(self.take())) is not None and (not isinstance(value, str) or value.strip()):
+            text = self.take("t" if self.cell.get("t") == "inlineStr" else "v")
+            if (value := self._value(text)) is not None and (not isinstance(value, str) or value.strip()):
                 self._put(self.number, self.column, value)
         elif tag == "row":
             check_rows(len(self.rows), self.book.name)
 
-    def _value(self, text: str) -> Any:
+    def _value(self, text: str | None) -> Any:
         kind = self.cell.get("t", "n")
-        if self.has_formula and ((not text and kind != "str") or (text == "0" and self.book.is_stale)):
+        # A formula's result may be an empty text, but that too is stored.
+        if self.has_formula and (text is None or (not text and kind != "str") or (text == "0" and self.book.is_stale)):
             return _UNCALCULATED
         if not text or kind in ("str", "inlineStr", "d"):
             return text
@@ -230,7 +293,7 @@ class _Sheet(_Text):
         if kind == "e":
             return Unreadable(f"The cell shows the error {text}. Mend it, or clear it.")
         if kind == "b":
-            return text in ("1", "true")
+            return text in _TRUE
         number = int(text) if text.isdigit() else float(text)
         try:
             return self.book.dates[style](number) if (style := self.cell.get("s", "0")) in self.book.dates else number
@@ -245,6 +308,24 @@ class _Sheet(_Text):
             raise InputError(f"The workbook is over the limit of {_MOST_CELLS:,} cells.", self.book.name)
         cells += [None] * missing
         cells[column] = value
+
+
+def _part_name(path: str) -> str:
+    """Names of parts are the same in any letter case, and some programs write them with backslashes."""
+    return path.replace("\\", "/").lstrip("/").lower()
+
+
+def _links(owner: str) -> str:
+    folder, name = posixpath.split(owner)
+    return posixpath.join(folder, "_rels", f"{name}.rels")
+
+
+def _unescaped(text: str) -> str:
+    """Text with each _xHHHH_ decoded. These are UTF-16 units, so a character may take two."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda found: chr(int(found[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _local(name: str) -> str:

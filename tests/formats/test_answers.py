@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bbn_sr import InputError, fit
+from bbn_sr import InputError, check, fit
 from bbn_sr.elicitation.questions import asked, wording
 from bbn_sr.formats import answer_values
 from bbn_sr.formats.answers import load_panel
@@ -88,8 +88,8 @@ def test_every_fault_is_reported_at_once_with_its_row():
 
 
 def test_a_column_that_is_not_read_draws_a_warning():
-    panel = load_panel(upload(f"expert,question,estimate,rond\nA,{QUALITY},0.5,2\n")).panel
-    assert 'Did you mean "round"' in panel.warnings[0]
+    result = check(upload(f"expert,question,estimate,rond\nA,{QUALITY},0.5,2\n"))
+    assert 'Did you mean "round"' in result.warnings[0]
 
 
 def test_too_many_answers_are_refused(monkeypatch):

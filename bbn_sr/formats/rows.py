@@ -1,0 +1,167 @@
+"""A table and its rows, as `tabular` hands them to the reader of each kind of file."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from bbn_sr.errors import InputError, Problems, quote
+from bbn_sr.formats.grids import Merged, Unreadable
+from bbn_sr.formats.ledger import PROSE, Ledger
+from bbn_sr.formats.totals import TOTAL, find_totals
+from bbn_sr.values import DecimalMark, clean_text, is_missing, is_number, parse_count, parse_number
+
+_NOT_A_TOTAL = "not a total"
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """One row, by folded column name. A column that the table lacks reads as blank.
+
+    `raw`, `text`, `number` and `count` record their column as read. A look into `cells` does not.
+    """
+
+    place: str
+    cells: Mapping[str, Any]
+    mark: DecimalMark
+    read: set[str] = field(default_factory=set, compare=False, repr=False)
+
+    def raw(self, column: str) -> Any:
+        self.read.add(column)
+        value = self.cells.get(column)
+        if isinstance(value, Unreadable):
+            if isinstance(value, Merged) and column in PROSE:
+                return None
+            raise InputError(f"{column}: {value.reason}", self.place)
+        return value
+
+    def text(self, column: str) -> str:
+        value = self.raw(column)
+        if isinstance(value, dict | list):
+            raise InputError(f"{column} must be text, not {quote(value)}.", self.place)
+        return clean_text(value)
+
+    def number(self, column: str) -> float | None:
+        """None for a blank, n/a or unknown."""
+        return self._parsed(column, parse_number)
+
+    def count(self, column: str) -> int | None:
+        """None for a blank, n/a or unknown."""
+        return self._parsed(column, parse_count)
+
+    def has_numbers(self, *columns: str) -> bool:
+        return all(is_number(self.cells.get(column)) for column in columns)
+
+    def is_total(self, column: str) -> bool:
+        """Whether the cell is just a word for a total, and no note says otherwise."""
+        return (
+            not self._denies_total()
+            and isinstance(label := self.cells.get(column), str)
+            and bool(TOTAL.fullmatch(clean_text(label).rstrip(": ")))
+        )
+
+    def _denies_total(self) -> bool:
+        return any(isinstance(cell, str) and _NOT_A_TOTAL in cell.lower() for cell in self.cells.values())
+
+    def _addend(self, column: str) -> float | None:
+        """The cell as a number, or None whatever else it holds. The column is not recorded as read."""
+        if (value := self.cells.get(column)) is None or value == "":
+            return None
+        if isinstance(value, str) and len(value) < 16 and value.isascii() and value.isdigit():
+            return float(value)
+        for parse in (parse_number, parse_count):
+            with suppress(InputError):
+                return number if abs(number := parse(value, self.mark)) < 1e100 else None
+        return None
+
+    def _parsed(self, column: str, parse: Callable[[object, DecimalMark], T]) -> T | None:
+        value = self.raw(column)
+        try:
+            return None if is_missing(value) else parse(value, self.mark)
+        except InputError as error:
+            raise InputError(f"{column}: {error}", self.place) from None
+
+
+@dataclass(frozen=True)
+class Table:
+    """`titles` holds the rows above the header; `about`, what a YAML file has beside its rows.
+
+    `faults` holds the rows that could not be split into cells. Add your own problems to it and call its `check`, so
+    that all of a file's errors come together.
+    """
+
+    place: str
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+    titles: tuple[Row, ...] = ()
+    about: Mapping[str, Any] = field(default_factory=dict)
+    sheet: str | None = None
+    faults: Problems = field(default_factory=Problems)
+    ledger: Ledger = field(default_factory=Ledger, compare=False, repr=False)
+
+    def warn(self, place: str, message: str) -> None:
+        """Add a warning to every result that is made from this file."""
+        self.ledger.warn(place, message)
+
+    def pass_over(self, *columns: str) -> None:
+        """Leave these columns, or keys of `about`, unread without a warning."""
+        self.ledger.table(self.place).read.update(columns)
+
+    def ends_with_total(self, *columns: str) -> bool:
+        """Whether the last row surely holds these columns' sums."""
+        totals = find_totals([[row._addend(name) for name in columns] for row in self.rows], *self._labels())
+        return any(total.sure and total.index == len(self.rows) - 1 for total in totals)
+
+    def check_totals(self, *columns: str) -> None:
+        """Add to `faults` each row that is surely a total in these columns, and warn of each that may be one."""
+        if not (columns := tuple(name for name in columns if name in self.columns)):
+            return
+        for total in find_totals([[row._addend(name) for name in columns] for row in self.rows], *self._labels()):
+            row = self.rows[total.index]
+            if row._denies_total():
+                continue
+            advice = f'Remove the row; if it is data, write "{_NOT_A_TOTAL}" in a column "note".'
+            if not total.parts:
+                self.warn(row.place, f"This row is called a total, and is counted like any other. {advice}")
+                continue
+            first, last = (self.rows[total.parts[end]].place.rpartition(", ")[2] for end in (0, -1))
+            parts = first if first == last else f"the {len(total.parts):,} rows from {first} to {last}"
+            if total.sure:
+                message = f"This looks like a total: it is the sum of {parts}, and would count them twice."
+                self.faults.add(row.place, f"{message} {advice}")
+            else:
+                self.warn(row.place, f"This may be a total: it is the sum of {parts}, and is counted too. {advice}")
+
+    def _labels(self) -> tuple[list[str], list[bool]]:
+        """Each row's words, and whether it has words or a blank in a column of numbers, as under "week"."""
+        names = [name for name in self.columns if name not in PROSE and name != "format"]
+        numeric = [{name for name in names if _looks_numeric(row.cells.get(name))} for row in self.rows]
+        counts = Counter(name for found in numeric for name in found)
+        usual = {name for name in names[:1] if counts[name] >= max(2, 0.6 * len(self.rows))}
+        labels = [
+            " ".join(
+                cell[:200]
+                for name, cell in row.cells.items()
+                if name not in found and isinstance(cell, str) and (name in names or len(cell) < 20)
+            )
+            for row, found in zip(self.rows, numeric, strict=True)
+        ]
+        return labels, [not usual <= found for found in numeric]
+
+    def check_titles(self, is_data: Callable[[Row], object]) -> None:
+        """Sorting a sheet can move its header down, and the rows above it would then pass for a title."""
+        for row in filter(is_data, self.titles):
+            self.faults.add(row.place, 'This row stands above the header. Move it below, or start it with "# ".')
+
+
+def _looks_numeric(cell: object) -> bool:
+    """A number or a date. This is asked of every cell, so the usual ones are settled quickly."""
+    if isinstance(cell, str):
+        return (
+            cell.isdigit()
+            or (any(char.isdigit() for char in cell[:2]) and not any(map(str.isalpha, cell)))
+            or is_number(cell)
+        )
+    return cell is not None

@@ -1,0 +1,131 @@
+"""Rows that are totals of other rows, found by their arithmetic and by their labels.
+
+A row of data can equal a sum by chance, and small counts often do. So a match is weighed: it is sure with a label, or
+where chance would hardly give it; it is doubtful where chance might; and it is nothing where chance is likely to.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+
+_NAMES = (
+    r"(grand[ _-]?|sub[ _-]?|sous-)?tota(l|ls|le|li|al|ux|les)|sums?"
+    r"|summe|zwischensumme|(ins)?gesamt(summe)?|somme|suma"
+    r"|summa|soma|razem|celkem|yhteensä|toplam|итого|всего|[\u03c3\u2211]|[합소총누]\s?계|총합|계|[合小総总總][計计]|計"
+)
+TOTAL = re.compile(rf"\b({_NAMES})\b", re.IGNORECASE)
+_HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
+Values = Sequence[float | None]
+
+
+@dataclass(frozen=True)
+class Total:
+    """The row at `index`, which is the sum of the rows `parts`. With no parts, only its label suggests a total."""
+
+    index: int
+    parts: Sequence[int]
+    sure: bool
+
+
+@dataclass(frozen=True)
+class _Match:
+    index: int
+    parts: Sequence[int]
+    columns: int
+    whole: bool  # of all the other rows
+    odds: float  # against one row matching so by chance
+    largest: float
+
+
+def find_totals(rows: Sequence[Values], labels: Sequence[str], odd: Sequence[bool]) -> list[Total]:
+    """`rows` hold the numbers that add up, and `labels` each row's words. An `odd` row lacks what the others have."""
+    called = [bool(TOTAL.search(label)) for label in labels]
+    marked = [a or b or bool(_HINT.search(label)) for a, b, label in zip(called, odd, labels, strict=True)]
+    found: dict[int, Total] = {}
+    left = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
+    for _ in range(3):  # a grand total shows once the subtotals are set aside
+        matches = list(_matches(rows, left, called))
+        tiling = _tiling(matches, left)
+        new: dict[int, Total] = {}
+        for match in matches:
+            sure = marked[match.index] or match in tiling or _is_sure(match, left)
+            if sure or (match.index not in new and _is_doubtful(match, len(left))):
+                new[match.index] = Total(match.index, match.parts, sure)
+        if any(total.sure for total in new.values()):  # the doubtful are judged again without these
+            new = {index: total for index, total in new.items() if total.sure}
+        found |= new
+        if not any(total.sure for total in new.values()):
+            break
+        left = [index for index in left if index not in new]
+    found |= {index: Total(index, (), False) for index in left if called[index] and index not in found}
+    return sorted(found.values(), key=lambda total: total.index)
+
+
+def _is_sure(match: _Match, left: Sequence[int]) -> bool:
+    if match.whole and match.index == left[-1] and len(match.parts) >= 4 and match.largest >= 20:
+        return True
+    if match.whole:
+        tries = 1 if match.index in (left[0], left[-1]) else len(left)
+        return match.odds >= (100 if len(match.parts) >= 3 and match.columns > 1 else 1000) * tries
+    return match.columns > 1 and match.odds >= 2000 * len(left)
+
+
+def _is_doubtful(match: _Match, rows: int) -> bool:
+    if match.whole:
+        return match.columns > 1 or (len(match.parts) >= 3 and match.largest >= 20)
+    return match.odds >= (2 if match.columns > 1 else 50) * rows
+
+
+def _tiling(matches: Sequence[_Match], left: Sequence[int]) -> list[_Match]:
+    """Subtotals that, with their parts, make up the whole table: all below their parts, or all above."""
+    for below in (True, False):
+        order = left[::-1] if below else left
+        ends = {m.index: m for m in matches if not m.whole and (m.parts[0] < m.index) == below}
+        chain, position = [], 0
+        while position < len(order) and order[position] in ends:
+            chain.append(ends[order[position]])
+            position += len(chain[-1].parts) + 1
+        if position == len(order) and len(chain) > 1 and math.prod(match.odds for match in chain) >= 500:
+            return chain
+    return []
+
+
+def _matches(rows: Sequence[Values], left: Sequence[int], called: Sequence[bool]) -> Iterator[_Match]:
+    """Each row that is the sum of all the others, or of a run of rows just above or just below it."""
+    if len(left) < 2:
+        return
+    sums = [[0.0, *accumulate(rows[i][column] or 0.0 for i in left)] for column in range(len(rows[0]))]
+    first = [{_key(value): at for at, value in reversed(list(enumerate(column)))} for column in sums]
+    last = [{_key(value): at for at, value in enumerate(column)} for column in sums]
+    budget = 20 * len(left) + 10_000  # of rows to weigh: regular data, such as 1, 2, 3, match long runs everywhere
+    for at, index in enumerate(left):
+        cells = [(value, column) for column, value in enumerate(rows[index]) if value is not None]
+        largest, lead = max(cells)
+        if largest <= 0:
+            continue
+        runs = [
+            (first[lead].get(_key(sums[lead][at] - largest), at), at),
+            (at + 1, last[lead].get(_key(sums[lead][at + 1] + largest), at + 1)),
+        ]
+        whole = all(math.isclose(sums[column][-1], 2 * value) for value, column in cells)
+        choices = [[*left[:at], *left[at + 1 :]]] if whole else []
+        for start, end in () if whole else runs:
+            fits = start < end and all(math.isclose(sums[c][end] - sums[c][start], value) for value, c in cells)
+            if fits and (called[index] or (budget := budget - (end - start)) > 0):
+                choices.append(list(left[start:end]))
+        for parts in choices:
+            if called[index] or sum(bool(rows[part][lead]) for part in parts) > 1:
+                share = 1 if whole else len(parts)  # a run may end anywhere, so its sums lie one row's size apart
+                odds = math.prod(max(1, value / _unit([rows[p][c] for p in parts]) / share) for value, c in cells)
+                yield _Match(index, parts, len(cells), whole, odds, largest)
+
+
+def _key(value: float) -> float:
+    return round(value, 6)
+
+
+def _unit(values: Values) -> float:
+    """The step that the values keep to: round numbers match by chance far more often."""
+    return math.gcd(*(round(value * 1e6) for value in values if value), 10**15) / 1e6
