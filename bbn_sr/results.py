@@ -84,7 +84,10 @@ class Probabilities(Record):
 
 @dataclass(frozen=True)
 class Provenance(Record):
-    """What it takes to get a result again. `inputs` maps each file that was read to its SHA-256."""
+    """What it takes to get a result again. `inputs` maps each file that was read to its SHA-256.
+
+    `unread` names what those files hold and the readers did not use. A Result adds it to its warnings.
+    """
 
     command: str
     versions: Mapping[str, str]
@@ -93,6 +96,8 @@ class Provenance(Record):
     draws: int | None = None
     engine: str | None = None
     paths: tuple[Path, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
+    tables_replaced: Mapping[str, str] = field(default_factory=dict, metadata=HIDDEN, repr=False, compare=False)
+    unread: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,9 +109,21 @@ class Result(Record):
     warnings: tuple[str, ...] = ()
     provenance: Provenance | None = None
 
+    @property
+    def tables_replaced(self) -> Mapping[str, str]:
+        """For each question whose entry `tables` replaced, the file that gave it. Left out of the JSON if empty."""
+        return self.provenance.tables_replaced if self.provenance else {}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.provenance and (unread := [text for text in self.provenance.unread if text not in self.warnings]):
+            object.__setattr__(self, "warnings", (*unread, *self.warnings))
+
     def to_dict(self) -> dict[str, Any]:
         """The same as `--json` prints. Infinite and undefined numbers become None."""
         data = super().to_dict()
+        if self.tables_replaced:
+            data["tables_replaced"] = dict(self.tables_replaced)
         for key in ("warnings", "provenance"):
             data[key] = data.pop(key)
         return data

@@ -7,9 +7,7 @@ assumptions:
   - What was not rated is unknown. It is never taken to be Medium.
   - Development adds defects at a rate per function point. V&V finds each one independently, and repairs add none.
   - All defects from earlier phases are equally easy to find in a given phase.
-  - All residual defects share one fault size s, and PFD = 1 - (1 - s)^N. The fault size is generic, not the project's.
-  - The tables describe safety software of nuclear plants, up to 1,500 function points, as experts judged it.
-  - The shipped tables are those of NUREG/CR-7233, read from a public transcription and not from the report itself.
+  - All residual defects share one fault size s, and PFD = 1 - (1 - s)^N.
 
 # The meanings follow section 2.2 of Kang et al. (2017).
 scales:

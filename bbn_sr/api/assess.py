@@ -90,6 +90,7 @@ def assess_many(
     record = provenance(["assess", *names], options, shared, seed=seed, draws=draws, engine=engine)
     each = [item.provenance for item in assessments if item.provenance]
     inputs = {name: digest for item in each for name, digest in item.inputs.items()}
+    replaced = {question: file for item in each for question, file in item.tables_replaced.items()}
     paths = (
         *(path for item in each for path in item.paths),
         *(Path(n) for n in names if isinstance(n, str | PathLike)),
@@ -98,7 +99,7 @@ def assess_many(
         assessments=tuple(assessments),
         problems=tuple(problems),
         warnings=tuple(f"{item.file}: {warning}" for item in assessments for warning in item.warnings),
-        provenance=replace(record, inputs=inputs, paths=paths),
+        provenance=replace(record, inputs=inputs, paths=paths, tables_replaced=replaced),
     )
 
 

@@ -13,11 +13,13 @@ from bbn_sr.formats.conversion import TARGETS, Conversion, convert_network
 from bbn_sr.formats.evidence import EvidenceLike
 from bbn_sr.formats.files import FileLike, write_output
 from bbn_sr.formats.networks import several
-from bbn_sr.formats.observations import Observe, load_case
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.observations import Case, Observe, load_case
+from bbn_sr.formats.output_kinds import NETWORK_MARK
+from bbn_sr.formats.provenance import provenance, tables_replaced
 from bbn_sr.formats.targets import output_path
 from bbn_sr.limits import DEFAULT_DRAWS
 from bbn_sr.reliability.assessment import infer_project
+from bbn_sr.reliability.caveats import project_warnings, replaced_in_words, table_sources
 from bbn_sr.reliability.project import Project
 
 
@@ -45,11 +47,21 @@ def convert(
         _check_possible(case.project)
     elif kind != "DOT" and (evidence is not None or case.words):
         raise InputError(f"{kind} holds no evidence. Leave it out, or write BUGS (.bug).", os.fspath(output))
-    result = convert_network(case.project, target)
+    result = convert_network(_with_sources(case), target)
     options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
-    write_output(target, result._text, inputs)
-    return replace(result, warnings=(*case.warnings, *result.warnings), provenance=record)
+    write_output(target, NETWORK_MARK * (kind == "YAML") + result._text, inputs)
+    warnings = project_warnings(case.project, [*case.warnings, *result.warnings])
+    return replace(result, warnings=warnings, provenance=record)
+
+
+def _with_sources(case: Case) -> Project:
+    """The project with a network that says where its numbers came from, since no tables file goes with the output."""
+    project, network = case.project, case.project.network
+    description = " ".join([network.description, *table_sources(network)]).strip()
+    notice = f"{network.notice} {replaced_in_words(tables_replaced(case.files))}".strip()
+    of_project = " ".join(text for text in project_warnings(project) if text not in network.notices)
+    return replace(project, network=replace(network, description=description, notice=notice), notice=of_project)
 
 
 def _check_possible(project: Project) -> None:

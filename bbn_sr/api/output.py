@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bbn_sr.errors import InputError, Problems
-from bbn_sr.formats.files import check_output, write_output
+from bbn_sr.formats.files import check_output, write_error, write_output
+from bbn_sr.formats.output_kinds import REPORT, WORKBOOK
 from bbn_sr.report import style
 from bbn_sr.report.document import Document
 from bbn_sr.report.views import describe
@@ -21,7 +22,7 @@ def write_report(result: Result, path: Target) -> None:
     """Write a result as one self-contained HTML file, as `--report` does.
 
     The conclusion comes first, then figures, tables, inputs, assumptions, warnings, and the command that gives the
-    result again. `path` must end in .html. A file that the result was made from is never overwritten.
+    result again. `path` must end in .html. An earlier report is replaced; any other file is not.
 
         write_report(assess("idips-rps", goal=1e-4), "idips-rps.html")
     """
@@ -66,44 +67,28 @@ def write_outputs(result: Result, *, report: Target | None = None, xlsx: Target 
     _check_result(result)
     inputs = result.provenance.paths if result.provenance else ()
     check_outputs(report=report, xlsx=xlsx, inputs=inputs)
-    builders = ((report, report_html), (xlsx, report_xlsx))
-    for path, content in [(path, build(result)) for path, build in builders if path is not None]:
+    contents = []
+    for path, build in ((report, report_html), (xlsx, report_xlsx)):
+        if path is not None:
+            try:
+                contents.append((path, build(result)))
+            except OSError as error:  # openpyxl builds each sheet in a temporary file
+                raise write_error(error, path) from None
+    for path, content in contents:
         write_output(path, content, inputs)
 
 
 def check_outputs(*, report: Target | None = None, xlsx: Target | None = None, inputs: tuple[Path, ...] = ()) -> None:
     """Refuse places that cannot be written, or where somebody's work would be lost. It needs no result."""
     problems = Problems()
-    if report is not None:
-        with problems.at():
-            _check_place(report, inputs, "A report", (".html", ".htm"))
-    if xlsx is not None:
-        with problems.at():
-            _check_replaceable(_check_place(xlsx, inputs, "A workbook", (".xlsx",)))
+    for path, kind, suffixes in ((report, REPORT, (".html", ".htm")), (xlsx, WORKBOOK, (".xlsx",))):
+        if path is not None:
+            with problems.at():
+                # This also explains `assess a.yaml --report b.yaml`, where the report's name was forgotten.
+                if Path(path).suffix.lower() not in suffixes and not Path(path).is_dir():
+                    raise InputError(f"{kind.capitalize()} needs a name that ends in {suffixes[0]}.", str(path))
+                check_output(path, inputs, kind=kind)
     problems.check()
-
-
-def _check_place(path: Target, inputs: tuple[Path, ...], what: str, suffixes: tuple[str, ...]) -> Path:
-    target = check_output(path, inputs)
-    # This also saves b.yaml from `assess a.yaml --report b.yaml`, where the report's name was forgotten.
-    if target.suffix.lower() not in suffixes:
-        raise InputError(f"{what} needs a name that ends in {suffixes[0]}.", str(path))
-    return target
-
-
-def _check_replaceable(target: Path) -> None:
-    if not target.exists():
-        return
-    from bbn_sr.report.workbook import is_other_workbook
-
-    try:
-        foreign = is_other_workbook(target)
-    except OSError as error:
-        hint = "If it is open in another program, close it."
-        raise InputError(f"The file cannot be replaced: {error.strerror}. {hint}", str(target)) from None
-    if foreign:
-        message = "This workbook exists, and holds no results of bbn-sr: it may be a filled-in form."
-        raise InputError(f"{message} It is never overwritten. Choose another name.", str(target))
 
 
 def _named(path: object) -> Target:

@@ -13,6 +13,7 @@ from bbn_sr.formats.networks import several
 from bbn_sr.formats.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.reliability.caveats import project_warnings
 
 
 def query(
@@ -47,7 +48,8 @@ def query(
     given = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     options = {**given, "node": names, "tables": tables, **vars(settings)}
     record = provenance(["query", network], options, case.files, seed=seed, draws=result._draws, engine=engine)
-    return replace(result, warnings=(*case.warnings, *result.warnings), provenance=record)
+    warnings = project_warnings(project, [*case.warnings, *result.warnings])
+    return replace(result, warnings=warnings, provenance=record, _notes=project.notes)
 
 
 def _wanted(network: Network, names: list[str]) -> list[str]:

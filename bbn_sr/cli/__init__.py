@@ -1,11 +1,13 @@
 """The `bbn-sr` command."""
 
 import gc
+import glob
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -53,15 +55,36 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     return app
 
 
+def _expanded(word: str) -> list[str]:
+    """The files that a pattern matches, or else the word itself. On Windows no shell does this for us."""
+    if not {"*", "?"} & set(word) or word.startswith("-") or os.path.lexists(word):
+        return [word]
+    found = map(Path, glob.glob(word.replace("[", "[[]")))  # noqa: PTH207
+    # Excel keeps a "~$" file beside each workbook that is open.
+    return sorted(str(path) for path in found if path.is_file() and not path.name.startswith("~$")) or [word]
+
+
+def _ignore_write_errors(unraisable: "sys.UnraisableHookArgs") -> None:
+    """A file that could not be written fails again when it is closed. That has been reported already."""
+    if not isinstance(unraisable.exc_value, OSError):
+        sys.__unraisablehook__(unraisable)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     try:
-        _app(arguments)(list(arguments), prog_name="bbn-sr")
+        try:
+            _app(arguments)([name for word in arguments for name in _expanded(word)], prog_name="bbn-sr")
+        finally:
+            sys.stdout.flush()  # a full disk may show only here
     except InputError as error:
         print_error(error)
         return 2
     except MemoryError:
         print_error(InputError("There is not enough memory for this input. Use fewer draws, or a smaller network."))
+        return 2
+    except OSError as error:
+        print_error(InputError(f"The output cannot be written: {error.strerror or error}.", error.filename or ""))
         return 2
     except SystemExit as stop:
         return int(stop.code or 0)
@@ -76,6 +99,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing the scientific libraries makes a million objects and no garbage.
     gc.set_threshold(200_000, 50, 50)
+    sys.unraisablehook = _ignore_write_errors
     status = run(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # or Python would try again on the way out, and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # nor is there any need to search them on the way out
     sys.exit(status)

@@ -21,6 +21,15 @@ ENTRY_KEYS = ("truncate", "sources", "notice", "about")
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where entries came from: usually a tables file, with what it says of itself."""
+
+    name: str
+    title: str = ""
+    source: str = ""
+
+
+@dataclass(frozen=True)
 class Entry:
     """`sources` are the ids of the data already counted in it. `about` records how it was made.
 
@@ -32,6 +41,7 @@ class Entry:
     notice: str = ""
     about: Mapping[str, Any] = field(default_factory=dict)
     place: str = field(default="", compare=False)
+    origin: Origin | None = field(default=None, compare=False)
 
 
 def question_id(*parts: str) -> str:
@@ -84,17 +94,17 @@ def _with_parameters(family: str, given: Any) -> Distribution:
     return Histogram(**{name: tuple(map(parse_number, given[name])) for name in names})
 
 
-def parse_entry(data: Any, place: str, notice: str = "") -> Entry:
+def parse_entry(data: Any, place: str, notice: str = "", origin: Origin | None = None) -> Entry:
     """`notice` is the file's, which an entry's own replaces."""
     distribution = parse_distribution(data, ENTRY_KEYS)
     if not isinstance(data, Mapping):
-        return Entry(distribution, notice=notice, place=place)
+        return Entry(distribution, notice=notice, place=place, origin=origin)
     sources, about, notice = data.get("sources") or [], data.get("about") or {}, data.get("notice") or notice
     if not isinstance(sources, list) or not all(isinstance(source, str) for source in sources):
         raise InputError("sources must be a list of ids, such as [handbook].")
     if not isinstance(about, Mapping) or not isinstance(notice, str):
         raise InputError("about must hold keys with values, and notice must be text.")
-    return Entry(distribution, tuple(sources), notice, about, place)
+    return Entry(distribution, tuple(sources), notice, about, place, origin)
 
 
 def entry_to_data(entry: Entry, notice: str = "") -> Any:

@@ -12,13 +12,15 @@ import numpy as np
 from bbn_sr.engine.distributions import SUPPORTS, Array, Distribution
 from bbn_sr.engine.entries import Entry, question_id
 from bbn_sr.engine.expressions import Expression
-from bbn_sr.errors import InputError, listing
+from bbn_sr.errors import InputError, listing, quote, suggest
 from bbn_sr.limits import ENTRIES, NODES
+
+ROLES = ("size", "quality", "rating", "density", "detection", "introduced", "found", "remaining")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Node:
-    """`role` is a label for whoever shows the results. `ask` puts the node on evidence forms."""
+    """`role` is one of ROLES, and tells the commands what the node is. `ask` puts the node on evidence forms."""
 
     id: str
     parents: tuple[str, ...] = ()
@@ -210,7 +212,20 @@ class Network:
             doubts[3:] = [f"The tables of {listing(list(self.doubts)[3:], 'and', most=5)} are in doubt too."]
         texts = dict.fromkeys(entry.notice for entry in self.entries.values())
         notices = [self.notice, *(part.strip() for text in texts for part in text.split("\n\n")), *doubts]
-        return tuple(filter(None, dict.fromkeys(notices)))
+        return tuple(filter(None, dict.fromkeys([*notices, *self._unknown_roles()])))
+
+    def _unknown_roles(self) -> Iterator[str]:
+        """Such a network is still solved rightly, but the commands pass over those nodes."""
+        users: dict[str, list[Node]] = {}
+        for node in self.nodes.values():
+            if node.role and node.role not in ROLES:
+                users.setdefault(node.role, []).append(node)
+        for role, nodes in users.items():
+            yield (
+                f"{nodes[0].place}: {quote(role)} is not a role, so no command takes "
+                f"{listing((node.id for node in nodes), 'or', most=3)} for one. Use {listing(ROLES)}."
+                f"{suggest(role, ROLES)}"
+            )
 
     @cached_property
     def questions(self) -> Mapping[str, Question]:

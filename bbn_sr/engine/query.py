@@ -36,6 +36,7 @@ class Query(Result):
     spread: Spread | None = field(repr=False)
     _network: Network = field(metadata=HIDDEN, repr=False, compare=False)
     _draws: int = field(metadata=HIDDEN, repr=False)
+    _notes: Mapping[str, str] = field(default_factory=dict, metadata=HIDDEN, repr=False)  # on the evidence, by item
 
     def _rows(self) -> list[dict[str, Any]]:
         """A row for each state, and one for each node that is a number."""

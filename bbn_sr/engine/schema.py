@@ -4,6 +4,8 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from bbn_sr.engine.network import ROLES
+from bbn_sr.errors import listing
 from bbn_sr.validation import Count, Number, Schema, Text
 
 
@@ -46,7 +48,7 @@ class NodeSchema(Schema):
     nodes: dict[str, "NodeSchema | None"] = {}
 
     each: Text = Field("", description="A list: the node is repeated for each of its members in this group.")
-    role: Text = Field("", description="A label for whoever shows the results.")
+    role: Text = Field("", description=f"What the commands take it for: {listing(ROLES)}. In any letter case.")
     unit: Text = ""
     ask: bool | None = Field(None, description="Whether evidence forms ask for it.")
     refuse_evidence: Text = Field("", description="Why the node may not be observed.")

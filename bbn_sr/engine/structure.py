@@ -11,6 +11,7 @@ import numpy as np
 from bbn_sr.engine.distributions import Constant
 from bbn_sr.engine.expressions import Expression, parse_expression
 from bbn_sr.engine.network import (
+    ROLES,
     BandNode,
     BinomialNode,
     DiscreteNode,
@@ -26,7 +27,7 @@ from bbn_sr.engine.templates import KIND_KEYS, Definition, Expansion
 from bbn_sr.errors import InputError, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.limits import FACTOR_CELLS
 from bbn_sr.validation import validate
-from bbn_sr.values import parse_number
+from bbn_sr.values import fold, parse_number
 
 UNSET = Constant(math.nan)
 _MOST_PARENTS = 30  # NumPy arrays have at most 64 axes, and elimination needs room
@@ -85,6 +86,8 @@ class _Builder:
             "place": definition.place,
             "ask": kind in ("discrete", "ranked") if spec.ask is None else spec.ask,
         } | {key: getattr(spec, key).strip() for key in ("title", "description", "role", "unit", "refuse_evidence")}
+        if fold(spec.role) in ROLES:
+            common["role"] = fold(spec.role)
         if spec.poisson:
             mean = self.expression(name, "poisson", spec.poisson.mean)
             return PoissonNode(mean=mean, parents=mean.names, **common)

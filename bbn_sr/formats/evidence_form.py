@@ -64,7 +64,7 @@ def evidence_form(
 
     `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" or "tests.failures". A value is
     text, a number, a mapping of weights or a distribution. Each is written, even one that a blank form omits.
-    So is each of the `notes`, which YAML can only hold as comments.
+    So is each of the `notes`.
     """
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"A form is {listing(SUFFIXES)}, not {quote(suffix)}.")
@@ -175,8 +175,8 @@ def _as_yaml(title: str, fields: list[Field]) -> str:
             lines += _yaml_field(field.item, field)
     if tests := [field for field in fields if field.item in _TESTS]:
         lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
-    if noted := [f"# {field.item}: {_one_line(field.note)}" for field in fields if field.note]:
-        lines += ["", "# Notes", *noted]
+    if noted := [f"  {_yaml(field.item)}: {_yaml(field.note)}" for field in fields if field.note]:
+        lines += ["", "notes:", *noted]
     return "\n".join(lines) + "\n"
 
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from bbn_sr.engine.build import Layer, build_network
 from bbn_sr.engine.entries import Entry
-from bbn_sr.engine.filling import check_complete, with_entries
+from bbn_sr.engine.filling import check_complete, known_entries, with_entries
 from bbn_sr.engine.network import Network
 from bbn_sr.errors import InputError, PlacedDict, located, place_of, quote
 from bbn_sr.formats.files import FileLike, InputFile, read_input
+from bbn_sr.formats.provenance import LaidTables
 from bbn_sr.formats.tables import read_tables_file
 from bbn_sr.formats.yaml_io import YAML_SUFFIXES, read_yaml
 from bbn_sr.limits import NESTING
@@ -54,8 +55,13 @@ def load_model(
     network = _network(file, parts, extra)
     if complete:
         check_complete(network)
-    files = (file, *(used for part in parts for used in (part.file, *part.tables)), *extra)
-    return Model(network, tuple(dict.fromkeys(files)))
+    own = dict.fromkeys((file, *(used for part in parts for used in (part.file, *part.tables))))
+    return Model(network, (*own, *(_laid(table, network) for table in extra)))
+
+
+def _laid(file: InputFile, network: Network) -> LaidTables:
+    questions = tuple(known_entries(network, read_tables_file(file).entries))
+    return LaidTables(file.name, file.data, file.path, file.companions, questions)
 
 
 @lru_cache(maxsize=16)

@@ -5,11 +5,24 @@ import platform
 import re
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from bbn_sr import __version__
 from bbn_sr.formats.files import InputFile
 from bbn_sr.results import Provenance
+
+
+@dataclass(frozen=True)
+class LaidTables(InputFile):
+    """A tables file that was laid over a model's own tables, with the `questions` whose entries it replaces."""
+
+    questions: tuple[str, ...] = ()
+
+
+def tables_replaced(files: Iterable[InputFile]) -> dict[str, str]:
+    """For each question whose entry was replaced, the name of the file that gave it. Later files win."""
+    return {question: file.name for file in files if isinstance(file, LaidTables) for question in file.questions}
 
 
 def provenance(
@@ -23,7 +36,8 @@ def provenance(
 ) -> Provenance:
     """`words` and `options` give the command that reproduces the result: ["assess", path], {"goal": 1e-4}.
 
-    An option that is None or False is left out, True is a bare flag, and a list repeats the flag.
+    An option that is None or False is left out, True is a bare flag, and a list repeats the flag. `files` are all
+    that were read. The result's `tables_replaced` comes from those of them that a model gave.
     """
     parts = ["bbn-sr", *map(_word, words)]
     for name, given in options.items():
@@ -40,6 +54,8 @@ def provenance(
         draws=draws,
         engine=engine,
         paths=tuple(file.path for file in files if file.path),
+        tables_replaced=tables_replaced(files),
+        unread=tuple(dict.fromkeys(text for file in files for text in file.ledger.warnings())),
     )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from bbn_sr.engine.entries import Entry, entry_to_data, parse_entry
+from bbn_sr.engine.entries import Entry, Origin, entry_to_data, parse_entry
 from bbn_sr.errors import Problems, place_of
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.yaml_io import Inline, dump_yaml, read_yaml
@@ -39,10 +39,11 @@ def read_tables_file(file: InputFile) -> TablesFile:
     data = read_yaml(file)
     head = validate(TablesSchema, data, file.name)
     problems, entries = Problems(), {}
+    origin = Origin(file.name, head.title, head.source)
     for question, value in data["entries"].items():
         place = place_of(data["entries"], question)
         with problems.at(f"{place}, {question}"):
-            entries[question] = parse_entry(value, place, head.notice)
+            entries[question] = parse_entry(value, place, head.notice, origin)
     problems.check()
     return TablesFile(entries, head.title, head.source, head.notice, head.about)
 

@@ -1,6 +1,6 @@
 """From a project's evidence to its residual defects and probability of failure on demand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,8 +12,8 @@ from bbn_sr.engine.network import QuantityNode
 from bbn_sr.engine.spread import Spread, table_spread
 from bbn_sr.errors import InputError, Problem, located
 from bbn_sr.limits import DEFAULT_CONFIDENCE
+from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import CountCheck, check_counts
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.pfd import PfdDistribution, failure_model
 from bbn_sr.reliability.plan import Plan, make_plan
 from bbn_sr.reliability.project import Project, Tests
@@ -164,11 +164,8 @@ def assess_project(
     ratings = [node.id for node in project.network.with_role("rating")]
     spread, spread_warnings = _quality_spread(project, settings.seed)
     warnings = [
-        *filter(None, [project.notice]),
-        *_with_own_fault_size(project, posterior.warnings),
-        *spread_warnings,
-        *count_warnings,
-        *_test_warnings(project.tests, plan),
+        *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
+        *_plan_warnings(plan),
         *_precision_warnings(residual_defects, pfd, plan, posterior),
     ]
     return Assessment(
@@ -199,27 +196,10 @@ def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[st
     return spread, warnings
 
 
-def _with_own_fault_size(project: Project, warnings: Sequence[str]) -> Sequence[str]:
-    """Where the evidence gives the fault size, the tables' entry has no part in the result."""
-    name, entries = project.output("fault_size"), project.network.entries
-    if name not in project.evidence.values or name not in entries:
-        return warnings
-    others = {entry.notice for question, entry in entries.items() if question != name}
-    unused = [] if entries[name].notice in others else entries[name].notice.split("\n\n")
-    own = f"The evidence gives {name}, so the tables' fault size is not used."
-    return [*(warning for warning in warnings if warning not in unused), own]
-
-
-def _test_warnings(tests: Tests | None, plan: Plan | None) -> list[str]:
-    warnings = [f"The result rests on {tests.demands:,} tests. {WHICH_TESTS_COUNT}"] if tests else []
-    if tests and tests.failures:
-        warnings.append(
-            "A test failed, so this version has at least one defect, and the result is for the software as tested. "
-            "Once it is changed, the earlier tests no longer count."
-        )
+def _plan_warnings(plan: Plan | None) -> list[str]:
     if plan and plan.tests_needed is None:
-        warnings.append("No number of tests can be given: no draw allows a PFD as low as the goal.")
-    return warnings
+        return ["No number of tests can be given: no draw allows a PFD as low as the goal."]
+    return []
 
 
 def _precision_warnings(defects: Quantity, pfd: Quantity, plan: Plan | None, posterior: Posterior) -> list[str]:

@@ -28,6 +28,7 @@ class Project:
     tests: Tests | None = None
     notice: str = ""
     notes: Mapping[str, str] = field(default_factory=dict, repr=False)  # the assessor's, by item
+    warnings: tuple[str, ...] = ()  # what was doubtful in reading its files
 
     def output(self, role: str) -> str:
         """The id of the node that the network offers under `outputs`."""

@@ -13,9 +13,12 @@ from bbn_sr.results import Probabilities, Quantity
 FLOW_ROLES = {"introduced": "Introduced", "found": "Found", "remaining": "Left"}
 
 
-class ProjectResult(Protocol):
+class HasProject(Protocol):
     @property
     def _project(self) -> Project: ...
+
+
+class ProjectResult(HasProject, Protocol):
     @property
     def nodes(self) -> Mapping[str, Quantity | Probabilities]: ...
     @property
@@ -80,7 +83,7 @@ def number_table(result: ProjectResult) -> Table:
     return Table("All numeric nodes", ["Node", *QUANTITY_COLUMNS, "MC error"], rows, detail=True)
 
 
-def evidence_table(result: ProjectResult) -> Table:
+def evidence_table(result: HasProject) -> Table:
     project = result._project
     network, notes = project.network, project.notes
     values: dict[str, Cell] = {

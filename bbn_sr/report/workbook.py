@@ -1,12 +1,9 @@
 """A Document as a workbook: a summary, then a sheet for each table, with numbers as numbers."""
 
-import io
 import math
 import re
-import zipfile
 from collections.abc import Iterable, Sequence
 from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
@@ -14,11 +11,11 @@ from openpyxl.styles import Alignment
 from openpyxl.worksheet.hyperlink import Hyperlink
 
 from bbn_sr.formats import sheet_style
+from bbn_sr.formats.output_kinds import WORKBOOK_MARK
 from bbn_sr.formats.spreadsheets import put, workbook_bytes, xml_text
 from bbn_sr.report.document import Cell, Difference, Document, Percent, Precise, Table, provenance_facts, show
 from bbn_sr.results import Provenance
 
-_MARK = "bbn-sr results"  # among the file's properties, by which we know a workbook that may be replaced
 _NAME_LENGTH = 31  # Excel's limit for the name of a sheet
 _HEADER_ROW = 3
 _LEFT = Alignment(horizontal="left", indent=1, wrap_text=True)
@@ -30,7 +27,7 @@ _NEARLY_CERTAIN = '[<0.0005]"<0.1%";[>=0.9995]">99.9%";0.0%'  # rounding must no
 def workbook_report(document: Document, warnings: Sequence[str] = (), provenance: Provenance | None = None) -> bytes:
     book = Workbook()
     book.properties.title, book.properties.creator = xml_text(document.title)[:255], "bbn-sr"
-    book.properties.keywords = _MARK
+    book.properties.keywords = WORKBOOK_MARK
     summary = book.active
     summary.title = "Summary"
     tables = [*document.tables, *document.inputs, *([_provenance_table(provenance)] if provenance else [])]
@@ -41,19 +38,6 @@ def workbook_report(document: Document, warnings: Sequence[str] = (), provenance
         contents[sheet.title] = table.title
     _write_summary(summary, document, warnings, contents)
     return workbook_bytes(book)
-
-
-def is_other_workbook(path: Path) -> bool:
-    """Whether the file is a workbook that `workbook_report` did not write, and so may hold somebody's work."""
-    with path.open("rb") as stream:
-        start = stream.read(4)
-    if start not in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):  # the second: a workbook with a password
-        return False
-    try:
-        with zipfile.ZipFile(path) as archive, archive.open("docProps/core.xml") as properties:
-            return f">{_MARK}<".encode() not in properties.read(io.DEFAULT_BUFFER_SIZE)
-    except Exception:  # a damaged archive raises many kinds of error
-        return True
 
 
 def _provenance_table(provenance: Provenance) -> Table:

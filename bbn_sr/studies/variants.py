@@ -21,8 +21,8 @@ from bbn_sr.engine.tally import GROUPS
 from bbn_sr.errors import InputError, located
 from bbn_sr.limits import DEFAULT_DRAWS
 from bbn_sr.reliability.assessment import fault_size_of, residual_node
+from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import check_counts
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.pfd import FailureModel, failure_model
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import OPTIONAL, Quantity, Record
@@ -306,13 +306,8 @@ class _Study:
         project = self.base
         limited = [n for n in self.roots if isinstance(q := project.network.nodes[n], QuantityNode) and q.warn_above]
         inputs = project.evidence.without(project.evidence.values.keys() - self.roots.keys())
-        warnings = [
-            project.notice,
-            *infer(project.network, inputs, Settings(2_000, engine="numpy"), wanted=limited).warnings,
-        ]
+        warnings = [*infer(project.network, inputs, Settings(2_000, engine="numpy"), wanted=limited).warnings]
         warnings += check_counts(project, self.settings.seed)[1]
-        if project.tests:
-            warnings.append(f"The result rests on {project.tests.demands:,} tests. {WHICH_TESTS_COUNT}")
         if self.residual not in self.exact and not outputs["residual_defects"][0]:
             warnings.append(f"None of {self.draws:,} draws had a residual defect, so no difference can be seen.")
         for role, what in (("residual_defects", "residual defects"), ("failure_rate", "failure rate")):
@@ -321,4 +316,4 @@ class _Study:
                     f"A weak estimate: the mean of the {what} has a Monte Carlo error of {error / mean:.1%} "
                     f"after {self.draws:,} draws. More draws would narrow it."
                 )
-        return tuple(filter(None, warnings))
+        return project_warnings(project, warnings)

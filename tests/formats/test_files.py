@@ -7,6 +7,7 @@ import pytest
 
 from bbn_sr.errors import InputError
 from bbn_sr.formats.files import InputFile, read_input, shipped, write_output
+from bbn_sr.formats.output_kinds import NETWORK_MARK
 from bbn_sr.formats.tabular import read_table
 from bbn_sr.values import parse_count, parse_number
 
@@ -18,11 +19,12 @@ def test_a_full_disk_or_an_interrupt_leaves_the_old_file_whole(write, monkeypatc
     def fail(descriptor):
         raise fault
 
-    path = write("tables.yaml", "old")
+    old, new = (f"{NETWORK_MARK}name: {name}" for name in ("old", "new"))
+    path = write("network.yaml", old)
     monkeypatch.setattr(os, "fsync", fail)
     with pytest.raises(raised if isinstance(raised, type) else type(raised)):
-        write_output(path, "new")
-    assert [(item.name, item.read_text()) for item in path.parent.iterdir()] == [("tables.yaml", "old")]
+        write_output(path, new)
+    assert [(item.name, item.read_text()) for item in path.parent.iterdir()] == [("network.yaml", old)]
 
 
 def test_an_input_is_never_overwritten_under_any_name(write):
@@ -80,8 +82,8 @@ def test_a_number_is_read_only_where_it_has_one_meaning(text, mark, value):
         assert parse_number(text, mark) == value
 
 
-def test_a_count_with_three_zeros_after_a_mark_is_ambiguous():
-    assert parse_count("1,200") == 1200
-    for text in ("10.000", "10,000"):
+def test_a_count_takes_commas_between_thousands_unless_commas_may_be_decimal_marks():
+    assert [parse_count(text) for text in ("1,200", "10,000", "1,200,000")] == [1200, 10_000, 1_200_000]
+    for text, mark in (("10.000", "unstated"), ("10,000", "doubtful")):
         with pytest.raises(InputError, match="Write 10000 or 10"):
-            parse_count(text)
+            parse_count(text, mark)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from bbn_sr.engine.evidence import show_value
 from bbn_sr.engine.network import Network
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.changes import gains_chart
 from bbn_sr.report.document import Cell, Chart, Document, Percent, Table, show
 from bbn_sr.report.outcomes import (
@@ -17,6 +18,7 @@ from bbn_sr.report.outcomes import (
     precision,
     share,
 )
+from bbn_sr.report.project_tables import evidence_table
 from bbn_sr.studies.advice import Advice, Change, Lift
 
 _MOST_ROWS = 10
@@ -26,21 +28,18 @@ _SATURATED = 0.01  # no single change then moves an output by this share
 def describe(result: Advice) -> Document:
     network, seen = result._project.network, result._project.evidence.values
     tables = [*_changes(result), *_lifts(result), *_rate_next(result)]
-    evidence = [[network.full_title(name), show_value(seen[name])] for name in network.nodes if name in seen]
-    if tests := result._project.tests:
-        evidence += [["Tests / Demands", str(tests.demands)], ["Tests / Failures", str(tests.failures)]]
     return Document(
         title=f"Advice for {result.project}",
         conclusion=list(filter(None, _conclusion(result))),
         # The long tables come last, or they would bury the lifts.
         tables=sorted((table for table in tables if table.rows), key=lambda table: table.detail),
         charts=_charts(result),
-        inputs=[Table("Evidence", ["Item", "Value"], evidence, "What is not listed was not observed.")],
+        inputs=[evidence_table(result)],
         assumptions=(
             "Each figure is an assessment with that evidence changed, and all other evidence as it is.",
             "Gains do not add up: after one change, the next gains more or less than is shown.",
             "The cost of a change is not known, and plays no part in the ranking.",
-            *network.assumptions,
+            *assumptions_of(network, seen),
         ),
         headlines=headlines(result._base, "as the project is"),
     )

@@ -2,6 +2,7 @@
 
 from bbn_sr.engine.evidence import show_value
 from bbn_sr.reliability.assessment import Assessment
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.assess import assessment_charts
 from bbn_sr.report.document import (
     QUANTITY_COLUMNS,
@@ -27,7 +28,7 @@ def describe(result: Assessment) -> Document:
         tables=[table for table in tables if table.rows],
         charts=assessment_charts(result, phases(network)),
         inputs=[evidence_table(result)],
-        assumptions=network.assumptions,
+        assumptions=assumptions_of(network, result._project.evidence.values),
         headlines=_key_figures(result),
     )
 

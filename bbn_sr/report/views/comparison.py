@@ -4,6 +4,7 @@ from collections import Counter
 
 from bbn_sr.errors import listing
 from bbn_sr.reliability.assessment import Comparison
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.report.charts.comparison import comparison_charts
 from bbn_sr.report.document import Cell, Confidence, Document, Percent, Table, show
@@ -48,5 +49,15 @@ def describe(result: Comparison) -> Document:
         tables=[Table("Projects", columns, rows, WHICH_TESTS_COUNT if planned else "")],
         charts=comparison_charts(items, labels(result)),
         inputs=[Table("Files left out", ["Place", "Error"], errors)] if errors else [],
-        assumptions=list(dict.fromkeys(text for item in items for text in item._project.network.assumptions)),
+        assumptions=_assumptions(result),
     )
+
+
+def _assumptions(result: Comparison) -> list[str]:
+    """What holds for only some of the projects names them."""
+    holders: dict[str, list[str]] = {}
+    for label, item in zip(labels(result), result.assessments, strict=True):
+        for text in assumptions_of(item._project.network, item._project.evidence.values):
+            holders.setdefault(text, []).append(label)
+    count = len(result.assessments)
+    return [text if len(some) == count else f"For {listing(some, 'and', 4)}: {text}" for text, some in holders.items()]

@@ -5,6 +5,7 @@ import math
 from bbn_sr.engine.evidence import show_value
 from bbn_sr.engine.network import QuantityNode
 from bbn_sr.engine.query import Query
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.query import posterior_charts
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Table, quantity_cells, show
 from bbn_sr.report.views.spread import causes_table, spread_note
@@ -17,14 +18,16 @@ def describe(result: Query) -> Document:
     tables = [_states(result), _numbers(result)]
     if spread := result.spread:
         tables.append(causes_table(spread, "Node", str, detail=len(spread.nodes) > _FEW_NODES))
-    seen: list[list[Cell]] = [[name, show_value(value)] for name, value in result.evidence.observations.items()]
+    seen, notes = {name: show_value(value) for name, value in result.evidence.observations.items()}, result._notes
+    columns = ["Node", "Value", *["Note"] * bool(notes)]
+    rows = [[name, seen.get(name), notes.get(name)][: len(columns)] for name in {**seen, **notes}]
     return Document(
         title=f"Posteriors of {result._network.title or result.network}",
         conclusion=[*_single_answer(result), _evidence(result)],
         tables=[table for table in tables if table.rows],
         charts=posterior_charts(result),
-        inputs=[Table("Evidence", ["Node", "Value"], seen, "What is not listed was not observed.")] if seen else [],
-        assumptions=result._network.assumptions,
+        inputs=[Table("Evidence", columns, rows, "What has no value here was not observed.")] if rows else [],
+        assumptions=assumptions_of(result._network, result.evidence.observations),
     )
 
 
