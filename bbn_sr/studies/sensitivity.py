@@ -15,11 +15,12 @@ from bbn_sr.engine.filling import check_complete, with_entries
 from bbn_sr.engine.inference import Settings, root_distributions
 from bbn_sr.errors import InputError, listing, located, quote
 from bbn_sr.reliability.project import Project
-from bbn_sr.results import HIDDEN, Result
+from bbn_sr.results import HIDDEN, Record, Result
 from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of, outliers, question_groups
 from bbn_sr.studies.variants import OUTPUTS, Estimate, Outcome, Variants, compare, estimate
 
 _PHASE_ROLES = ("introduced", "remaining")
+_TOO_FEW = f"no question has more than {LEAST_KEPT} answers, and each must keep at least {LEAST_KEPT}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,12 +31,22 @@ class Case(Outcome):
     nodes: Mapping[str, Estimate] = field(repr=False)
 
 
+@dataclass(frozen=True)
+class Dropped(Record):
+    """How many answers a question lost in the outlier studies."""
+
+    fewest: int
+    most: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Result):
     """The `base` has every answer. Each of the `studies` drops a group's outliers, and each of `experts` one expert.
 
     `most_influential` is the expert without whom the residual defects change most; or, if nobody moves them, the PFD
     or the failure rate. `outliers` counts each expert's answers that the study "all" drops.
+    `dropped` gives the fewest and the most answers that a question really lost. `not_done` gives the reason for each
+    study that dropped nothing or has no result: its figures, if it has any, are the base's and show nothing.
     `exact` says whether the means of the residual defects are in closed form.
     """
 
@@ -45,6 +56,8 @@ class Sensitivity(Result):
     file: str
     model: str
     drop: int
+    dropped: Dropped
+    not_done: Mapping[str, str]
     exact: bool
     base: Case
     studies: Mapping[str, Case]
@@ -97,6 +110,8 @@ def study_sensitivity(
         file=project.file,
         model=network.name,
         drop=drop,
+        dropped=cases.dropped,
+        not_done=cases.not_done,
         exact=variants.exact,
         base=_case(variants, 0, 0, shown),
         studies=found["study"],
@@ -138,6 +153,8 @@ class _Cases:
         self.labels: list[tuple[str, str, int]] = []
         self.projects: list[Project] = []
         self.warnings: list[str] = []
+        self.not_done: dict[str, str] = {}
+        self.dropped = Dropped(0, 0)
         self.answers = {name: given for name, given in panel.standing.items() if panel.topics[name].in_tables}
         self.fits = fit_questions(self.answers, panel.topics, method)
         if not self.fits:
@@ -176,6 +193,8 @@ class _Cases:
     def give_up(self, kind: str, name: str, reason: str) -> None:
         case = f"of the study {name}" if kind == "study" else f"without {quote(name)}"
         self.warnings.append(f"There is no result {case}: {reason}")
+        if kind == "study":
+            self.not_done[name] = reason
 
     def add_studies(self, drop: int) -> Counter[str]:
         """Returns how many of each expert's answers were dropped."""
@@ -191,10 +210,16 @@ class _Cases:
         for name, questions in (groups | {ALL: list(dropped)}).items():
             changed = {question: refits[question] for question in questions if question in refits}
             self._add("study", name, sum(len(dropped[question]) for question in questions), self.fits | changed)
-        if short := sum(len(answers) < drop for answers in dropped.values()):
+            if not changed:
+                self.not_done[name] = _TOO_FEW if questions else "no answer is to a question that the studies cover."
+        counts = [len(answers) for answers in dropped.values()]
+        self.dropped = Dropped(min(counts, default=0), max(counts, default=0))
+        if not self.dropped.most:
+            self.warnings.append(f"The outlier studies were not done: {self.not_done[ALL]}")
+        elif short := sum(count < drop for count in counts):
+            fewer = "No answer was" if drop == 1 else f"Fewer than {drop} answers were"
             self.warnings.append(
-                f"Fewer than {drop} answers were dropped from {short:,} of {len(dropped):,} questions, so as to keep "
-                f"at least {LEAST_KEPT}."
+                f"{fewer} dropped from {short:,} of {len(dropped):,} questions, so as to keep at least {LEAST_KEPT}."
             )
         # An answer that is also among those kept was dropped by the count alone, and is no outlier.
         return Counter(

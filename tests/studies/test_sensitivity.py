@@ -7,6 +7,7 @@ import bbn_sr
 from bbn_sr.elicitation.answers import Answer
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence import load_project
+from bbn_sr.report.views import describe
 from bbn_sr.studies.outliers import outliers
 from tests.studies import one_phase
 from tests.studies.life_cycle import mean_residual
@@ -150,3 +151,32 @@ def test_on_vvqm_an_expert_who_moves_only_the_failure_rate_is_found(answers):
     result = bbn_sr.sensitivity(answers(rows), "vvqm-example", draws=10_000)
     assert result.most_influential == "E"
     assert result.experts["E"].failure_rate.change < 0 == result.experts["E"].residual_defects.change
+
+
+def test_with_three_experts_the_studies_are_not_done_and_are_neither_printed_nor_charted_as_0(answers):
+    result = bbn_sr.sensitivity(answers([row for row in ROWS if row[0] in "ABC"]), "typical", draws=2_000)
+    assert list(result.not_done) == ["defect_density", "detection_previous", "all"]
+    document = describe(result)
+    assert [row[2] for row in document.tables[0].rows[1:]] == ["Not done"] * 3
+    assert "no question has more than 3 answers" in document.tables[0].note
+    assert [chart.name for chart in document.charts] == ["experts"]
+    assert not any(table.title.startswith("By phase") for table in document.tables)
+
+
+def test_with_four_experts_the_headline_has_the_number_really_dropped(answers):
+    four = [row for row in ROWS if row[0] != "A"]
+    result = bbn_sr.sensitivity(answers(four), "typical", draws=2_000)
+    assert (result.drop, result.dropped.most, result.not_done) == (2, 1, {})
+    assert "Without the most outlying answer to each question" in " ".join(describe(result).conclusion)
+    uneven = bbn_sr.sensitivity(answers(four[:-1]), "typical", draws=2_000)
+    assert list(uneven.not_done) == ["detection_previous"]
+    assert "Without 1 outlying answer, from 0 to 1 for each question" in " ".join(describe(uneven).conclusion)
+
+
+def test_the_report_has_each_outlier_study_by_phase(answers):
+    result = bbn_sr.sensitivity(answers(ROWS), "typical", draws=2_000)
+    tables = [table for table in describe(result).tables if table.title.startswith("By phase")]
+    assert len(tables) == len(result.studies) == 3
+    for table, study in zip(tables, result.studies.values(), strict=True):
+        (row,) = (row for row in table.rows if row[0] == "Installation and checkout / Defects left")
+        assert row[3] == pytest.approx(study.residual_defects.mean) and row[3] != row[1]

@@ -1,5 +1,7 @@
 """The sensitivity studies, as a facilitator reads them: whether one expert drives the result."""
 
+from bbn_sr.errors import listing
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.changes import changes_chart
 from bbn_sr.report.document import Cell, Document, Headline, Percent, Table
 from bbn_sr.report.outcomes import (
@@ -12,6 +14,7 @@ from bbn_sr.report.outcomes import (
     outcome_columns,
     precision,
 )
+from bbn_sr.report.project_tables import evidence_table
 from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of
 from bbn_sr.studies.sensitivity import Case, Sensitivity
 
@@ -20,10 +23,11 @@ _STANDS_OUT = 2  # times the influence of the next expert
 
 def describe(result: Sensitivity) -> Document:
     output = result._ranked_by
-    studies = {_title(result, name): case for name, case in result.studies.items()}
+    studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
     experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
     without = {f"Without {name}": case for name, case in experts.items()}
-    tables = [_studies(result, studies), _experts(result, experts), _errors(result, studies | without), _phases(result)]
+    tables = [_studies(result, studies), _experts(result, experts), _errors(result, studies | without)]
+    tables += [_phases(result, title, case) for title, case in studies.items()]
     figures = headlines(result.base, "with every answer")
     if name := result.most_influential:
         note = f"{TITLES[output]} {change_text(experts[name].outputs[output])} without this expert"
@@ -48,11 +52,11 @@ def describe(result: Sensitivity) -> Document:
                 [(label, case.outputs[output]) for label, case in studies.items()],
             ),
         ],
-        inputs=[_method(result)],
+        inputs=[_method(result), evidence_table(result)],
         assumptions=(
             "An outlier is an answer far from the others. That does not make it wrong.",
             "Questions that nobody answered keep the model's tables in every case.",
-            *result._project.network.assumptions,
+            *assumptions_of(result._project.network, result._project.evidence.values),
         ),
         headlines=figures,
     )
@@ -77,10 +81,19 @@ def _conclusion(result: Sensitivity, experts: dict[str, Case]) -> list[str]:
         )
     elif experts:
         sentences.append("Leaving out any one expert is not seen to change that.")
-    if (together := result.studies.get(ALL)) and together.left_out:
-        answers = "answer" if result.drop == 1 else f"{result.drop} answers"
-        sentences.append(f"Without the most outlying {answers} to each question: {in_words(together)}.")
+    if ALL in result.not_done:
+        sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
+    else:
+        sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
     return [*sentences, precision([*result.studies.values(), *experts.values()], result.exact, result._draws)]
+
+
+def _what_was_dropped(result: Sensitivity) -> str:
+    fewest, most = result.dropped.fewest, result.dropped.most
+    if fewest == most:
+        return f"the most outlying {'answer' if most == 1 else f'{most} answers'} to each question"
+    count = result.studies[ALL].left_out
+    return f"{count:,} outlying answer{'s' * (count > 1)}, from {fewest} to {most} for each question"
 
 
 def _cells(case: Case) -> list[Cell]:
@@ -94,11 +107,20 @@ def _columns(result: Sensitivity) -> list[str]:
 
 
 def _studies(result: Sensitivity, studies: dict[str, Case]) -> Table:
-    rows = [[title, case.left_out, *_cells(case)] for title, case in {"None": result.base, **studies}.items()]
+    rows: list[list[Cell]] = [
+        [title, case.left_out, *_cells(case)] for title, case in {"None": result.base, **studies}.items()
+    ]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in result.not_done.items():
+        rows.append([_title(result, name), None, "Not done", *[None] * (len(_columns(result)) - 1)])
+        by_reason.setdefault(reason, []).append(_title(result, name))
     note = (
-        f"Each question loses up to {result.drop} of its answers, those furthest from the average, and keeps at least "
-        f"{LEAST_KEPT}. SD is that of the residual defects."
-    )
+        f"Each question loses up to {result.dropped.most} of its answers, those furthest from the average, and keeps "
+        f"at least {LEAST_KEPT}. " * bool(studies)
+    ) + "SD is that of the residual defects."
+    for reason, titles in by_reason.items():
+        which = "" if len(titles) == len(rows) - 1 else f" ({listing(titles, 'and')})"
+        note += f" Not done{which}: {reason}"
     return Table("Outlier studies", ["Outliers dropped from", "Answers", *_columns(result)], rows, note)
 
 
@@ -113,15 +135,16 @@ def _errors(result: Sensitivity, cases: dict[str, Case]) -> Table:
     return Table("Changes and their errors", ["Case", *outcome_columns(result.base, errors=True)], rows, detail=True)
 
 
-def _phases(result: Sensitivity) -> Table:
-    network, together = result._project.network, result.studies.get(ALL)
+def _phases(result: Sensitivity, study: str, case: Case) -> Table:
+    """One outlier study phase by phase, as Lee et al. (2018, IV) give it."""
+    network = result._project.network
     rows: list[list[Cell]] = [
         [network.full_title(name), before.mean, before.sd, after.mean, after.sd, change_cell(after)]
         for name, before in result.base.nodes.items()
-        if together and (after := together.nodes[name])
+        if (after := case.nodes[name])
     ]
     columns = ["Node", "Mean", "SD", "Mean without", "SD without", "Change in mean"]
-    return Table("Phase by phase, with and without all outliers", columns, rows, detail=True)
+    return Table(f"By phase: {study}", columns, rows, "With every answer, and without this study's outliers.", True)
 
 
 def _method(result: Sensitivity) -> Table:
