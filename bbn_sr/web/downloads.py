@@ -21,6 +21,7 @@ from bbn_sr.report.views import describe
 from bbn_sr.results import Result
 from bbn_sr.values import is_missing, parse_number
 from bbn_sr.web.results import compute
+from bbn_sr.web.what_if import marked_notes
 from bbn_sr.web.work import Bench, Message, Work, beside_uploads, file_stem, short_name, typed_evidence
 
 DRAWING = threading.Lock()  # Matplotlib's settings belong to the whole process
@@ -69,7 +70,8 @@ def evidence_file(bench: Bench, work: Work, suffix: str) -> InputFile:
     values: dict[str, Any] = {"project": project.name, "notice": project.notice, **project.evidence.values}
     if project.tests:
         values |= {"tests.demands": project.tests.demands, "tests.failures": project.tests.failures}
-    data = evidence_form(project.network, suffix, values, model=short_name(model), notes=work.notes)
+    notes = marked_notes(work.notes, work.tried)
+    data = evidence_form(project.network, suffix, values, model=short_name(model), notes=notes)
     return beside_uploads(work, f"{file_stem(work.about.get('project', ''))}-evidence{suffix}", data)
 
 

@@ -11,9 +11,10 @@ from bbn_sr.engine.evidence import Value
 from bbn_sr.errors import InputError, Problem, listing
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.files import InputFile, read_input, shipped
-from bbn_sr.formats.foreign import SUFFIXES
+from bbn_sr.formats.foreign import NOT_READ, SUFFIXES
 from bbn_sr.formats.networks import DEFAULT_MODEL, load_model
 from bbn_sr.formats.yaml_io import YAML_SUFFIXES, read_yaml
+from bbn_sr.web.what_if import unmarked
 from bbn_sr.web.work import Bench, Message, Name, Uploads, Work, input_files, named, short_name, typed_evidence
 
 _NO_FOLDERS = (
@@ -94,11 +95,13 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
             # Half-typed values are no reason to lose a form whose model stays.
             if not same_model and (work.values or work.about):
                 load_project(typed_evidence(work), model, laid, complete=False)
-            opened |= work.model_dump(include={"values", "about", "notes", "options"})
+            opened |= work.model_dump(include={"values", "about", "notes", "options", "tried", "id"})
         except InputError:
-            opened |= {"values": {}, "about": {}, "notes": {}, "options": {}}
+            opened |= {"values": {}, "about": {}, "notes": {}, "options": {}, "tried": {}, "id": ""}
             said.append("The evidence did not fit it, so the form is blank. Undo brings it back.")
-    return {"work": opened, "message": " ".join(said)}
+    # From here on the form stands for the file, so this is the one chance to say what was left out of it.
+    unread = evidence.ledger.warnings() if evidence else []
+    return {"work": opened, "message": " ".join(said), "warnings": unread}
 
 
 def _names(files: list[InputFile]) -> str:
@@ -106,7 +109,7 @@ def _names(files: list[InputFile]) -> str:
 
 
 def _kind(file: InputFile) -> str:
-    if file.suffix in SUFFIXES:
+    if file.suffix in (*SUFFIXES, *NOT_READ):
         return "network"
     keys = read_yaml(file) if file.suffix in YAML_SUFFIXES else {}
     if "entries" in keys:
@@ -148,13 +151,16 @@ def _roots(networks: list[InputFile]) -> list[InputFile]:
 
 def _from_evidence(file: InputFile, model: InputFile, tables: list[Any]) -> dict[str, Any]:
     project = load_project(file, model, tables, complete=False).project
-    about = {"project": project.name, "notice": project.notice}
+    notice, notes, tried = unmarked(project.notice, project.notes)
+    about = {"project": project.name, "notice": notice}
     if project.tests:
         about |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
     return {
         "values": {name: _as_typed(value) for name, value in project.evidence.values.items()},
         "about": {item: text for item, text in about.items() if text},
-        "notes": project.notes,
+        "notes": notes,
+        "tried": tried,
+        "id": "",
     }
 
 

@@ -19,6 +19,7 @@ from bbn_sr.formats.tables import read_tables_file
 from bbn_sr.formats.yaml_io import dump_yaml, parse_yaml
 from bbn_sr.results import Result
 from bbn_sr.values import is_missing
+from bbn_sr.web import what_if
 
 FORM = "the form.yaml"  # what messages call the evidence that is being typed
 R = TypeVar("R", bound=Result)
@@ -43,6 +44,8 @@ class Work(Message):
 
     `values` has what was typed, by node: text, or a mapping of weights or parameters. `about` has the project's name,
     the notice and the tests; `options` the goal and its like; `notes` the assessor's remarks, by item.
+    `tried` names the values that are a what-if, each with what the evidence had. `id` is the browser's name for the
+    project, and is blank for one that it has yet to name.
     """
 
     model: Name = DEFAULT_MODEL
@@ -52,6 +55,8 @@ class Work(Message):
     about: dict[str, Text] = {}
     options: dict[str, Text] = {}
     notes: dict[str, Text] = {}
+    tried: dict[str, Text | dict[str, Any]] = {}
+    id: Text = ""
 
 
 def input_files(uploads: Iterable[Upload]) -> dict[str, InputFile]:
@@ -121,6 +126,7 @@ def typed_evidence(work: Work) -> InputFile:
     """The form as it stands, right or wrong, as a file for the one reader of evidence."""
     about = {item: work.about.get(item) for item in ("project", "notice", "tests.demands", "tests.failures")}
     about["project"] = "Unnamed project" if is_missing(about["project"]) else about["project"]
+    about["notice"] = what_if.marked_notice(about["notice"], work.tried)
     observations = {name: _written_out(value) for name, value in work.values.items()}
     return beside_uploads(work, FORM, dump_yaml(about | {"model": work.model, "observations": observations}).encode())
 

@@ -38,10 +38,10 @@ def test_notes_in_a_table_come_back_in_a_table(client, suffix):
     assert client.open({f"saved.{suffix}": saved})["notes"] == notes
 
 
-def test_a_note_in_yaml_is_a_comment_whatever_it_holds(client):
+def test_a_note_comes_back_from_yaml_whatever_it_holds(client):
     work = SMALL | {"notes": {"function_points": "Counted\nnotice: twice"}}
     saved = client.ask("download", work=work, what="evidence.yaml")
-    assert b"# function_points: Counted notice: twice" in saved
+    assert client.open({"saved.yaml": saved})["notes"] == work["notes"]
     assert "notice" not in client.open({"saved.yaml": saved})["about"]
 
 
@@ -179,3 +179,22 @@ def test_whatever_is_typed_gives_a_file_or_problems(client, values, name):
 )
 def test_each_download_is_a_file_of_its_kind(client, what, start):
     assert client.ask("download", work=SMALL, what=what).lower().startswith(start.lower())
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "csv", "xlsx"])
+def test_a_what_if_comes_back_as_one_from_any_format_of_evidence(client, suffix):
+    rating, unrated = "design.vv.hazard_analysis", "design.vv.risk_analysis"
+    work = {
+        "values": {"function_points": "50", rating: "High", unrated: "High"},
+        "about": {"project": "P", "notice": "Invented."},
+        "notes": {rating: "Finding 7"},
+        "tried": {rating: {"Medium": "0.7", "Low": "0.3"}, unrated: ""},
+    }
+    opened = client.open({f"saved.{suffix}": client.ask("download", work=work, what=f"evidence.{suffix}")})
+    assert {part: opened[part] for part in work} == work
+
+
+def test_opening_evidence_names_what_was_not_read(client):
+    files = client.uploads({"shifted.csv": "item,value,note\nfunction_points,50,\ndesign.vv.hazard_analysis,,Low\n"})
+    (warning,) = client.ask("open", work={}, files=files)["warnings"]
+    assert "row 3" in warning and "Low" in warning

@@ -3,10 +3,11 @@
 import { $, complain, fill, h, menuItem, notify, own, plural, warningList, wireBar } from "./dom.js";
 import { buildForm } from "./form.js";
 import { advice, differences, headlines, images, inWords, overview } from "./panels.js";
+import { newId, recentItems, remember, seen } from "./recent.js";
 import { ask, download, follower, uploads } from "./server.js";
 import { keepFiles, restore, save } from "./store.js";
 
-const BLANK = { model: "sdlc", tables: [], files: [], values: {}, about: {}, options: {}, notes: {} };
+const BLANK = { model: "sdlc", tables: [], files: [], values: {}, about: {}, options: {}, notes: {}, tried: {}, id: "" };
 const TYPING_PAUSE = 250; // milliseconds
 const past = [], future = [], revealed = new Set();
 let work = BLANK, pinned = null, section = "", tab = "Figures";
@@ -15,7 +16,12 @@ let described = null; // the work whose model `form` describes
 let later = {}; // by action, what was fetched after the numbers; null while it is on its way
 
 const sameModel = (one, other) => other && one.model === other.model && one.files === other.files && one.tables === other.tables;
-const keep = () => save("assessment", { work, pinned, section, tab });
+const named = (one) => ({ ...BLANK, ...one, id: one?.id || newId() }); // a work without an id is another project
+
+function keep() {
+  remember(work);
+  save("assessment", { work, pinned, section, tab, record: seen[work.id] });
+}
 
 // ---- Changing the work
 
@@ -31,6 +37,7 @@ function adopt(next, typed = false) {
   const onlyNotes = Object.keys(BLANK).every((part) => part === "notes" || next[part] === work[part]) && next !== work;
   work = next;
   keep();
+  showTried();
   $("undo").disabled = !past.length;
   $("redo").disabled = !future.length;
   if (!onlyNotes) {
@@ -48,9 +55,21 @@ function adopt(next, typed = false) {
   else results.ask(work);
 }
 
+const merged = (part, entries) =>
+  Object.fromEntries([...new Map([...Object.entries(work[part]), ...entries])].filter(([, value]) => value !== ""));
+
 function change(part, entries, typed = false) {
-  const values = [...new Map([...Object.entries(work[part]), ...entries])].filter(([, value]) => value !== "");
-  setWork({ ...work, [part]: Object.fromEntries(values) }, typed && `${part} ${typed}`);
+  const next = { ...work, [part]: merged(part, entries) };
+  // A value that the user gives is evidence, whatever was tried there.
+  if (part === "values") next.tried = Object.fromEntries(Object.entries(work.tried).filter(([id]) => !entries.some(([item]) => item === id)));
+  setWork(next, typed && `${part} ${typed}`);
+}
+
+/** `tried` keeps what the evidence had before the first try. */
+function tryOut(values) {
+  if (!pinned) pin(work);
+  const before = Object.fromEntries(Object.keys(values).map((id) => [id, own(work.values, id) ?? ""]));
+  setWork({ ...work, values: merged("values", Object.entries(values)), tried: { ...before, ...work.tried } });
 }
 
 function travel(from, to) {
@@ -69,8 +88,8 @@ async function open(what) {
   }
   await keepFiles(answer.work.files);
   revealed.clear();
-  setWork(answer.work);
-  notify([answer.message]);
+  setWork(named(answer.work));
+  notify([answer.message, ...answer.warnings], answer.warnings.length > 0);
 }
 open.count = 0;
 
@@ -206,6 +225,14 @@ function showOutcome(problems) {
   showResult();
 }
 
+function showTried() {
+  const tried = Object.entries(work.tried);
+  $("tried").hidden = !tried.length;
+  fill($("tried"), h("p", null, h("b", null, "What-if. "), `${plural(tried.length, "value")} tried, and marked so in every download.`),
+    h("button", { onclick: () => setWork({ ...work, tried: {} }) }, "Accept as evidence"),
+    h("button", { onclick: () => setWork({ ...work, values: merged("values", tried), tried: {} }) }, "Take back"));
+}
+
 function showResult() {
   const name = work.about.project || "Unnamed project", warnings = result?.warnings ?? [];
   $("title").textContent = name;
@@ -223,11 +250,6 @@ function showResult() {
 
 function showPanel() {
   if (!result) return;
-  const tryOut = (values) => {
-    if (!pinned) pin(work);
-    change("values", Object.entries(values));
-    notify([`Changed ${plural(Object.keys(values).length, "item")} in the evidence, to see the effect. Undo takes it back.`]);
-  };
   const panels = {
     Figures: () => [overview(form, result, baseline), form.kind === "vvqm" && fetched("figures", images)],
     Advice: form.kind !== "query" && (() => fetched("advice", (answer) => advice(answer, result, tryOut, reveal))),
@@ -246,15 +268,23 @@ const examples = () => library.examples.map(({ name, title, description }) => me
 
 function startBlank() {
   revealed.clear();
-  setWork({ ...BLANK, model: work.model, tables: work.tables, files: work.files });
+  setWork(named({ model: work.model, tables: work.tables, files: work.files }));
   if (view) go("", true);
-  notify(["The form is blank. Undo brings the last one back."]);
+  notify(["The form is blank. The last project is under Recent."]);
+}
+
+function reopen(earlier) {
+  revealed.clear();
+  setWork(named(earlier));
 }
 
 async function start() {
   const [offered, kept] = await Promise.all([ask("library", {}), restore("assessment")]);
   library = offered.problems ? { models: [], examples: [] } : offered;
   ({ work, pinned, section, tab } = { work, pinned, section, tab, ...kept });
+  [work, pinned] = [named(work), pinned && named(pinned)];
+  if (kept?.record && kept.work.id === work.id) seen[work.id] = kept.record;
+  $("recent").firstElementChild.onclick = () => fill($("projects"), recentItems(work, reopen));
   fill($("starts"), menuItem("Blank project", "With the present model", startBlank), examples());
   wireBar(async (chosen) => {
     const files = await uploads(chosen);

@@ -55,11 +55,12 @@ function frame(field, control, setNote, ...below) {
   return {
     field, element, openNote, outcome,
     focus: () => (element.querySelector("input:checked, input[type=text]:not([hidden])") ?? main).focus(),
-    mark(value, before, remark) {
-      const changed = before !== null && written(before) !== written(value);
+    /** `before` is the baseline's value, or null. `untried` is the evidence's, where the value is a what-if. */
+    mark(value, before, remark, untried) {
+      const isTried = untried !== undefined, changed = isTried || (before !== null && written(before) !== written(value));
       element.classList.toggle("changed", changed);
       element.classList.toggle("blank", !written(value) && !remark);
-      was.textContent = changed ? `was ${written(before) || "blank"}` : "";
+      was.textContent = changed ? `${isTried ? "tried, " : ""}was ${written(untried ?? before) || "blank"}` : "";
       printed.textContent = written(value) || "–";
       setText(note, (printedNote.textContent = remark));
       note.hidden = !remark && document.activeElement !== note;

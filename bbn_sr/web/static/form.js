@@ -110,9 +110,23 @@ export function buildForm(form, work, page) {
   fill($("form"), [...sections.values()].map((section) => section.element));
   fill($("sections"), [...sections.values()].map((section) => section.link), rows.some((row) => row.press) && keyHelp(rows));
 
+  // A rating's key moves the focus on, but a note that follows it is about that rating.
+  let justRated = null;
+  $("form").onpointerdown = () => (justRated = null);
+  for (const row of rows) row.element.addEventListener("focusout", () => (justRated = null));
   $("form").onkeydown = (event) => {
     const at = rows.findIndex((row) => row.element.contains(event.target));
-    if (at < 0 || event.ctrlKey || event.metaKey || event.altKey || !event.target.matches("input")) return;
+    const isShortcut = (event.ctrlKey || event.metaKey || event.altKey) && event.key !== "#"; // many keyboards need Alt for it
+    if (at < 0 || isShortcut || ["Shift", "Alt", "AltGraph", "Control"].includes(event.key)) return;
+    const rated = justRated;
+    justRated = null;
+    if (event.key === "#" && rated) {
+      event.preventDefault();
+      focusRow(rated);
+      return rated.openNote();
+    }
+    if (event.key === "Escape" && event.target.matches("textarea")) return rows[at].focus();
+    if (!event.target.matches("input")) return;
     const pressed = event.target.type === "radio" && rows[at].press(event.key);
     const isLast = event.target.type === "radio" || !event.target.parentElement.nextElementSibling?.matches("label");
     let step = { ArrowDown: 1, ArrowUp: -1, Enter: isLast ? 1 : 0 }[event.key] ?? (pressed === "next" ? 1 : 0);
@@ -121,6 +135,7 @@ export function buildForm(form, work, page) {
     if (!step && !pressed) return;
     event.preventDefault();
     if (step) focusRow(rows[at + step] ?? rows[at]);
+    if (pressed === "next") justRated = rows[at];
   };
 
   function focusRow(row) {
@@ -136,7 +151,7 @@ export function buildForm(form, work, page) {
     focusRow,
     /** Whether this work has a value for which there is no row. */
     lacks: (other) => (other.about.notice && !rowOf("notice"))
-      || form.fields.some((field) => own(other.values, field.id) && !shown.includes(field)),
+      || form.fields.some((field) => (own(other.values, field.id) || own(other.notes, field.id)) && !shown.includes(field)),
 
     showSection(id, focus) {
       const current = sections.has(id) ? id : PROJECT;
@@ -153,7 +168,8 @@ export function buildForm(form, work, page) {
       for (const row of rows) {
         const value = (of) => own(of[row.part], row.field.id) ?? "";
         row.show(value(now));
-        row.mark(value(now), baseline ? value(baseline) : null, (row.part !== "options" && own(now.notes, row.field.id)) || "");
+        row.mark(value(now), baseline ? value(baseline) : null, (row.part !== "options" && own(now.notes, row.field.id)) || "",
+          row.part === "values" ? own(now.tried, row.field.id) : undefined);
       }
       for (const { ratings, count, meter, rows: members } of sections.values()) {
         const has = (field) => written(own(now.values, field.id)).replace("{}", "");

@@ -3,7 +3,7 @@
 
 import { notify } from "./dom.js";
 
-const PREFIX = "bbn-sr 1 ";
+export const PREFIX = "bbn-sr 1 ";
 const MOST_FILE_LISTS = 40;
 const keys = new WeakMap();
 let database;
@@ -22,7 +22,7 @@ async function shelf(mode) {
   return (await database).transaction("lists", mode).objectStore("lists");
 }
 
-const cannotKeep = () => notify(["This browser cannot keep your work. Download it before you close the page."], true);
+export const cannotKeep = () => notify(["This browser cannot keep your work. Download it before you close the page."], true);
 
 /** Call it before the files become part of the work. */
 export async function keepFiles(files) {
@@ -39,29 +39,34 @@ export async function keepFiles(files) {
   }
 }
 
+export const packed = (state) => JSON.stringify(state, (_, value) => (keys.has(value) ? { "kept files": keys.get(value) } : value));
+
 export function save(name, state) {
   try {
-    const text = JSON.stringify(state, (_, value) => (keys.has(value) ? { "kept files": keys.get(value) } : value));
+    const text = packed(state);
     for (const storage of [sessionStorage, localStorage]) storage.setItem(PREFIX + name, text);
   } catch {
     cannotKeep();
   }
 }
 
+export async function unpacked(text) {
+  const lists = [];
+  const state = JSON.parse(text, (_, value) => {
+    if (!value?.["kept files"]) return value;
+    lists.push({ files: [], key: value["kept files"] });
+    return lists.at(-1).files;
+  });
+  for (const { files, key } of lists) {
+    files.push(...((await done((await shelf("readonly")).get(key))) ?? []));
+    keys.set(files, key);
+  }
+  return state;
+}
+
 export async function restore(name) {
   try {
-    const text = sessionStorage.getItem(PREFIX + name) || localStorage.getItem(PREFIX + name);
-    const lists = [];
-    const state = JSON.parse(text, (_, value) => {
-      if (!value?.["kept files"]) return value;
-      lists.push({ files: [], key: value["kept files"] });
-      return lists.at(-1).files;
-    });
-    for (const { files, key } of lists) {
-      files.push(...((await done((await shelf("readonly")).get(key))) ?? []));
-      keys.set(files, key);
-    }
-    return state;
+    return await unpacked(sessionStorage.getItem(PREFIX + name) || localStorage.getItem(PREFIX + name));
   } catch {
     return null;
   }
