@@ -18,6 +18,7 @@ from bbn_sr.formats.reference import load_reference
 from bbn_sr.formats.tables import read_tables_file
 from bbn_sr.formats.tabular import NoHeader, read_tables
 from bbn_sr.formats.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
+from bbn_sr.reliability.caveats import project_warnings
 
 _KIND_OF_KEY = {
     "entries": "tables",
@@ -64,7 +65,7 @@ def check(
 
 
 def _kind(file: InputFile) -> str:
-    if file.suffix in foreign.SUFFIXES:
+    if file.suffix in (*foreign.SUFFIXES, *foreign.NOT_READ):
         return "network"
     if file.suffix in excalibur.SUFFIXES:
         return "answers"
@@ -75,10 +76,10 @@ def _kind(file: InputFile) -> str:
     try:
         # A copy has a ledger of its own, so that what is only looked at here does not count as read.
         columns = {name for table in read_tables(replace(file), *_KIND_OF_HEADER) for name in table.columns}
-    except NoHeader:
+    except NoHeader as error:
         raise InputError(
             f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
-            "table has columns such as item and value, question and estimate, or time and failures.",
+            f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
             file.name,
         ) from None
     return next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
@@ -112,7 +113,7 @@ def _evidence(request: _Request) -> _Finding:
     posterior = infer(project.network, project.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
     tests = f", and {project.tests.demands:,} tests" if project.tests else ""
     summary = f"{project.name}: {len(project.evidence.values):,} observations on {project.network.name}{tests}."
-    return summary, filter(None, [project.notice, *posterior.warnings]), loaded.files
+    return summary, project_warnings(project, posterior.warnings), loaded.files
 
 
 def _answers(request: _Request) -> _Finding:

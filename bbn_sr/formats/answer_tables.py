@@ -88,6 +88,8 @@ class TableReader:
         tables = read_tables(file, *HEADERS, numbers=(*PERCENTILES, "estimate", "true_value"), sums=PERCENTILES)
         for table in tables:
             table.check_titles(_is_answer)
+            if any(row.is_total("expert") for row in table.rows):  # unlabelled, a sum of estimates is usually chance
+                table.check_totals("estimate")
             filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
             check_count(len(self.rows) + filled, file.name)  # before the slow work
             with self.problems.at():

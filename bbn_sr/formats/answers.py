@@ -10,6 +10,7 @@ from bbn_sr.errors import InputError, Problems, listing, quote
 from bbn_sr.formats import excalibur
 from bbn_sr.formats.answer_tables import TableReader
 from bbn_sr.formats.answer_values import check_count
+from bbn_sr.formats.expert_names import doubts_about_names
 from bbn_sr.formats.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.formats.networks import load_model, several
 from bbn_sr.values import fold
@@ -100,6 +101,9 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
     if not answers:
         raise InputError("There are no answers. Fill in p05, p50 and p95, or an estimate, in at least one row.", names)
     warnings = tuple(warning for part in parts for warning in part.warnings)
+    warnings += tuple(
+        doubts_about_names((answer.expert for answer in answers), tables.implied) if parts[0].answers else ()
+    )
     return Panel(tuple(answers), topics, parts[0].notice, warnings)
 
 

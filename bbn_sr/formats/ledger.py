@@ -13,8 +13,8 @@ from bbn_sr.errors import listing, quote, suggest
 from bbn_sr.values import is_missing, is_number
 
 # Columns of words for people, which no result depends on.
-PROSE = {"note", "notes", "notice", "comment", "comments", "description", "title", "wording"}
-_REMARKS = {*PROSE, "help", "source", "remark", "remarks"}
+PROSE = {"note", "notes", "notice", "comment", "comments", "remark", "remarks", "description", "title", "wording"}
+_REMARKS = {*PROSE, "help", "source"}
 _MOST_WARNINGS = 30
 
 

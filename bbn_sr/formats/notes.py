@@ -9,9 +9,18 @@ from bbn_sr.errors import InputError, Problems, place_of, quote
 from bbn_sr.formats.tabular import Row, Table
 from bbn_sr.values import clean_text, fold
 
+_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
+
 
 def table_notes(tables: Iterable[Table], network: Network) -> dict[str, str]:
-    return _by_item(((clean_text(row.cells.get("item")), _note(row)) for t in tables for row in t.rows), network)
+    pairs = []
+    for table in tables:
+        for row, note in ((row, _note(row, name)) for row in table.rows for name in _COLUMNS if name in row.cells):
+            if item := clean_text(row.cells.get("item")):
+                pairs.append((item, note))
+            elif note:
+                table.warn(row.place, f"The note {quote(note)} has no item, and is not kept.")
+    return _by_item(pairs, network)
 
 
 def mapping_notes(data: Mapping[str, Any], network: Network, problems: Problems) -> dict[str, str]:
@@ -39,8 +48,8 @@ def _by_item(pairs: Iterable[tuple[str, str]], network: Network) -> dict[str, st
     return notes
 
 
-def _note(row: Row) -> str:
+def _note(row: Row, column: str) -> str:
     try:
-        return row.text("note") or row.text("notes")
+        return row.text(column)
     except InputError:  # such as #REF!, which is no reason to refuse the evidence
         return ""

@@ -1,5 +1,6 @@
 """A table and its rows, as `tabular` hands them to the reader of each kind of file."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -12,6 +13,9 @@ from bbn_sr.formats.ledger import PROSE, Ledger
 from bbn_sr.formats.totals import TOTAL, find_totals
 from bbn_sr.values import DecimalMark, clean_text, is_missing, is_number, parse_count, parse_number
 
+_DITTO = re.compile(
+    r"[- ]*(?:[\"'\u2018-\u201f\u2033\u3003\u00bb\uff02]+|,,|do\.|ditto|idem|상동|同上)[- ]*", re.IGNORECASE
+)
 _NOT_A_TOTAL = "not a total"
 T = TypeVar("T")
 
@@ -41,7 +45,9 @@ class Row:
         value = self.raw(column)
         if isinstance(value, dict | list):
             raise InputError(f"{column} must be text, not {quote(value)}.", self.place)
-        return clean_text(value)
+        if len(text := clean_text(value)) < 8 and _DITTO.fullmatch(text) and column not in PROSE:
+            raise InputError(f"{column}: {text} is a ditto mark. Write the {column} out in every row.", self.place)
+        return text
 
     def number(self, column: str) -> float | None:
         """None for a blank, n/a or unknown."""
@@ -140,20 +146,20 @@ class Table:
         numeric = [{name for name in names if _looks_numeric(row.cells.get(name))} for row in self.rows]
         counts = Counter(name for found in numeric for name in found)
         usual = {name for name in names[:1] if counts[name] >= max(2, 0.6 * len(self.rows))}
-        labels = [
-            " ".join(
-                cell[:200]
-                for name, cell in row.cells.items()
-                if name not in found and isinstance(cell, str) and (name in names or len(cell) < 20)
-            )
-            for row, found in zip(self.rows, numeric, strict=True)
-        ]
+        labels = [" ".join(cell for name, cell in row.cells.items() if _is_label(name, cell)) for row in self.rows]
         return labels, [not usual <= found for found in numeric]
 
     def check_titles(self, is_data: Callable[[Row], object]) -> None:
         """Sorting a sheet can move its header down, and the rows above it would then pass for a title."""
         for row in filter(is_data, self.titles):
             self.faults.add(row.place, 'This row stands above the header. Move it below, or start it with "# ".')
+
+
+def _is_label(column: str, cell: object) -> bool:
+    """Whether the cell could say that its row is a total. A sentence or a question may use the word for another end."""
+    if not isinstance(cell, str) or len(cell) > 32 or column == "question" or cell.isdigit():
+        return False
+    return column not in PROSE or bool(TOTAL.fullmatch(cell.strip()))
 
 
 def _looks_numeric(cell: object) -> bool:

@@ -30,6 +30,8 @@ _ABOUT = {*PROSE, "format", "source"}  # the keys that any YAML table may have b
 class NoHeader(InputError):
     """The file could be read, but does not hold the table that was looked for."""
 
+    nearest = ""  # a sentence on the columns that the most likely header lacks
+
 
 @dataclass(frozen=True)
 class _Wanted:
@@ -49,7 +51,8 @@ class _Wanted:
             for header in self.headers:
                 has, lacks = ([name for name in header if (name in names) == there] for there in (True, False))
                 if lacks and len(has) > best[0]:
-                    text = f" Row {number} has {listing(has, 'and')}, but no column {listing(map(quote, lacks))}."
+                    where = f"Row {number}" if number else "It"
+                    text = f" {where} has {listing(has, 'and')}, but no column {listing(map(quote, lacks))}."
                     best = (len(has), text)
         return best[1]
 
@@ -175,7 +178,9 @@ def _no_header(place: str, headers: Sequence[Sequence[str]], first: Iterable[Any
     wanted = "; or ".join(listing(header, "and") for header in headers)
     seen = ", ".join(clean_text(cell) for cell in first if cell is not None)
     found = f"The first row is {quote(seen)}." if seen else "The file is empty."
-    return NoHeader(f"No header row was found. It needs the columns {wanted}. {found}{near}", place)
+    error = NoHeader(f"No header row was found. It needs the columns {wanted}. {found}{near}", place)
+    error.nearest = near
+    return error
 
 
 def _from_lines(
@@ -261,7 +266,7 @@ def _from_yaml(file: InputFile, wanted: _Wanted) -> Table:
     ]
     columns = tuple(dict.fromkeys(name for row in cells for name in row))
     if not wanted.needed(columns):
-        raise _no_header(file.name, headers, columns, wanted.nearest([(1, list(columns))]))
+        raise _no_header(file.name, headers, columns, wanted.nearest([(0, list(columns))]))
     entry = file.ledger.table(file.name)
     entry.expected, entry.named = tuple(wanted.numbers), {name: [] for name in columns}
     for row in cells:

@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, product
 
 _NAMES = (
     r"(grand[ _-]?|sub[ _-]?|sous-)?tota(l|ls|le|li|al|ux|les)|sums?"
@@ -17,6 +17,7 @@ _NAMES = (
 )
 TOTAL = re.compile(rf"\b({_NAMES})\b", re.IGNORECASE)
 _HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
+_STEPS = [factor * 10**power for power in range(15, -1, -1) for factor in (5, 1)]  # in millionths
 Values = Sequence[float | None]
 
 
@@ -29,7 +30,7 @@ class Total:
     sure: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Match:
     index: int
     parts: Sequence[int]
@@ -47,11 +48,16 @@ def find_totals(rows: Sequence[Values], labels: Sequence[str], odd: Sequence[boo
     left = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
     for _ in range(3):  # a grand total shows once the subtotals are set aside
         matches = list(_matches(rows, left, called))
-        tiling = _tiling(matches, left)
+        tiling = _tiling(matches, left, marked)
         new: dict[int, Total] = {}
         for match in matches:
-            sure = marked[match.index] or match in tiling or _is_sure(match, left)
-            if sure or (match.index not in new and _is_doubtful(match, len(left))):
+            if len(match.parts) == 1 and not match.whole:  # a repeated row, unless the table has subtotals
+                sure = match in tiling or any(total.sure for total in found.values())
+            elif marked[match.index]:
+                sure = called[match.index] or match.whole or match.odds >= 10 or match in tiling
+            else:
+                sure = match in tiling or _is_sure(match, left)
+            if sure or (match.index not in new and (marked[match.index] or _is_doubtful(match, len(left)))):
                 new[match.index] = Total(match.index, match.parts, sure)
         if any(total.sure for total in new.values()):  # the doubtful are judged again without these
             new = {index: total for index, total in new.items() if total.sure}
@@ -78,18 +84,19 @@ def _is_doubtful(match: _Match, rows: int) -> bool:
     return match.odds >= (2 if match.columns > 1 else 50) * rows
 
 
-def _tiling(matches: Sequence[_Match], left: Sequence[int]) -> list[_Match]:
-    """Subtotals that, with their parts, make up the whole table: all below their parts, or all above."""
-    for below in (True, False):
+def _tiling(matches: Sequence[_Match], left: Sequence[int], marked: Sequence[bool]) -> set[_Match]:
+    """Subtotals that, with their parts and perhaps a grand total, make up the table: all below them, or all above."""
+    for below, start in product((True, False), (0, 1)):
         order = left[::-1] if below else left
         ends = {m.index: m for m in matches if not m.whole and (m.parts[0] < m.index) == below}
-        chain, position = [], 0
+        chain, position = [], start
         while position < len(order) and order[position] in ends:
             chain.append(ends[order[position]])
             position += len(chain[-1].parts) + 1
-        if position == len(order) and len(chain) > 1 and math.prod(match.odds for match in chain) >= 500:
-            return chain
-    return []
+        is_unlikely = math.prod(m.odds for m in chain) >= 500 or all(marked[m.index] for m in chain)
+        if position >= len(order) - 1 + start and len(chain) > 1 and is_unlikely:
+            return set(chain)
+    return set()
 
 
 def _matches(rows: Sequence[Values], left: Sequence[int], called: Sequence[bool]) -> Iterator[_Match]:
@@ -128,4 +135,5 @@ def _key(value: float) -> float:
 
 def _unit(values: Values) -> float:
     """The step that the values keep to: round numbers match by chance far more often."""
-    return math.gcd(*(round(value * 1e6) for value in values if value), 10**15) / 1e6
+    common = math.gcd(*(round(value * 1e6) for value in values if value))
+    return next(step for step in _STEPS if common % step == 0) / 1e6

@@ -28,6 +28,9 @@ _KEYWORDS = ("network", "variable", "probability", "property", "type", "discrete
 _COMMENT = r"//[^\n]*+|/\*.*?(?:\*/|\Z)"
 _GAP = re.compile(r"(?:\s++|//[^\n]*+|/\*.*?\*/)*+", re.DOTALL)
 _WORD = re.compile(r'"([^"\n]*+)"|((?:[^\s{}(),;|"/]|/(?![/*]))++)')
+_BOUND = r" ?[+-]?(?:[0-9.]++(?:e[+-]?[0-9]++)?|inf(?:inity)?) ?"
+# A state as R's cut and pandas name it: (0,20]. Its brackets and comma are no part of the grammar.
+_INTERVAL = re.compile(rf"[(\[\]]{_BOUND}[,;_]{_BOUND}[)\]\[](?=[\s,)}}])", re.IGNORECASE)
 _BLOCK = re.compile(r"(network|variable|probability)\b", re.IGNORECASE)
 _PROPERTY = re.compile(r'property\b((?:"[^"\n]*+"|[^;\n]|\n(?!\s*+\}))*+);', re.IGNORECASE)
 _TYPE = re.compile(r"type\s+(\w+)", re.IGNORECASE)
@@ -66,6 +69,8 @@ def _names(scanner: Scanner, end: str) -> list[str]:
     for _ in scanner.items_until(end):
         if groups[-1] and scanner.take(","):
             groups.append([])
+        elif interval := scanner.match(_INTERVAL):
+            groups[-1].append(interval[0])
         else:
             groups[-1].append(_word(scanner, f'a name or "{end}"'))
     return groups[0] if len(groups) == 1 else [" ".join(words) for words in groups if words]

@@ -48,6 +48,8 @@ class Definition:
 
 @dataclass
 class Draft:
+    """A network as it is being read. With `scales_rows`, the format's rows are weights, which need not sum to 1."""
+
     file: InputFile
     name: str = ""
     title: str = ""
@@ -58,6 +60,7 @@ class Draft:
     notices: list[str] = field(default_factory=list)
     problems: Problems = field(default_factory=Problems)
     refused: set[str] = field(default_factory=set)
+    scales_rows: bool = False
 
     def add(self, variable: Variable) -> None:
         if len(self.variables) == NODES:
@@ -137,11 +140,14 @@ class Draft:
                     f"{FACTOR_CELLS:,} cells and {_MOST_PARENTS} parents. Gather parents under intermediate nodes.",
                     item.place,
                 )
-        tables, rescaled = {}, []
+        tables, rescaled, weighted = {}, [], []
         for item in usable:
             node, parents = variables[item.node], [variables[parent] for parent in item.parents]
             with self.problems.at(item.place):
                 rows = item.rows(node, parents)
+                if self.scales_rows and (row := _first_row_of_weights(rows)) is not None:
+                    weighted.append(f"{node.id}{row_name(parents, row)} (sum {rows[row].sum():.6g})")
+                    rows = rows / rows.sum(axis=1, keepdims=True)
                 sums = check_rows(rows, node.id, lambda row, parents=parents: row_name(parents, row))  # type: ignore[misc]
                 miss = np.abs(sums - 1)
                 if miss.max() > _UNREMARKED:
@@ -151,6 +157,11 @@ class Draft:
                 tables[node.id] = item.parents, rows.reshape([len(v.states) for v in [*parents, node]])
         if rescaled:
             self.notices.append(f"Rows of {listing(rescaled, 'and')} miss 1 by up to 0.001, and were scaled to it.")
+        if weighted:
+            self.notices.append(
+                f"Rows of {listing(weighted, 'and')} do not sum to 1, and were scaled to it, as Hugin does. "
+                "If they are meant as probabilities and not as counts, one is mistyped."
+            )
         return tables
 
     def _usable(self, variables: dict[str, Variable]) -> list[Definition]:
@@ -175,6 +186,14 @@ class Draft:
             if name not in seen and name not in self.refused:
                 self.problems.add(variable.place, f"{quote(name)} has no table. The file may be cut short.")
         return usable
+
+
+def _first_row_of_weights(rows: Array) -> int | None:
+    """The first row that misses 1 by more than rounding, if all rows can be scaled to it."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = rows.sum(axis=1)
+    off = np.flatnonzero(np.abs(sums - 1) > _ROUNDING)
+    return int(off[0]) if len(off) and (rows >= 0).all() and (sums > 0).all() and np.isfinite(sums).all() else None
 
 
 def _restored_states(variable: Variable) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ _TITLE_KEY = "bbn_sr_title"
 
 
 def read(file: InputFile) -> Network:
-    scanner, draft = Scanner(file, "Hugin NET", _GAP), Draft(file)
+    scanner, draft = Scanner(file, "Hugin NET", _GAP), Draft(file, scales_rows=True)
     if scanner.text.startswith("class", scanner.position):
         scanner.need(_BLOCK, '"class"')
         draft.name = scanner.need(_NAME, "a name")[0]

@@ -13,6 +13,8 @@ from bbn_sr.limits import NESTING
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)["']""")
 _UNFINISHED = ("no element found", "unclosed token", "unclosed CDATA section", "partial character")
 _FORBIDDEN = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+# pyAgrum 2.1 and 2.2 write comments with one dash, which is not XML. True comments and CDATA are matched to be kept.
+_ONE_DASH_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)|(<!-[^<>]*->)", re.DOTALL)
 _MOST_ELEMENTS = 1_000_000
 
 
@@ -57,6 +59,7 @@ def read_xml(file: InputFile) -> Element:
         raise InputError("The file is empty.", file.name)
     body = text.lstrip()
     offset = text.count("\n", 0, len(text) - len(body))
+    body = _ONE_DASH_COMMENT.sub(lambda found: "\n" * found[1].count("\n") if found[1] else found[0], body)
     parser = expat.ParserCreate()
     parser.buffer_text = True
     open_elements, count = [Element("", {}, file.name)], 0

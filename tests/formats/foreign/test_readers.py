@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bbn_sr import assess, check, convert, query
 from bbn_sr.errors import InputError
 from bbn_sr.formats.files import InputFile, read_input
 from bbn_sr.formats.foreign import read_foreign
-from tests.support import shared
+from tests.support import ROOT, shared
 
 BIF = """// A comment
 network pump { property "author's note = see http://example.org; or not"; }
@@ -97,7 +98,7 @@ def test_a_file_cut_anywhere_never_reads_as_the_whole_network(kind):
     assert "cut short" in refusal(kind, text[:-30])
 
 
-@pytest.mark.parametrize("kind", SAMPLES)
+@pytest.mark.parametrize("kind", [kind for kind in SAMPLES if kind != "net"])
 def test_a_row_that_does_not_sum_to_1_is_named(kind):
     message = refusal(kind, changed(kind, "0.97", "0.96"))
     assert message.startswith(f"pump.{kind}, line ")
@@ -153,7 +154,7 @@ def test_garbage_is_not_an_empty_network(kind, text):
 
 
 def test_all_faulty_tables_are_reported_together():
-    assert len(refusal("net", changed("net", "0.97", "0.5").replace("0.9 0.1", "0.9")).splitlines()) == 2
+    assert len(refusal("net", changed("net", "0.97", "-0.5").replace("0.9 0.1", "0.9")).splitlines()) == 2
 
 
 def test_a_bif_table_has_its_own_state_varying_slowest():
@@ -239,3 +240,54 @@ def test_a_damaged_file_gives_an_input_error_or_a_proper_network(kind, data):
     with contextlib.suppress(InputError):
         for node in read(kind, text).nodes.values():
             np.testing.assert_allclose(node.table.sum(axis=-1), 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "node", "state", "expected"),
+    [
+        ("hugin-counts.net", "B", "y", 0.1 * 0.9 + 0.9 * 0.2),
+        ("one-dash-comment.bifxml", "trip", "yes", 0.3 * 0.9 + 0.7 * 0.2),
+        ("interval-states.bif", "b", "y", 0.3 * 0.9 + 0.7 * 0.2),
+        ("xml-inside.bif", "defects", "true", 0.3 * 0.9 + 0.7 * 0.2),
+    ],
+)
+def test_files_as_other_programs_write_them_are_read_and_converted(name, node, state, expected, tmp_path):
+    path = ROOT / "tests" / "formats" / "faults" / name
+    results = [query(path, engine="numpy"), check(path)]
+    for suffix in ("yaml", "bif", "net", "xdsl", "xmlbif"):
+        results.append(convert(path, copy := tmp_path / f"copy.{suffix}"))
+        assert query(copy, engine="numpy").nodes[node].probabilities[state] == pytest.approx(expected)
+    assert results[0].nodes[node].probabilities[state] == pytest.approx(expected)
+    assert {any("as Hugin does" in text for text in result.warnings) for result in results} == {"hugin" in name}
+
+
+def test_hugin_rows_are_scaled_and_named_unless_they_are_all_zero():
+    network = read("net", changed("net", "0.03 0.97", "3 9"))
+    assert network.nodes["leak"].table[1, 0].tolist() == [0.25, 0.75]
+    assert "leak for age = 5-12, seal = tight (sum 12)" in network.notice
+    assert "sums to 0" in refusal("net", changed("net", "0.03 0.97", "0 0"))
+
+
+@pytest.mark.parametrize("states", [("[0,5)", "[5,Inf]"), ("(-0.001, 2.5]", "(2.5, 1e+03]"), ("[0;5[", "(5_9]")])
+def test_intervals_are_states_in_rows_with_several_parents(states):
+    nodes = {"a": states, "b": ("1", "2"), "c": ("y", "n")}
+    text = "".join(f"variable {n} {{ type discrete [2] {{{', '.join(s)}}}; }}\n" for n, s in nodes.items())
+    text += "probability (a) { table 0.5, 0.5; } probability (b) { table 0.5, 0.5; } probability (c | b, a) {"
+    network = read("bif", text + f"default 0.5, 0.5; (2, {states[0]}) 0.1, 0.9; }}")
+    assert network.states("a") == states
+    assert network.nodes["c"].table[..., 0].tolist() == [[0.5, 0.5], [0.1, 0.5]]
+
+
+def test_plain_bif_is_read_under_the_extension_of_xmlbif():
+    text = "network n {} variable a { type discrete [2] {y, n}; } probability (a) { table 0.2, 0.8; }"
+    assert read("xmlbif", text).nodes["a"].table.tolist() == [0.2, 0.8]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "program"), [("dne", "Netica"), ("dsc", "Microsoft"), ("cmpx", "AgenaRisk"), ("OOBN", "Hugin")]
+)
+def test_a_format_that_is_not_read_is_named_with_what_to_save_instead(suffix, program):
+    file = InputFile(f"pump.{suffix}", b"bnet pump {}")
+    for command in (check, query, lambda file: assess("typical", model=file)):
+        with pytest.raises(InputError, match=rf"{program}.* is not read\. .*\.net"):
+            command(file)
