@@ -166,3 +166,59 @@ def test_the_data_for_winbugs_are_those_for_jags(tmp_path):
     for_jags = re.findall(r"(\S+) <- (\S+)", text[text.index("\ndata {") : text.index("\nmodel {")])
     assert ("tests.failures", "1") in for_jags
     assert re.findall(r"(\S+) = ([^\s,]+)", text[text.index("\nlist(") :]) == for_jags
+
+
+def assert_openbugs_takes(path):
+    """OpenBUGS 3.2.3 wants a distribution's arguments to be nodes or constants, and exponents of at most two digits."""
+    code = re.sub(r"#.*", "", path.read_text())
+    assert not re.search(r"\dE[+-]?\d{3}", code)
+    laws = re.findall(r"~ (.*)", code)
+    assert laws
+    for law in laws:
+        plain = re.sub(r"\[[\w.,: ]+\]", "", law)
+        argument = r"([A-Za-z][\w.]*|-?\d+(\.\d+)?(E[+-]\d\d?)?)"
+        assert re.fullmatch(rf"d\w+\({argument}(, {argument})*\)( I\({argument}?,{argument}?\))?", plain), law
+
+
+@pytest.mark.parametrize("evidence", ["typical", "idips-rps", EVERYTHING], ids=["typical", "rated", "all"])
+def test_the_exported_sdlc_keeps_the_rules_of_openbugs(evidence, tmp_path):
+    """`test_jags_agrees_with_assess` runs such files."""
+    convert("sdlc", output=tmp_path / "model.bug", evidence=evidence)
+    assert_openbugs_takes(tmp_path / "model.bug")
+
+
+@pytest.mark.parametrize(("text", "seen"), [(FAMILIES, {}), (PLANT, {"missed": 4, "events": 15, "hot": "severe"})])
+def test_every_kind_of_node_keeps_the_rules_of_openbugs(write, text, seen):
+    network = write("network.yaml", text)
+    convert(network, output=network.with_suffix(".bug"), observe=seen)
+    assert_openbugs_takes(network.with_suffix(".bug"))
+
+
+EXTREMES = """
+nodes:
+  a: {table: 2}
+  n: {poisson: {mean: 3 * a}}
+  rare: {states: [often, never], table: [1, 1.0e-250]}
+  tiny: {table: {uniform: {low: 1.0e-120, high: 3.0e-120}}}
+  scaled: {formula: 1.0e+120 * tiny}
+"""
+
+
+def test_expressions_and_long_exponents_keep_their_values(write):
+    network = write("extremes.yaml", EXTREMES)
+    convert(network, output=network.with_suffix(".bug"))
+    assert_openbugs_takes(network.with_suffix(".bug"))
+    chains = run_jags(network.with_suffix(".bug"), draws=2_000)
+    assert_agrees("n", chains["n"], 6)
+    assert_agrees("scaled", chains["scaled"], 2)
+
+
+def test_jags_monitors_nodes_named_like_its_commands(write):
+    words = (
+        "system parameters inits compile initialize adapt forceadapt by update monitors monitor type set clear thin "
+        "chain nchains load unload samplers factory factories sampler seed rng modules coda stem exit to pwd cd dir run"
+    )
+    nodes = "".join(f"  {word}: {{states: [up, down], table: [0.9, 0.1]}}\n" for word in words.split())
+    network = write("words.yaml", f"nodes:\n{nodes}")
+    convert(network, output=network.with_suffix(".bug"))
+    assert run_jags(network.with_suffix(".bug"), draws=100).keys() == {f"{word}_" for word in words.split()}

@@ -19,7 +19,7 @@ from bbn_sr.formats.bugs.text import Text, comment, number, operand
 from bbn_sr.reliability.project import Project
 
 _PENALTY = "1.0E+6"  # on the log-likelihood, for each unit by which the evidence is missed
-_TINY = "1.0E-300"
+_TINY = "1.0E-99"
 
 
 class Model:
@@ -65,7 +65,7 @@ class Model:
 
     def _penalise(self, name: str, amount: str) -> None:
         self._misfits.append(misfit := self.text.define(f"{name}.misfit", amount))
-        self.text.observe(f"{name}.fits", f"dpois(1 + {_PENALTY} * {misfit})", 0)
+        self.text.observe(f"{name}.fits", 0, "dpois", mean=f"1 + {_PENALTY} * {misfit}")
 
     def _weigh(self, name: str, nodes: Sequence[str], weights: Array) -> None:
         """A likelihood on the states of some nodes, as a coin that came up heads."""
@@ -73,7 +73,7 @@ class Model:
             self._penalise(name, self.text.lookup(f"{name}.ruled_out", (weights == 0) * 1, nodes))
         scaled = np.where(weights > 0, weights / (weights.max() or 1), 1)
         if scaled.min() < 1:
-            self.text.observe(f"{name}.seen", f"dbern({self.text.lookup(f'{name}.likelihood', scaled, nodes)})", 1)
+            self.text.observe(f"{name}.seen", 1, "dbern", p=self.text.lookup(f"{name}.likelihood", scaled, nodes))
 
     def _discrete(self, node: DiscreteNode, name: str) -> None:
         text, seen = self.text, self.evidence.values.get(node.id)
@@ -132,11 +132,15 @@ class Model:
         elif settled:
             seen = number(settled.constant)
             text.data[name] = settled.constant
-            text.add(f"{name} ~ dbin({p}, max({size}, {seen}))" if p else f"{name} ~ dpois(max({size}, {_TINY}))")
+            self._draw_count(name, f"max({size}, {seen if p else _TINY})", p)
             if p and settled.constant:
                 self._penalise(name, f"max({seen} - ({size}), 0)")
         else:
-            text.add(f"{name} ~ dbin({p}, {size})" if p else f"{name} ~ dpois({size})")
+            self._draw_count(name, size, p)
+
+    def _draw_count(self, name: str, size: str, p: str) -> None:
+        family, arguments = ("dbin", {"p": p, "n": size}) if p else ("dpois", {"mean": size})
+        self.text.add(f"{name} ~ {self.text.distribution(name, family, **arguments)}")
 
     def _remainder(self, name: str, settled: Remainder, size: str, p: str) -> None:
         """The count is what the observed sum leaves. Its probability enters as the chance of a Poisson zero."""
@@ -154,7 +158,7 @@ class Model:
         else:
             text.add(f"{name} <- max({needed}, 0)")
             log = f"{name} * log(max({size}, {_TINY})) - {size} - logfact({name})"
-        text.observe(f"{name}.zero", f"dpois(1 - {text.define(f'{name}.log_p', log)})", 0)
+        text.observe(f"{name}.zero", 0, "dpois", mean=f"1 - {text.define(f'{name}.log_p', log)}")
         self._penalise(name, f"abs({needed} - {name})")
 
     def _write_pfd(self, project: Project) -> None:
@@ -165,6 +169,6 @@ class Model:
         if tests := project.tests:
             text.data[demands := text.fresh("tests.demands")] = tests.demands
             chance = f"1 - pow(1 - {size}, max({defects}, {min(tests.failures, 1)}))"
-            text.observe("tests.failures", f"dbin({text.define('tests.chance', chance)}, {demands})", tests.failures)
+            text.observe("tests.failures", tests.failures, "dbin", p=text.define("tests.chance", chance), n=demands)
             if tests.failures:
                 self._penalise("tests", f"max(1 - {defects}, 0)")

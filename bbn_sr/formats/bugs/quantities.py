@@ -38,8 +38,8 @@ def write_quantity(text: Text, name: str, parents: Sequence[str], distributions:
         _write_one(text, name, name, distributions[0])
     elif len(forms) == len(distributions) and len({family for family, _ in forms}) == 1 and forms[0][0] != "dunif":
         family, keys = forms[0]
-        arguments = [text.lookup(f"{name}.{key}", [values[key] for _, values in forms], parents) for key in keys]
-        text.add(f"{name} ~ {family}({', '.join(arguments)})")
+        arguments = {key: text.lookup(f"{name}.{key}", [values[key] for _, values in forms], parents) for key in keys}
+        text.add(f"{name} ~ {text.distribution(name, family, **arguments)}")
     else:
         # One node for each row, of which the parents choose. Truncation is portable only with fixed parameters, and a
         # sampler could not move between rows whose ranges do not meet.
@@ -61,14 +61,19 @@ def _write_one(text: Text, target: str, stem: str, item: d.Distribution) -> None
         _write_one(text, log, log, d.Normal(base.mu, base.sigma).truncated(*ends))
         text.add(f"{target} <- exp({log})")
     elif isinstance(base, d.Uniform):
-        text.add(f"{target} ~ dunif({number(low)}, {number(high)})")
+        text.add(f"{target} ~ {text.distribution(stem, 'dunif', low=number(low), high=number(high))}")
     elif form := _built_in(base):
-        cuts = [number(low) if low > least else "", number(high) if high < greatest else ""]
+        cuts = [
+            text.argument(f"{stem}.low", number(low)) if low > least else "",
+            text.argument(f"{stem}.high", number(high)) if high < greatest else "",
+        ]
         suffix = f" I({','.join(cuts)})" if any(cuts) else ""
-        text.add(f"{target} ~ {form[0]}({', '.join(map(number, form[1].values()))}){suffix}")
+        arguments = {key: number(value) for key, value in form[1].items()}
+        text.add(f"{target} ~ {text.distribution(stem, form[0], **arguments)}{suffix}")
     else:
         level = text.fresh(f"{stem}.level")
-        text.add(f"{level} ~ dunif({number(float(base.cdf(low)))}, {number(float(base.cdf(high)))})")
+        first, last = (number(float(base.cdf(end))) for end in (low, high))
+        text.add(f"{level} ~ {text.distribution(level, 'dunif', low=first, high=last)}")
         text.add(f"{target} <- {_quantile(text, stem, base, level)}")
 
 

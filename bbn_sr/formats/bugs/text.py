@@ -1,5 +1,6 @@
 """The lines of a BUGS model, with its names, numbers and expressions. Only what JAGS and WinBUGS share is used."""
 
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -12,7 +13,15 @@ from bbn_sr.engine.expressions import Expression
 from bbn_sr.engine.network import Network
 from bbn_sr.formats.foreign.names import identifier, legal_names
 
-_RESERVED = ("model", "data", "var", "for", "in", "list", "deviance", "T", "I", "C", "NA", "Inf")
+_OF_MODELS = "model data var for in list deviance T I C NA Inf"
+# A script for JAGS cannot monitor a node that is named like one of its own words.
+_OF_SCRIPTS = (
+    "system parameters inits compile initialize adapt forceadapt by update monitors monitor type set clear thin chain "
+    "nchains load unload samplers factory factories sampler seed rng modules coda stem exit to pwd cd dir run"
+)
+_RESERVED = frozenset(f"{_OF_MODELS} {_OF_SCRIPTS}".split())
+_MOST_EXPONENT = 99
+_NODE_OR_CONSTANT = re.compile(r"[A-Za-z][\w.]*(\[[^][]*\])?|-?[\d.]+(E[+-]\d+)?", re.ASCII)
 _PER_LINE = 6
 
 
@@ -22,10 +31,13 @@ def _legal(name: str) -> str:
 
 
 def number(value: float) -> str:
-    """WinBUGS reads an exponent only as in 1.0E-5."""
+    """WinBUGS reads an exponent only as in 1.0E-5. OpenBUGS takes two digits: a longer one becomes a power."""
     if float(value).is_integer() and abs(value) < 1e9:
         return str(int(value))
     mantissa, _, exponent = repr(float(value)).partition("e")
+    if exponent and abs(int(exponent)) > _MOST_EXPONENT:
+        # Not a product: JAGS takes two products for the same if their factors differ by under 1e-15.
+        return f"({'-' if value < 0 else ''}pow(10, {math.log10(abs(value))!r}))"
     return f"{mantissa}{'' if '.' in mantissa else '.0'}E{int(exponent):+d}" if exponent else mantissa
 
 
@@ -63,8 +75,17 @@ class Text:
         self.add(f"{(name := self.fresh(wanted))} <- {value}")
         return name
 
-    def observe(self, wanted: str, distribution: str, value: float) -> None:
-        self.add(f"{(name := self.fresh(wanted))} ~ {distribution}")
+    def argument(self, wanted: str, value: str) -> str:
+        """OpenBUGS lets a distribution take only nodes and constants, so an expression gets a node of its own."""
+        return value if _NODE_OR_CONSTANT.fullmatch(value) else self.define(wanted, value)
+
+    def distribution(self, owner: str, family: str, **arguments: str) -> str:
+        """The right side of a `~`. `owner` lends its name to any node that an argument needs."""
+        return f"{family}({', '.join(self.argument(f'{owner}.{key}', value) for key, value in arguments.items())})"
+
+    def observe(self, wanted: str, value: float, family: str, **arguments: str) -> None:
+        name = self.fresh(wanted)
+        self.add(f"{name} ~ {self.distribution(name, family, **arguments)}")
         self.data[name] = value
 
     def array(self, wanted: str, values: ArrayLike) -> str:
