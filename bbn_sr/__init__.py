@@ -43,6 +43,7 @@ _PUBLIC = {
     "reliability.fault_size": ("FaultSize",),
     "reliability.growth.bayesian": ("BayesianGrowth",),
     "reliability.growth.classical": ("Growth",),
+    "reliability.mode_events": ("ModeEvents",),
     "reliability.orcas": ("FailureModes",),
     "reliability.vvqm": ("VvqmAssessment",),
     "results": ("Result", "Quantity", "Probabilities"),
@@ -92,6 +93,7 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.reliability.fault_size import FaultSize as FaultSize
     from bbn_sr.reliability.growth.bayesian import BayesianGrowth as BayesianGrowth
     from bbn_sr.reliability.growth.classical import Growth as Growth
+    from bbn_sr.reliability.mode_events import ModeEvents as ModeEvents
     from bbn_sr.reliability.orcas import FailureModes as FailureModes
     from bbn_sr.reliability.vvqm import VvqmAssessment as VvqmAssessment
     from bbn_sr.results import Probabilities as Probabilities

@@ -154,8 +154,9 @@ entries:
   testing.overall/weight/testing.execution.quality: 3
   testing.overall/variance: 0.01
 
-  # b per hour, by overall quality and then resource. The mean at Medium and Medium, 2e-3, is chosen so that ten faults
-  # pass the goal after about a year of testing (they need 1.54e-3), which makes the ratings matter. A step of quality
+  # b per hour, by overall quality and then resource. At Medium and Medium the mean, 2e-3, is just above the 1.54e-3 that
+  # ten faults need after a year of testing, which makes the ratings matter. That case still misses the goal: the mean b
+  # passes, but its spread puts the mean failure rate at 2.2 times the goal. A step of quality
   # multiplies it by 1.5, and a step of resource by 1.25: more effort helps less than better tests. Shape 16 is a
   # standard deviation of a quarter of the mean. The failure rate is very sensitive to all of these.
   testing.detection_rate/High/High: {gamma: {shape: 16, rate: 4266.7}}

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from bbn_sr.api.orcas import case_file, export_modes
 from bbn_sr.api.vvqm import source_of_a
 from bbn_sr.engine.inference import Settings
 from bbn_sr.errors import InputError, located
@@ -17,6 +18,7 @@ from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, assess_project, check_reliable
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event
 from bbn_sr.reliability.goal_curve import FALSE_PASS
+from bbn_sr.reliability.mode_events import ModeEvents
 from bbn_sr.reliability.vvqm import VvqmAssessment, check_input, gives_failure_rate, run_vvqm
 from bbn_sr.values import parse_number
 
@@ -34,7 +36,7 @@ def export(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
-) -> BasicEvent:
+) -> BasicEvent | ModeEvents:
     """Assess a project, and write its PFD with its uncertainty as a basic event for a PRA.
 
     `output` ends in .xml for Open-PSA, or in .csv for a table with the mean, percentiles, lognormal and beta fits and
@@ -43,8 +45,15 @@ def export(
 
     Evidence for the model vvqm gives a failure rate per hour instead, with a `mission_time` in hours: by default half
     the period between surveillance tests. `a_from` and `a_tables` are then those of `vvqm`. A false pass is refused.
+
+    An ORCAS case gives an event for each failure mode that applies, named `event`-A and so on.
     """
     settings, tables, event = Settings(draws, seed, engine), several(tables), check_event_name(event)
+    if case := case_file(evidence):
+        unused = {"a_from": a_from, "a_tables": several(a_tables), "model": model, "tables": tables}
+        if given := [name for name, value in unused.items() if value not in (None, [])]:
+            raise InputError("This is for a network, and ORCAS uses none.", f"--{given[0].replace('_', '-')}", given[0])
+        return export_modes(case, evidence, output, event, mission_time, settings)
     loaded = load_project(evidence, model, tables)
     inputs = [file.path for file in loaded.files if file.path]
     target = None if output is None else output_path(output, EVENT_SUFFIXES, inputs)

@@ -17,6 +17,7 @@ from bbn_sr.formats.tables import TablesFile, dump_tables_file
 from bbn_sr.formats.targets import output_path
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import check_reliable, infer_project, residual_node
+from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.fault_size import MEDIAN_LIMITS, SIGMA_LIMITS, DefectCounts, FaultSize, estimate_fault_size
 from bbn_sr.reliability.population import Hyperpriors
 from bbn_sr.values import parse_number
@@ -73,7 +74,7 @@ def fault_size(
     options = {"typical": typical, "model": model, "tables": tables, **vars(settings)}
     # The fault size that this result replaces has no part in it, and nor has its notice.
     replaced = project.network.entries[entry_id].notice if entry_id in project.network.entries else ""
-    inherited = [text for text in (project.notice, *posterior.warnings) if text and text != replaced]
+    inherited = [text for text in project_warnings(project, posterior.warnings) if text != replaced]
     result = replace(
         result,
         output=None if output is None else os.fspath(output),
@@ -108,12 +109,15 @@ def _tables_file(result: FaultSize, entry_id: str, name: str) -> TablesFile:
             "mu": {"uniform": {"low": math.log(least), "high": math.log(most)}},
             "sigma": {"uniform": {"low": narrowest, "high": widest}},
         },
-        **{key: data[key] for key in ("population", "fault_size", "typical_defects", "provenance")},
+        **{key: data[key] for key in ("population", "fault_size", "typical_defects", "overstatement", "provenance")},
     }
     return TablesFile(
         entries={entry_id: Entry(result.distribution, notice=_notice(result))},
         title="Fault size from operating experience",
-        source=f"A hierarchical lognormal analysis of {name}, divided by the typical software's residual defects.",
+        source=(
+            f"A hierarchical lognormal analysis of {name}, divided by the typical software's residual defects. "
+            f"{result.round_trip}"
+        ),
         notice=_notice(result),
         about=about,
     )

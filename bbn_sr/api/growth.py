@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr.errors import InputError, Problems, listing, located, quote, suggest
-from bbn_sr.formats.failure_data import LARGEST, MOST_FAILURES, FailureFile, read_failure_data
+from bbn_sr.formats.failure_columns import LARGEST
+from bbn_sr.formats.failure_data import MOST_FAILURES, FailureFile, read_failure_data
 from bbn_sr.formats.files import FileLike, read_input
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
@@ -32,6 +34,7 @@ _RANGES = {
     "further_tests": (0, LARGEST),
     "further_intervals": (1, MOST_FURTHER_INTERVALS),
 }
+_INTERVALS_OF_TIMES = 100  # so short that counting in them loses next to nothing
 _PRIOR_SOURCES = ("prior_mean", "prior_lines", "prior_evidence")
 
 
@@ -39,6 +42,8 @@ def growth(
     data: FileLike,
     *,
     sheet: str | None = None,
+    dates: str | None = None,
+    start: date | str | float | None = None,
     end_time: float | None = None,
     target_rate: float | None = None,
     bayes: bool = False,
@@ -58,14 +63,17 @@ def growth(
 ) -> Growth | BayesianGrowth:
     """The faults that remain, from the failures seen in testing.
 
-    `data` is a CSV or XLSX file with the columns `time` and `failures`, or `failure_time`, or those of SFRAT or
-    C-SFRAT. `end_time` is when testing ended, if that is after the last row.
+    `data` is a CSV or XLSX file with the columns `time` and `failures`, or `failure_time`, or those of SFRAT,
+    C-SFRAT or Rsrat. For a tracker's export, with a row for each failure, `dates` names the column of dates; time is
+    then in days. `start` is the date, or the reading of the data's clock, at which testing began. `end_time` is when it
+    ended, counted from the start, if that is after the last row.
 
     By default six classical models are fitted by maximum likelihood and ranked by AIC. With `target_rate`, in failures
     per unit of the data's time, each gives the further test time needed.
 
-    With `bayes`, the four models of Park and Jang (2013) are fitted to counts. `covariate` names the column of test
-    effort (by default `test_cases`). The prediction is for `further_tests` units of effort in `further_intervals`.
+    With `bayes`, the four models of Park and Jang (2013) are fitted to counts; failure times are counted in 100 equal
+    intervals. `covariate` names the column of test effort (by default `test_cases`).
+    The prediction is for `further_tests` units of effort in `further_intervals`.
     The prior on the initial faults is half-normal with scale `prior_sd`, or else a gamma whose mean is one of:
     `prior_mean`; Gaffney's estimate for `prior_lines` lines of code; or the residual defects (or `prior_node`) in an
     assessment of `prior_evidence`, which takes `model`, `tables`, `draws`, `seed` and `engine` as `assess` does.
@@ -75,7 +83,8 @@ def growth(
     """
     if isinstance(tables, Iterable) and not isinstance(tables, str):
         tables = list(tables) or None
-    classical = {"sheet": sheet, "end_time": end_time, "target_rate": target_rate, "bayes": bayes}
+    classical = {"sheet": sheet, "dates": dates, "start": start, "end_time": end_time}
+    classical |= {"target_rate": target_rate, "bayes": bayes}
     bayesian = {"covariate": covariate, "further_tests": further_tests, "further_intervals": further_intervals}
     priors = {"prior_mean": prior_mean, "prior_sd": prior_sd, "prior_lines": prior_lines}
     network = {"prior_node": prior_node, "model": model, "tables": tables, "draws": draws}
@@ -83,14 +92,22 @@ def growth(
     options = _checked(classical, {**bayesian, **priors, "prior_evidence": prior_evidence}, network)
 
     file = read_input(data)
-    read = read_failure_data(file, sheet=sheet, end_time=options["end_time"], covariate=covariate, with_effort=bayes)
+    read = read_failure_data(
+        file,
+        sheet=sheet,
+        dates=dates,
+        start=start,
+        end_time=options["end_time"],
+        covariate=covariate,
+        with_effort=bayes,
+    )
     shown = options | ({"prior_evidence": "EVIDENCE"} if isinstance(prior_evidence, Mapping) else {})
     record = provenance(["growth", data], shown, [file])
     if not bayes:
         result = fit_growth(read.data, options["target_rate"])
         return replace(result, warnings=(*read.warnings, *result.warnings), provenance=record)
 
-    counts = _counts(read, file.name, options)
+    counts = _counts(read, options)
     further = plan_tests(counts, options["further_intervals"], options["further_tests"])
     if further.intervals > MOST_FURTHER_INTERVALS:
         message = f"At the pace so far, these tests take over {MOST_FURTHER_INTERVALS:,} intervals, which is the limit."
@@ -116,7 +133,7 @@ def _checked(classical: dict[str, Any], bayesian: dict[str, Any], network: dict[
         with problems.at(name, name):
             if name in _RANGES:
                 options[name] = _number(options[name], name)
-            elif name in ("sheet", "covariate", "prior_node") and not isinstance(options[name], str):
+            elif name in ("sheet", "dates", "covariate", "prior_node") and not isinstance(options[name], str):
                 raise InputError(f"Give a name, not a value of type {type(options[name]).__name__}.")
         if name in bayesian and not options["bayes"]:
             problems.add(name, f"{_flag(name)} is for the Bayesian models. Add --bayes.", name)
@@ -144,22 +161,24 @@ def _number(value: object, name: str) -> float:
     return number
 
 
-def _counts(read: FailureFile, name: str, options: Mapping[str, Any]) -> FailureCounts:
-    if not isinstance(read.data, FailureCounts):
-        raise InputError(
-            "These are failure times, and --bayes needs counts. Count the failures in intervals, in the columns time "
-            "and failures, or leave out --bayes.",
-            name,
-        )
-    if options["further_tests"] is not None and read.data.effort is None:
+def _counts(read: FailureFile, options: Mapping[str, Any]) -> FailureCounts:
+    data = read.data
+    if not isinstance(data, FailureCounts):
+        data = data.counted([data.end * (step / _INTERVALS_OF_TIMES) for step in range(1, _INTERVALS_OF_TIMES + 1)])
+    if options["further_tests"] is not None and data.effort is None:
         message = "Further tests need a column of test effort. Name one with --covariate, or use --further-intervals."
         raise InputError(message, "further_tests", "further_tests")
-    return read.data
+    return data
 
 
 def _covariate_warnings(read: FailureFile, counts: FailureCounts) -> list[str]:
     if counts.effort is not None:
         return []
+    if counts is not read.data:
+        return [
+            f"The failure times are counted in {len(counts.times)} intervals of {counts.times[0]:.4g} each, and the "
+            "prediction is for such intervals. Only no_covariate was fitted: the other models need each one's effort."
+        ]
     offer = f"name one with --covariate: {listing(read.other_columns)}" if read.other_columns else "add test_cases"
     return [f"Only no_covariate was fitted. The other three models need a column of test effort; {offer}."]
 

@@ -1,13 +1,19 @@
 """Failure modes from classified defects."""
 
+import os
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from bbn_sr.engine.inference import Settings
-from bbn_sr.formats.files import FileLike, read_input
-from bbn_sr.formats.orcas import read_case
+from bbn_sr.errors import InputError, located
+from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
+from bbn_sr.formats.files import FileLike, InputFile, read_input, write_output
+from bbn_sr.formats.orcas import is_case, read_case
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.targets import output_path
 from bbn_sr.limits import DEFAULT_DRAWS, DEFAULT_SEED
+from bbn_sr.reliability.mode_events import ModeEvents, mode_events
 from bbn_sr.reliability.orcas import FailureModes, failure_modes
 
 
@@ -38,3 +44,33 @@ def orcas(
     options |= {"modes": None if modes is None else ",".join(case.modes), "draws": draws, "seed": seed}
     record = provenance(["orcas", file], options, files, seed=seed, draws=drawn)
     return replace(failure_modes(case, drawn, seed), provenance=record)
+
+
+def case_file(source: object) -> InputFile | None:
+    """The file that `source` names, if it is an ORCAS case."""
+    if isinstance(source, str | os.PathLike | InputFile):
+        with suppress(InputError):  # whoever reads it next reports that
+            return file if is_case(file := read_input(source, "evidence")) else None
+    return None
+
+
+def export_modes(
+    file: InputFile,
+    source: object,
+    output: str | os.PathLike[str] | None,
+    event: str,
+    mission_time: float | None,
+    settings: Settings,
+) -> ModeEvents:
+    """`export` for an ORCAS case. `source` is the file as the user named it."""
+    case, files = read_case(file, {})
+    drawn = settings.draws or DEFAULT_DRAWS
+    options = {"output": output, "event": event, "mission_time": mission_time, "draws": settings.draws}
+    record = provenance(["export", source], options | {"seed": settings.seed}, files, seed=settings.seed, draws=drawn)
+    target = None if output is None else output_path(output, EVENT_SUFFIXES, record.paths)
+    modes = replace(failure_modes(case, drawn, settings.seed), provenance=record)
+    with located(file.name):
+        result = replace(mode_events(modes, event, mission_time), output=None if output is None else os.fspath(output))
+    if target is not None:
+        write_output(target, event_bytes(result, target.suffix), record.paths)
+    return result

@@ -11,11 +11,12 @@ from bbn_sr.formats.evidence_form import SUFFIXES, evidence_form
 from bbn_sr.formats.files import FileLike, InputFile, check_output, shipped, write_output
 from bbn_sr.formats.form import Form
 from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.orcas_form import orcas_form
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.values import fold
 
-_KINDS = ("evidence", "answers")
+_KINDS = ("evidence", "answers", "orcas")
 
 
 def template(
@@ -25,10 +26,11 @@ def template(
     model: FileLike | None = None,
     phase: str | Iterable[str] | None = None,
 ) -> Form:
-    """Write a blank form: for a project's "evidence", or for the experts' "answers".
+    """Write a blank form: for a project's "evidence", for the experts' "answers", or for an "orcas" case.
 
-    The extension of `output` chooses YAML, CSV or XLSX. A file that exists is never overwritten. `model` is a shipped
-    model or a network file, by default sdlc. `phase` limits a form for answers to one or more phases.
+    The extension of `output` chooses YAML, CSV (not for ORCAS) or XLSX. A file that exists is never overwritten.
+    `model` is a shipped model or a network file, by default sdlc.
+    `phase` limits a form for answers to one or more phases.
 
         template("evidence", "plant.xlsx")
     """
@@ -37,6 +39,12 @@ def template(
     )
     _check_options(kind, output, phases)
     kind, target = fold(kind), Path(output)
+    if kind == "orcas":
+        if model is not None:
+            raise InputError("ORCAS uses no network, so its form takes no model.", "model", "model")
+        write_output(output, orcas_form(target), replace=False)
+        record = provenance(["template", kind, output], {}, [])
+        return Form(kind=kind, output=os.fspath(output), model=kind, _command=kind, provenance=record)
     loaded = load_model(model, complete=False)
     record = provenance(["template", kind, output], {"model": model, "phase": phases}, loaded.files)
     check_output(output, record.paths, replace=False)
@@ -64,7 +72,7 @@ def _check_options(kind: object, output: object, phases: list[str]) -> None:
         raise InputError(f"Give the name of a file to write, not a value of type {type(output).__name__}.")
     if Path(output).suffix.lower() not in SUFFIXES:
         problems.add(os.fspath(output), "A form needs a name that ends in .xlsx, .csv or .yaml.")
-    if phases and fold(kind) == "evidence":
+    if phases and fold(kind) in ("evidence", "orcas"):
         problems.add("phase", "Only a form for answers takes a phase. On a form for evidence, leave phases blank.")
     if not all(isinstance(phase, str) for phase in phases):
         problems.add("phase", "Give the name of a phase, or a list of names.")

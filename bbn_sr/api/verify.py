@@ -9,7 +9,7 @@ from bbn_sr.formats.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.formats.networks import several
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
-from bbn_sr.studies.verification import Check, Verification
+from bbn_sr.studies.verification import KINDS, Check, Verification
 
 
 def verify(
@@ -37,4 +37,7 @@ def verify(
     files += map(read_input, shipped("evidence", "networks").values())
     options = {"model": model, "tables": tables, "draws": draws, "seed": seed, "engine": engine}
     record = provenance(["verify"], options, files, seed=seed, draws=settings.draws, engine=engine)
-    return Verification(passed=all(check.passed for check in checks), checks=tuple(checks), provenance=record)
+    counts = {kind: sum(check.kind == kind for check in checks) for kind in KINDS}
+    return Verification(
+        passed=all(check.passed for check in checks), counts=counts, checks=tuple(checks), provenance=record
+    )

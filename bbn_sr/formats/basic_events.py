@@ -1,5 +1,6 @@
 """A basic event as an Open-PSA file, or as a table for any other PRA program."""
 
+from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -8,13 +9,14 @@ from scipy import special
 from bbn_sr.formats.spreadsheets import csv_bytes, xml_text
 from bbn_sr.limits import FORMAT
 from bbn_sr.reliability.basic_event import BasicEvent
+from bbn_sr.reliability.mode_events import ModeEvents
 
 _FIT_COLUMNS = {"lognormal": ("error_factor", "mu", "sigma"), "beta": ("a", "b"), "gamma": ("shape", "rate")}
 
 
-def event_bytes(event: BasicEvent, suffix: str) -> bytes:
+def event_bytes(event: BasicEvent | ModeEvents, suffix: str) -> bytes:
     """The content of a file with one of EVENT_SUFFIXES."""
-    return _WRITERS[suffix.lower()](event)
+    return _WRITERS[suffix.lower()](list(event.events.values()) if isinstance(event, ModeEvents) else [event])
 
 
 def _record(event: BasicEvent) -> dict[str, Any]:
@@ -32,19 +34,27 @@ def _record(event: BasicEvent) -> dict[str, Any]:
         record |= {"command": made.command, "seed": made.seed, "draws": made.draws, "engine": made.engine}
         record["versions"] = "; ".join(f"{name} {version}" for name, version in made.versions.items())
         record["inputs"] = "; ".join(f"{name} sha256:{digest}" for name, digest in made.inputs.items())
+    replaced = "; ".join(f"{question} from {file}" for question, file in event.tables_replaced.items())
+    record["tables_replaced"] = replaced or None
     return record
 
 
-def _table(event: BasicEvent) -> bytes:
-    """One row, with the same columns for every event, so that the rows of many can be stacked."""
-    record = _record(event)
-    return csv_bytes([record, record.values()])
+def _table(events: Sequence[BasicEvent]) -> bytes:
+    """A row for each event, with the same columns whatever it is, so that the rows of many files can be stacked."""
+    records = [_record(event) for event in events]
+    return csv_bytes([records[0], *(record.values() for record in records)])
 
 
-def _open_psa(event: BasicEvent) -> bytes:
-    """Model data alone, to be given to a solver beside a fault tree that refers to the event."""
+def _open_psa(events: Sequence[BasicEvent]) -> bytes:
+    """Model data alone, to be given to a solver beside a fault tree that refers to the events."""
     root = Element("opsa-mef")
-    definition = SubElement(SubElement(root, "model-data"), "define-basic-event", name=event.event)
+    SubElement(root, "model-data").extend([_definition(event) for event in events])
+    indent(root)
+    return tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+def _definition(event: BasicEvent) -> Element:
+    definition = Element("define-basic-event", name=event.event)
     SubElement(definition, "label").text = _line(f"Software failure: {event.project}")
     attributes = SubElement(definition, "attributes")
     for name, value in _record(event).items():
@@ -54,8 +64,7 @@ def _open_psa(event: BasicEvent) -> bytes:
         definition.append(_deviate(event))
     else:
         SubElement(definition, "exponential").extend([_deviate(event), _float(event.mission_time)])
-    indent(root)
-    return tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+    return definition
 
 
 def _deviate(event: BasicEvent) -> Element:

@@ -8,7 +8,7 @@ from bbn_sr.results import HIDDEN, Result
 
 @dataclass(frozen=True, kw_only=True)
 class Form(Result):
-    """A blank form that was written. `kind` is "evidence" or "answers"."""
+    """A blank form that was written. `kind` is "evidence", "answers" or "orcas"."""
 
     view = "template"
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +23,9 @@ _SCORES = {"complete": 1.0, "indirect": 0.5, "incomplete": 0.0}
 _UNITS = (*DEMAND_UNITS, "hour")
 _DEFECT_KEYS = ("class", "count", "time", "id", "description", "note")
 _HEADERS = {"defects": ("class",), "requirements": ("requirement", "score"), "triggers": ("trigger", "score")}
+_LEVEL = {"triggers": ("level",)}  # a trigger's level may have a column of its own
+_SETTINGS = ("setting", "value")  # the header of a workbook's sheet with what a YAML case has as keys
+_SETTING_KEYS = ("project", "source", "notice", "effort", "unit", "modes", "growth", "structure")
 # Other names of the classes in IBM's Orthogonal Defect Classification.
 _OTHER_NAMES = {
     "algorithm/method": "algorithm",
@@ -55,6 +59,18 @@ class OrcasSchema(Schema):
     structure: Any = Field(None, description="The structural coverage, from 0 to 100%.")
 
 
+def is_case(file: InputFile) -> bool:
+    """Whether the file holds classified defects, and not a project's evidence."""
+    with suppress(InputError):
+        if file.suffix in YAML_SUFFIXES and not is_workbook(file):
+            keys = with_folded_keys(read_yaml(file))
+            return "defects" in keys and "observations" not in keys
+        # A copy has a ledger of its own, so that this look leaves no warning behind.
+        tables = read_tables(replace(file), _HEADERS["defects"], ("item", "value"))
+        return not any("item" in table.columns and "value" in table.columns for table in tables)
+    return False
+
+
 def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[Case, list[InputFile]]:
     """The case and every file read for it. `options` that are not None replace the file's keys of the same name."""
     reader = _Reader(file)
@@ -74,14 +90,23 @@ class _Reader:
                 validate(OrcasSchema, self.data, file.name)
         else:
             self.data = PlacedDict(file.name)
-            self.rows = self.tables(file, "defects", *_HEADERS)
+            self.rows = self.tables(file, "defects", *_HEADERS, "settings")
+            self.settings(self.rows.get("settings", []))
+
+    def settings(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            with self.problems.at(row.place):
+                if (key := _one_of(row.text("setting"), _SETTING_KEYS, "a setting")) in self.data:
+                    raise InputError(f"{key} is given twice. Keep one.")
+                self.data[key], self.data.places[key] = row.raw("value"), row.place
 
     def case(self) -> Case:
         unit = self.value("unit", _unit) or "test"
         effort = self.value("effort", _effort)
         if is_missing(self.data.get("effort")):
             message = (
-                'The test effort is not given. Use --effort, or "effort:" in YAML, for the number of tests or hours.'
+                'The test effort is not given. Give the number of tests or hours as "effort" in the case, or to '
+                "bbn-sr orcas as --effort."
             )
             self.problems.add(self.file.name, message, "effort")
         growth = self.value("growth", lambda value: _one_of(value, GROWTH_MODELS, "a growth model with a total"))
@@ -127,12 +152,17 @@ class _Reader:
     def tables(self, file: InputFile, needed: str, *kinds: str) -> dict[str, list[Row]]:
         """The rows of each kind. A workbook may hold one sheet of each."""
         found: dict[str, list[Row]] = {}
-        for table in read_tables(file, *(_HEADERS[kind] for kind in kinds), numbers=("count", "time", "score")):
+        headers = {kind: _HEADERS.get(kind, _SETTINGS) for kind in kinds}
+        for table in read_tables(file, *headers.values(), numbers=("count", "time", "score"), sums=()):
             table.check_titles(_is_entry)
+            table.pass_over("notice")
             with self.problems.at():
                 table.faults.check()
-            fitting = [kind for kind in kinds if set(_HEADERS[kind]) <= set(table.columns)]
-            kind = max(fitting, key=lambda kind: len(_HEADERS[kind]))  # a requirement may have a class too
+            fitting = [kind for kind in kinds if set(headers[kind]) <= set(table.columns)]
+            kind = max(fitting, key=lambda kind: len(headers[kind]))  # a requirement may have a class too
+            if kind in ("requirements", "triggers"):
+                for row in (row for row in table.rows if row.is_total(headers[kind][0])):
+                    self.problems.add(row.place, "This looks like a total, and would be scored too. Remove the row.")
             if kind in found:
                 raise InputError(f"Another sheet holds {kind} too. Keep one, or hide the others.", table.place)
             # A row that ends before its count has left it blank. Only in YAML does a missing count mean 1.
@@ -165,7 +195,9 @@ class _Reader:
             if not all(isinstance(item, PlacedDict) for item in given):
                 raise InputError(f"Each item of {kind} must be like - {{{name_key}: ..., {value_key}: ...}}.")
             rows = [Row(item.place, with_folded_keys(item), "unstated") for item in given]
-            known = _DEFECT_KEYS if kind == "defects" else (*_HEADERS[kind], "description", "note")
+            known = (
+                _DEFECT_KEYS if kind == "defects" else (*_HEADERS[kind], "description", "note", *_LEVEL.get(kind, ()))
+            )
             for row, key in [(item, key) for item in rows for key in item.cells if key not in known]:
                 self.problems.add(
                     row.place, f"{quote(key)} is not a key here. Use {listing(known)}.{suggest(key, known)}"
@@ -179,6 +211,8 @@ class _Reader:
         for row in self.rows_of(kind):
             with self.problems.at(row.place):
                 name = row.text(column)
+                if name and kind in _LEVEL and not fold(name).startswith(fold(level := row.text("level"))):
+                    name = f"{level} {name}"
                 if not name or fold(name) in seen:
                     raise InputError(f"The {column} {quote(name)} is there twice." if name else f"Name the {column}.")
                 seen.add(fold(name))

@@ -11,6 +11,7 @@ from scipy import special
 from bbn_sr.engine.distributions import Array
 from bbn_sr.reliability.growth.classical import fit_model, misfits, models_for
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData, FailureTimes
+from bbn_sr.reliability.headlines import beaten_by, constant_rate, leaves_too_little
 from bbn_sr.results import OPTIONAL, Record
 
 # Musa-Okumoto predicts no total, so its stability cannot be judged.
@@ -54,12 +55,14 @@ class ClassRate(Record):
     growth: GrowthRate | None = field(default=None, metadata=OPTIONAL)
 
     def sample(self, rng: np.random.Generator, size: int, effort: float, prior_shape: float) -> Array:
+        """Draws of the rate. All hold what a class without defects has, so finding defects never lowers them."""
         if not (self.growth and self.growth.used and self.growth.interval):
             return rng.gamma(self.defects + prior_shape, 1 / effort, size)
         # The cube root of a rate is nearly normal (Wilson and Hilferty). Each side keeps its end of the 90% interval.
         low, middle, high = np.cbrt([self.growth.interval[0], self.rate, self.growth.interval[1]])
         z = rng.standard_normal(size) / special.ndtri(0.95)
-        return np.maximum(middle + z * np.where(z > 0, high - middle, middle - low), 0) ** 3
+        by_curve = np.maximum(middle + z * np.where(z > 0, high - middle, middle - low), 0) ** 3
+        return by_curve + rng.gamma(prior_shape, 1 / effort, size)
 
 
 def class_rate(defects: Sequence[Defect], effort: float, model: str | None) -> ClassRate:
@@ -105,6 +108,10 @@ def _by_growth(data: FailureData, model: str) -> tuple[float, GrowthRate]:
         reason = f"It is not stable: its predicted total moved by {variation:.1%}, and {STABILITY:.0%} is allowed."
     elif rising:
         reason = "Its rate is still rising."
+    elif beaten_by(fit.aic or 0.0, constant_rate(data), {}):
+        reason = "A constant rate describes the defects' times better."
+    elif leaves_too_little(fit.remaining or 0.0):
+        reason = f"It leaves {fit.remaining:.2g} defects: as good as none, which testing cannot show."
     elif not (interval[0] > 0 and math.isfinite(interval[1])):
         reason = "It allows that no defect is left, which testing cannot show."
     elif any(misfits(data, fit._curve)):

@@ -102,6 +102,14 @@ class FaultSizes:
         error = self.population.moment(1) * math.sqrt(max(second - first**2, 0.0) / (share * self.defects.draws))
         return Quantity(mean, sd, p05, p50, p95, error)
 
+    def overstatement(self) -> float:
+        """The mean PFD that the typical software gets from this fault size, over the population's, for small PFDs.
+
+        Its count of defects is divided out here, and `assess` multiplies an independent one in: E[N] E[1 / N].
+        """
+        counts, probabilities, share = self._given_any
+        return share * float(probabilities @ counts) * float(probabilities @ (1 / counts))
+
     def histogram(self) -> Histogram:
         """The distribution as a table entry. A lognormal would not do: doubt about sigma makes the tails heavier."""
         logs, below = self.curve
@@ -118,6 +126,7 @@ class FaultSize(Result):
     """`population` is the PFD of a system like those observed; `fault_size` is that of one residual defect.
 
     `mu` and `sigma` are the posteriors of the population's parameters. `sensitivity` moves the hyperpriors.
+    `overstatement` is the typical software's mean PFD with this fault size, as a multiple of the population's.
     """
 
     view = "fault_size"
@@ -130,10 +139,24 @@ class FaultSize(Result):
     sensitivity: Sequence[PriorVariant]
     systems: Sequence[SystemEstimate]
     typical_defects: Spread
+    overstatement: float
     notice: str = ""
     output: str | None = None
     distribution: Histogram = field(metadata=HIDDEN, repr=False)
     curves: Mapping[str, tuple[Array, Array]] = field(metadata=HIDDEN, repr=False, compare=False)
+
+    @property
+    def round_trip(self) -> str:
+        """What `overstatement` means, for the result and for the tables that are made from it."""
+        side = (
+            "errs on the safe side, because the count of defects is divided out and an independent one multiplied in"
+            if self.overstatement >= 1
+            else "errs on the unsafe side here, because the typical software so often has no defect at all"
+        )
+        return (
+            f"With this fault size, the typical software gets about {self.overstatement:.2g} times the mean PFD of the "
+            f"systems observed. The method {side}."
+        )
 
     def _rows(self) -> list[dict[str, Any]]:
         return [{"quantity": name} | getattr(self, name).to_dict() for name in ("population", "fault_size")]
@@ -162,6 +185,7 @@ def estimate_fault_size(experience: Experience, hyperpriors: Hyperpriors, defect
             SystemEstimate(s.name, s.demands, s.failures, means[s.demands, s.failures]) for s in experience.systems
         ],
         typical_defects=_spread(defects.counts, defects.probabilities),
+        overstatement=sizes.overstatement(),
         notice=experience.notice,
         distribution=sizes.histogram(),
         curves={"population": population.curve, "fault_size": sizes.curve},

@@ -9,9 +9,11 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.engine.distributions import Array
-from bbn_sr.errors import listing
+from bbn_sr.errors import listing, quote
 from bbn_sr.reliability.class_rates import ClassRate, Defect, class_rate
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
+from bbn_sr.reliability.headlines import holding
+from bbn_sr.reliability.triggers import TRIGGERS, paper_trigger, trigger_scores
 from bbn_sr.results import HIDDEN, Quantity, Record, Result
 
 CLASSES = ("algorithm", "assignment", "checking", "function", "interface", "timing", "relationship")
@@ -34,7 +36,6 @@ PAPER_COUNTS = {
 DEMAND_UNITS = ("test", "demand")
 _JEFFREYS = 0.5
 _BOUND_LEVEL = 0.95
-_PAPER_TRIGGERS = 15
 _TESTS_NOTE = (
     "ORCAS counts every test, unit tests too, so its result is not a PFD shown by testing. "
     f"For that, use bbn-sr demands. {WHICH_TESTS_COUNT}"
@@ -70,7 +71,10 @@ class Case:
 
 @dataclass(frozen=True)
 class Coverage(Record):
-    """Shares from 0 to 1, or None where nothing was given. `mean` is that of `requirements` and `triggers`."""
+    """Shares from 0 to 1, or None where nothing was given. `mean` is that of `requirements` and `triggers`.
+
+    `triggers` is the share of the paper's 15, whatever the case lists.
+    """
 
     requirements: float | None
     triggers: float | None
@@ -122,22 +126,22 @@ def failure_modes(case: Case, draws: int, seed: int) -> FailureModes:
     modes = {mode: math.fsum(row[mode] for row in contributions.values()) for mode in case.modes}
     found = sum(item.defects for item in classes.values())
     bound = float(special.gammaincinv(found + 1, _BOUND_LEVEL)) / case.effort
-    coverage = _coverage(case)
+    coverage, points = _coverage(case), modes | {"total": math.fsum(modes.values())}
+    drawn = _uncertainty(case, classes, draws, seed)
+    warnings = [case.notice, *_rate_warnings(case, classes), *_coverage_warnings(case, coverage)]
     return FailureModes(
         project=case.project,
         effort=case.effort,
         unit=case.unit,
         modes=modes,
-        total=math.fsum(modes.values()),
+        total=points["total"],
         all_modes=math.fsum(item.rate for item in classes.values()),
         upper_bound=min(bound, 1.0) if case.unit in DEMAND_UNITS else bound,
-        uncertainty=_uncertainty(case, classes, draws, seed),
+        uncertainty={name: holding(point, drawn[name]) for name, point in points.items()},
         classes=classes,
         contributions=contributions,
         coverage=coverage,
-        warnings=tuple(
-            filter(None, [case.notice, *_rate_warnings(case, classes), *_coverage_warnings(case, coverage)])
-        ),
+        warnings=tuple(filter(None, warnings)),
         _case=case,
     )
 
@@ -163,7 +167,8 @@ def _summary(sample: Array) -> Quantity:
 
 
 def _coverage(case: Case) -> Coverage:
-    scored = {"requirements": case.requirements, "triggers": case.triggers}
+    scored: dict[str, Mapping[str, float | None]] = {"requirements": case.requirements}
+    scored["triggers"] = trigger_scores(case.triggers) if case.triggers else {}
     requirements, triggers = (
         math.fsum(score or 0 for score in scores.values()) / len(scores) if scores else None
         for scores in scored.values()
@@ -191,12 +196,18 @@ def _coverage_warnings(case: Case, coverage: Coverage) -> Iterator[str]:
     shares = {"requirements": coverage.requirements, "triggers": coverage.triggers}
     if missing := [kind for kind, share in shares.items() if share is None]:
         yield f"The coverage of {listing(missing, 'and')} is not given, so nothing shows how complete the testing was."
+    if case.structure is None:
+        yield "The structural coverage is not given, so nothing shows how much of the code the tests ran."
     if any(coverage.gaps.values()) or (case.structure is not None and case.structure < 1):
         yield "The testing is incomplete. Defects in what was not tested are in no figure here, nor in the bound."
     if blank := [name for name, score in (*case.requirements.items(), *case.triggers.items()) if score is None]:
         yield f"Without a score, {listing(blank, 'and')} counted as not tested."
-    if 0 < len(case.triggers) < _PAPER_TRIGGERS:
+    matches = {name: paper_trigger(name) for name in case.triggers}
+    if others := [quote(name) for name, match in matches.items() if match is None]:
         yield (
-            f"The paper scores {_PAPER_TRIGGERS} triggers, and this list has {len(case.triggers)}. "
-            "A trigger that is left out does not lower the coverage: list it as incomplete."
+            f"These are not among the paper's {len(TRIGGERS)} triggers, and add nothing to the coverage: "
+            f'{listing(others, "and", 40)}. Name a level and a trigger, such as "component simple path"; bbn-sr '
+            "template orcas lists them."
         )
+    if case.triggers and (absent := [name for name in TRIGGERS if name not in matches.values()]):
+        yield f"The paper's triggers that are not listed count as not tested: {listing(absent, 'and', len(TRIGGERS))}."

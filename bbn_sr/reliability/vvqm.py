@@ -17,6 +17,7 @@ from bbn_sr.engine.parents import parent_posteriors
 from bbn_sr.errors import InputError, Problems, located
 from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.reliability.assessment import Assessment, Attributes, node_rows, residual_node
+from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import CountCheck, check_counts
 from bbn_sr.reliability.failure_rate import RateDistribution
 from bbn_sr.reliability.project import Project
@@ -265,7 +266,11 @@ def run_vvqm(project: Project, settings: Settings, source: Assessment | None = N
         _draws=max(found.posterior.draws, source._draws if source else 0),
         _effective_draws=found.effective_draws,
     )
-    warnings = [project.notice, *found.posterior.warnings, *count_warnings, *(source.warnings if source else ())]
+    warnings = [
+        *project_warnings(project, found.posterior.warnings),
+        *count_warnings,
+        *(source.warnings if source else ()),
+    ]
     return replace(result, warnings=tuple(filter(None, dict.fromkeys([*warnings, *_warnings(result)]))))
 
 

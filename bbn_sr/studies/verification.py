@@ -1,14 +1,21 @@
 """Published figures beside what the product computes for them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from bbn_sr.results import Record, Result
 
+PUBLISHED, DERIVED, HAND_CALCULATION = KINDS = ("published", "derived", "hand_calculation")
+
 
 @dataclass(frozen=True)
 class Check(Record):
-    """One published figure. `tolerance` is the greatest absolute difference that counts as agreement."""
+    """One reference figure. `tolerance` is the greatest absolute difference that counts as agreement.
+
+    `kind` says where the figure in `published` comes from: the paper prints it; we derived it from figures that the
+    paper prints; or it is a hand calculation with the paper's formula, for inputs of our own.
+    """
 
     source: str
     case: str
@@ -17,6 +24,7 @@ class Check(Record):
     computed: float
     tolerance: float
     note: str = ""
+    kind: str = PUBLISHED
 
     @property
     def passed(self) -> bool:
@@ -28,9 +36,12 @@ class Check(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Result):
+    """`counts` has the number of checks of each kind."""
+
     view = "verify"
 
     passed: bool
+    counts: Mapping[str, int]
     checks: tuple[Check, ...]
 
     def _rows(self) -> list[dict[str, Any]]:

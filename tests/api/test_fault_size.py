@@ -177,3 +177,13 @@ def test_every_bad_row_is_named_at_once():
 def test_bad_input_is_refused(write, rows, options, message):
     with pytest.raises(InputError, match=message):
         fault_size(write("e.csv", HEADER + rows), **options)
+
+
+@pytest.mark.parametrize("failures", [100, 1_000])
+def test_the_result_says_by_how_much_it_overstates_the_systems_observed(cli, write, failures):
+    rows = "".join(f"{name},1000000,{failures}\n" for name in "ABCDEFGHIJKL")
+    tables = write("alike.csv", f"system,demands,failures\n{rows}").with_name("size.yaml")
+    made = cli("fault-size", tables.with_name("alike.csv"), "-o", tables, "--engine", "numpy", "--json").json
+    back = cli("assess", "typical", "--tables", tables, "--engine", "numpy", "--json").json
+    assert made["overstatement"] == pytest.approx(back["pfd"]["mean"] / (failures / 1e6), rel=0.03)
+    assert "1.9 times" in " ".join(tables.read_text().split())

@@ -32,7 +32,7 @@ def test_the_terminal_says_why_there_is_no_number(cli, write):
     ("options", "names"),
     [
         ({"target_rate": 0.1}, {"growth", "failure_rate", "trend"}),
-        ({"bayes": True, "covariate": "Hours"}, {"growth", "prior_sensitivity"}),
+        ({"bayes": True, "covariate": "Hours"}, {"growth", "prior_sensitivity", "reliability", "densities"}),
     ],
 )
 def test_a_result_has_charts_and_a_frame(options, names):
@@ -89,11 +89,6 @@ def test_the_prior_can_be_a_networks_defect_count(node):
 def test_a_bad_option_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         growth(COUNTS, **options)
-
-
-def test_failure_times_are_not_grouped_by_guesswork():
-    with pytest.raises(InputError, match="needs counts"):
-        growth(InputFile("times.csv", b"failure_time\n3\n9\n"), bayes=True)
 
 
 @settings(max_examples=12)

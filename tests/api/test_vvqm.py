@@ -14,6 +14,7 @@ import yaml
 import bbn_sr
 from bbn_sr import InputError, assess, export, figures
 from bbn_sr.engine.distributions import Constant
+from bbn_sr.formats.files import shipped
 from bbn_sr.formats.networks import load_model
 from tests.formats.test_basic_events import sampled, scram
 from tests.support import ROOT
@@ -270,3 +271,14 @@ def test_the_best_advice_holds_when_it_is_followed():
     for advised, found in ((best.residual_defects, after.a), (best.failure_rate, after.failure_rate)):
         assert advised.mean == pytest.approx(found.mean, abs=4 * math.hypot(advised.mc_error, found.mc_error))
     assert any(NOTICE in text for text in advice.warnings)
+
+
+def test_the_tables_say_truly_that_the_medium_case_misses_the_goal(cli, write):
+    seen = (
+        "test_time: 8760, integration.defects_remaining: 10, testing.overall: Medium, testing.resource.quality: Medium"
+    )
+    result = cli("vvqm", write("medium.yaml", f"model: vvqm\nobservations: {{function_points: 50, {seen}}}"), "--json")
+    # E[b^2 e^(-b t)] for b ~ Gamma(16, 8000) is 16 * 17 * 8000^16 / (8000 + t)^18.
+    rate = 10 * 8760 * 16 * 17 * 8000**16 / 16760**18
+    assert result.json["failure_rate"]["mean"] == pytest.approx(rate, rel=0.005)
+    assert f"{rate / (2e-4 / 720):.1f} times the goal" in shipped()["vvqm-tables"].read_text()

@@ -106,6 +106,9 @@ def test_verify_reproduces_every_published_figure(cli):
     result = cli("verify", "--json").json
     assert result["passed"]
     assert sum(check["source"] == "Kang et al. 2017" for check in result["checks"]) >= 66
+    # Published: 68 of the five-phase model, 11 of Park and Jang, and 10 of Chen et al.
+    assert result["counts"] == {"published": 89, "derived": 9, "hand_calculation": 5}
+    assert not any("fall of the" in check["figure"] or "expert's" in check["case"] for check in result["checks"])
 
 
 def test_verify_fails_on_a_wrong_table(cli, write):

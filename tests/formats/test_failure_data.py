@@ -50,7 +50,7 @@ def test_every_layout_of_failure_times_reads_the_same(text):
         ("time,failures\n1,1.5", "row 2.*not a count"),
         ("time,failures\n0,4\n1,2", "row 2: This interval has no length"),
         ("IF\n3\n-20", "--end-time"),
-        ("failure_time,time,failures\n1,1,1", "Keep one kind"),
+        ("failure_time,time,failures\n1,1,2", "Keep one kind"),
         ("time,failures\n", "no rows"),
         ("week,bugs\n1,2", "needs the columns time and failures"),
     ],

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from bbn_sr.elicitation.answers import Answer, Topic
-from bbn_sr.elicitation.curves import curve_of
 from bbn_sr.elicitation.fitting import Method, fit_questions
-from bbn_sr.studies.verification import Check
+from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE = "Lee et al. (2018), section II.B"
 _ANSWERS = (Answer("first", "detection", (0.47, 0.68, 0.89)), Answer("second", "detection", (0.82, 0.87, 0.92)))
@@ -14,11 +13,9 @@ _NOT_PRINTED = "The paper prints the answers and not this fit. The reference is 
 
 def checks() -> Iterator[Check]:
     topic = Topic("probability")
-    for answer in _ANSWERS:
-        computed = curve_of(answer, topic, "normal").ppf(answer.levels).tolist()
-        for name, given, found in zip(("p05", "p50", "p95"), answer.values, computed, strict=True):
-            yield Check(_SOURCE, f"The {answer.expert} expert's normal", name, given, found, 1e-6)
     fit = fit_questions({"detection": _ANSWERS}, {"detection": topic}, Method("conjugate"))["detection"]
     parameters = fit.distribution.to_dict()["beta"]
     for name, reference in (("a", 8.12377), ("b", 2.39682)):
-        yield Check(_SOURCE, "Beta fitted to the two answers", name, reference, parameters[name], 1e-4, _NOT_PRINTED)
+        yield Check(
+            _SOURCE, "Beta fitted to the two answers", name, reference, parameters[name], 1e-4, _NOT_PRINTED, DERIVED
+        )

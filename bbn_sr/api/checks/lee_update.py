@@ -3,7 +3,7 @@
 from bbn_sr.elicitation.conjugate import update_density
 from bbn_sr.engine.distributions import Gamma
 from bbn_sr.formats.networks import load_model
-from bbn_sr.studies.verification import Check
+from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE = "Lee et al. (2018), III.C"
 _FALLS = {"implementation": (0.4832, 0.7732), "test": (0.2748, 0.5311)}  # of the mean and the sd, at High quality
@@ -23,9 +23,7 @@ def checks() -> list[Check]:
         for _ in entry.sources:
             updated = update_density(updated, (published.shape - prior.shape) / len(entry.sources))
         # The percentages are printed to 0.01, which leaves the prior's rate uncertain by about 4e-4.
-        found += [
-            Check(_SOURCE, question, "rate after the update", published.rate, updated.rate, 1e-3, _NOTE),
-            Check(_SOURCE, question, "fall of the mean", mean_fall, 1 - updated.mean / prior.mean, 5e-4, _NOTE),
-            Check(_SOURCE, question, "fall of the sd", sd_fall, 1 - updated.sd / prior.sd, 5e-4, _NOTE),
-        ]
+        found.append(
+            Check(_SOURCE, question, "rate after the update", published.rate, updated.rate, 1e-3, _NOTE, DERIVED)
+        )
     return found

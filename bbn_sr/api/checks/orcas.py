@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bbn_sr.api.orcas import orcas
 from bbn_sr.formats.files import shipped
-from bbn_sr.studies.verification import Check
+from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE, _CASE = "Chen et al. 2022", "VCU smart sensor"
 _TABLE_4 = {
@@ -12,6 +12,7 @@ _TABLE_4 = {
     "checking": {"A": 2.021e-4, "C": 1.437e-4, "D": 7.860e-5},
     "all": {"A": 2.620e-4, "C": 2.092e-4, "D": 1.142e-4},
 }
+_SUM = "The sum of the scores that the paper prints, over their number."
 _LAST_DIGIT = 5e-8  # half of it, in a figure such as 2.620e-4
 
 
@@ -26,7 +27,7 @@ def checks() -> Iterator[Check]:
     yield Check(_SOURCE, _CASE, "total per hour", 5.854e-4, result.total, _LAST_DIGIT, note)
     coverage = result.coverage
     assert coverage.requirements is not None and coverage.triggers is not None and coverage.mean is not None
-    yield Check(_SOURCE, _CASE, "coverage of requirements", 7 / 10, coverage.requirements, 1e-9)
-    yield Check(_SOURCE, _CASE, "coverage of triggers", 12.5 / 15, coverage.triggers, 1e-9)
+    yield Check(_SOURCE, _CASE, "coverage of requirements", 7 / 10, coverage.requirements, 1e-9, _SUM, DERIVED)
+    yield Check(_SOURCE, _CASE, "coverage of triggers", 12.5 / 15, coverage.triggers, 1e-9, _SUM, DERIVED)
     note = 'The paper says "approximately 76%" without a formula. The mean of the two coverages is the likely source.'
-    yield Check(_SOURCE, _CASE, "mean coverage", 0.76, coverage.mean, 0.01, note)
+    yield Check(_SOURCE, _CASE, "mean coverage", 0.76, coverage.mean, 0.01, note, DERIVED)

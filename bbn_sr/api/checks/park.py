@@ -7,7 +7,7 @@ from bbn_sr.api.growth import growth
 from bbn_sr.formats.files import shipped
 from bbn_sr.reliability.growth.bayesian import BayesianGrowth
 from bbn_sr.reliability.growth.priors import gaffney_estimates
-from bbn_sr.studies.verification import Check
+from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE = "Park and Jang 2013"
 _DRAWS = "The paper's figure is the mean of 4,000 correlated draws."
@@ -42,7 +42,9 @@ def checks() -> Iterator[Check]:
         yield Check(_SOURCE, "park-2013", f"{name}, DIC", dic, fit.dic, 0.2, _DRAWS)
         note = f'The paper calls this "MSE". The mean squared error is {fit.mse:.3f}.'
         root = math.sqrt(20 * fit.mse) / 20
-        yield Check(_SOURCE, "park-2013", f"{name}, root of the squared errors over 20", mse, root, 0.002, note)
+        yield Check(
+            _SOURCE, "park-2013", f"{name}, root of the squared errors over 20", mse, root, 0.002, note, DERIVED
+        )
     linear, *others = gaffney_estimates(13_047)
     note = f"The other two formulas give {others[0]:.0f} and {others[1]:.0f}; the paper prints 488 and 522."
     yield Check(_SOURCE, "13,047 lines", "Gaffney's first estimate", 274, linear, 0.5, note)

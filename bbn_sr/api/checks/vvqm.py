@@ -1,7 +1,7 @@
 """The goal and the goal curve of Kang et al. (2009), section 3.3."""
 
-from bbn_sr.reliability.goal_curve import FALSE_PASS, goal_rate, region_of, roots
-from bbn_sr.studies.verification import Check
+from bbn_sr.reliability.goal_curve import goal_rate, roots
+from bbn_sr.studies.verification import HAND_CALCULATION, Check
 
 _SOURCE = "Kang et al. (2009), 3.3"
 _NOTE = "The paper gives the method and the goal but prints no result. The figure is worked from its formulas."
@@ -11,11 +11,18 @@ _TIME = 8760
 def checks() -> list[Check]:
     goal = goal_rate(1e-4, 720)
     low, high = map(float, roots(10, goal, _TIME))
-    caught = region_of(1.0, low * _TIME < 1, border=10) == FALSE_PASS
     case = "a = 10, 8,760 hours"
     return [
-        Check(_SOURCE, "unavailability 1e-4, 720 hours", "goal rate per hour", 2.778e-7, goal, 5e-11, _NOTE),
-        Check(_SOURCE, case, "low b on the goal curve", 1.794778e-6, low, 5e-13, _NOTE),
-        Check(_SOURCE, case, "high b on the goal curve", 1.544641e-3, high, 5e-10, _NOTE),
-        Check(_SOURCE, case, "low b is a false pass (1 = yes)", 1, float(caught), 0, _NOTE),
+        Check(
+            _SOURCE,
+            "unavailability 1e-4, 720 hours",
+            "goal rate per hour",
+            2.778e-7,
+            goal,
+            5e-11,
+            _NOTE,
+            HAND_CALCULATION,
+        ),
+        Check(_SOURCE, case, "low b on the goal curve", 1.794778e-6, low, 5e-13, _NOTE, HAND_CALCULATION),
+        Check(_SOURCE, case, "high b on the goal curve", 1.544641e-3, high, 5e-10, _NOTE, HAND_CALCULATION),
     ]

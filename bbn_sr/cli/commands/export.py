@@ -28,7 +28,7 @@ def command(
     engine: Engine = "pgmpy",
     as_json: Json = False,
 ) -> None:
-    """Write a project's result as a basic event for a PRA."""
+    """Write a project's result, or an ORCAS case's failure modes, as basic events for a PRA."""
     from bbn_sr.api.export import export
 
     result = export(

@@ -12,6 +12,12 @@ def command(
         str, Argument(metavar="DATA", help="Failure times or counts (CSV or XLSX), or the example park-2013.")
     ],
     sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet to read, in a workbook with several.")] = None,
+    dates: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of dates in a tracker's export. Time is then in days.")
+    ] = None,
+    start: Annotated[
+        str | None, Option(metavar="DATE", help="When testing began: a date, or a reading of the data's clock.")
+    ] = None,
     end_time: Annotated[
         float | None, Option(metavar="T", help="When testing ended, if after the last row. In the data's unit.")
     ] = None,
@@ -59,6 +65,8 @@ def command(
     result = growth(
         data,
         sheet=sheet,
+        dates=dates,
+        start=start,
         end_time=end_time,
         target_rate=target_rate,
         bayes=bayes,

@@ -7,7 +7,12 @@ from bbn_sr.cli.output import finish
 
 
 def command(
-    kind: Annotated[str, Argument(metavar="evidence|answers", help="A project's evidence, or the experts' answers.")],
+    kind: Annotated[
+        str,
+        Argument(
+            metavar="evidence|answers|orcas", help="A project's evidence, the experts' answers, or an ORCAS case."
+        ),
+    ],
     output: Annotated[str, Argument(metavar="FILE", help="The form to write: .xlsx, .csv or .yaml.")],
     model: Model = None,
     phase: Annotated[

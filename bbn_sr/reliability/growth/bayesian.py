@@ -12,14 +12,19 @@ from bbn_sr.errors import listing
 from bbn_sr.reliability.growth.data import FailureCounts
 from bbn_sr.reliability.growth.diagnostics import MISFIT, Trend, fit_p_value, laplace_trend
 from bbn_sr.reliability.growth.hazards import COEFFICIENT_SD, FORMULAS, HazardModel
-from bbn_sr.reliability.growth.posterior import Posterior
+from bbn_sr.reliability.growth.posterior import Density, Posterior
 from bbn_sr.reliability.growth.priors import InitialFaults, Prior
+from bbn_sr.reliability.headlines import CLOSE_AIC, ConstantRate, constant_rate
 from bbn_sr.results import HIDDEN, OPTIONAL, Quantity, Record, Result
 
 MOST_FURTHER_INTERVALS = 1000
 CLOSE_DIC = 3.0  # models within this of the best have about as much support
 _SCALES = {"half": 0.5, "double": 2.0, "tenfold": 10.0}
 _CONFLICT = 20.0  # a Bayes factor that counts as strong evidence
+_NO_GROWTH = (
+    "No growth is shown: a constant failure rate describes the data better. The faults remaining follow from the "
+    "prior, and not from the failures."
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,14 @@ class Prediction(Record):
 
 
 @dataclass(frozen=True)
+class ReliabilityAt(Record):
+    """The reliability that the software had at the end of an interval, in the light of all the data."""
+
+    time: float
+    reliability: Quantity
+
+
+@dataclass(frozen=True)
 class Curve:
     """The failures expected by each of the data's times, and a 90% band at the indices `shown`."""
 
@@ -75,7 +88,8 @@ class BayesianFit(Record):
     """`remaining` is the paper's r(K), the expected number of faults left; `remaining_count` is the number itself.
 
     `reliability` is the probability of no failure in one more interval with one unit of effort. `mse` compares the
-    failures in each interval with their posterior mean.
+    failures in each interval with their posterior mean. `reliability_by_interval` has at most 200 intervals, evenly
+    chosen. `densities` has those of `initial`, `g`, `s`, `remaining` and `reliability` that are uncertain.
     """
 
     remaining: Quantity
@@ -88,12 +102,17 @@ class BayesianFit(Record):
     g: Quantity
     s: Quantity | None = field(metadata=OPTIONAL)
     prediction: Prediction
+    reliability_by_interval: tuple[ReliabilityAt, ...]
+    densities: Mapping[str, Density]
     _curve: Curve = field(metadata=HIDDEN, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class BayesianGrowth(Result):
-    """`models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` under other priors."""
+    """`models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` under other priors.
+
+    `best` is the first of `models`, or None where `constant_rate` clearly beats it.
+    """
 
     view = "growth_bayes"
 
@@ -104,7 +123,8 @@ class BayesianGrowth(Result):
     prior: StatedPrior
     prior_source: str
     further_tests: FurtherTests
-    best: str
+    best: str | None
+    constant_rate: ConstantRate
     models: Mapping[str, BayesianFit]
     sensitivity: Mapping[str, OtherPrior]
     _data: FailureCounts = field(metadata=HIDDEN, repr=False)
@@ -159,7 +179,9 @@ def fit_bayesian(
         label: OtherPrior(StatedPrior.of(other), {name: remaining[label][name] for name in fits})
         for label, other in others.items()
     }
-    trend = laplace_trend(data)
+    trend, constant = laplace_trend(data), constant_rate(data)
+    # With one parameter and no prior to speak of, DIC is AIC. A prior is evidence too, so a narrow loss is only noted.
+    behind = score(fits[best]) - constant.aic
     return BayesianGrowth(
         failures=data.failures,
         end_time=data.end,
@@ -168,11 +190,13 @@ def fit_bayesian(
         prior=StatedPrior.of(prior),
         prior_source=prior_source,
         further_tests=further,
-        best=best,
+        best=None if behind > CLOSE_AIC else best,
+        constant_rate=constant,
         models=fits,
         sensitivity=sensitivity,
         _data=data,
         warnings=(
+            *([_NO_GROWTH] if behind > 0 else []),
             *_prior_warnings(data, prior, best, fits[best], sensitivity, log_factors[best]),
             *_model_warnings(data, fits, best, trend),
             *_effort_warnings(data, further),
@@ -189,10 +213,12 @@ def _summary(posterior: Posterior, data: FailureCounts, further: FurtherTests) -
     dic, effective = posterior.dic()
     found, left = posterior.further(further.intervals, further.tests or 0.0)
     curve = Curve(posterior.mean_curve(), *posterior.band())
+    reliability = posterior.chance_of_none(posterior.further(1, 1.0)[0])
+    history = zip(curve.shown, [*posterior.reliabilities()[:-1], reliability], strict=True)
     return BayesianFit(
         remaining=posterior.faults(posterior.left),
         remaining_count=posterior.count(posterior.left),
-        reliability=posterior.chance_of_none(posterior.further(1, 1.0)[0]),
+        reliability=reliability,
         dic=dic,
         effective_parameters=effective,
         mse=float(np.mean((np.diff(curve.mean, prepend=0) - data.counts) ** 2)),
@@ -200,6 +226,8 @@ def _summary(posterior: Posterior, data: FailureCounts, further: FurtherTests) -
         g=posterior.coefficient(posterior.g),
         s=None if posterior.model.name == "no_covariate" else posterior.coefficient(posterior.s),
         prediction=Prediction(posterior.count(found), posterior.chance_of_none(found).mean, posterior.faults(left)),
+        reliability_by_interval=tuple(ReliabilityAt(data.times[index], then) for index, then in history),
+        densities=posterior.densities(),
         _curve=curve,
     )
 

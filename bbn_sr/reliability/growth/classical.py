@@ -13,9 +13,9 @@ from bbn_sr.reliability.growth.curves import MODELS, STEEP, Curves, InflectionS,
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData
 from bbn_sr.reliability.growth.diagnostics import MISFIT, Trend, fit_p_value, has_late_excess, laplace_trend
 from bbn_sr.reliability.growth.likelihood import Likelihood
+from bbn_sr.reliability.headlines import CLOSE_AIC, CONSTANT, ConstantRate, beaten_by, constant_rate
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
 
-CLOSE_AIC = 2.0  # models within this of the best have about as much support
 _NO_GAIN = 1e-8  # per failure: a peak no higher than this above a limit is that limit, but for rounding
 _FEW_FAILURES = 20
 _NOW = np.ones(1)
@@ -52,7 +52,11 @@ class Fit(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Growth(Result):
-    """`models` has the fitted ones first, lowest AIC first. `best` is None where none has an estimate to use."""
+    """`models` has the fitted ones first, lowest AIC first. `best` is None where none has an estimate to use.
+
+    It is also None where `constant_rate`, or the limit of a model without an estimate, beats the first of them.
+    `no_best` then says so.
+    """
 
     view = "growth"
 
@@ -60,6 +64,8 @@ class Growth(Result):
     end_time: float
     trend: Trend
     best: str | None
+    no_best: str | None = field(default=None, metadata=OPTIONAL)
+    constant_rate: ConstantRate
     target_rate: float | None = field(default=None, metadata=OPTIONAL)
     models: Mapping[str, Fit]
     _data: FailureData = field(metadata=HIDDEN, repr=False)
@@ -81,17 +87,33 @@ def fit_growth(data: FailureData, target_rate: float | None = None) -> Growth:
     order = sorted(fits, key=lambda name: (0, fits[name].aic) if fits[name].converged else (1, 0))
     fits = {name: fits[name] for name in order}
     best = next((name for name, fit in fits.items() if fit.converged and fit.reason != _NONE_LEFT), None)
-    trend = laplace_trend(data)
+    trend, constant = laplace_trend(data), constant_rate(data)
+    if no_best := _why_not(best, fits, constant):
+        best = None
     return Growth(
         failures=data.failures,
         end_time=data.end,
         trend=trend,
         best=best,
+        no_best=no_best,
+        constant_rate=constant,
         target_rate=target_rate,
         models=fits,
         _data=data,
         warnings=tuple(_warnings(data, trend, fits, best)) if best else (),
     )
+
+
+def _why_not(best: str | None, fits: Mapping[str, Fit], constant: ConstantRate) -> str | None:
+    """Why the first usable model gives no headline, if something that predicts no end to the failures beats it."""
+    if best is None or (aic := fits[best].aic) is None:
+        return None
+    limits = {MODELS[name].limit: fit.aic for name, fit in fits.items() if not fit.converged and fit.aic is not None}
+    if (beaten := beaten_by(aic, constant, limits)) is None:
+        return None
+    rival, lead = beaten
+    finding = "No growth is shown" if rival == CONSTANT else "No end to the failures is in sight"
+    return f"{finding}: {best}, the first model with a usable estimate, is {lead:.3g} in AIC behind {rival}."
 
 
 @np.errstate(all="ignore")
@@ -221,7 +243,7 @@ def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: st
     if data.failures < _FEW_FAILURES:
         yield (
             f"With fewer than {_FEW_FAILURES} failures, the estimates are unstable and their intervals are rough. "
-            "On counts, --bayes suits such data better."
+            "--bayes suits such data better."
         )
     close = {name: other for name, other in fits.items() if other.aic is not None and other.aic < fit.aic + CLOSE_AIC}
     close = {name: other for name, other in close.items() if other.reason != _NONE_LEFT}

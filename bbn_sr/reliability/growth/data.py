@@ -1,5 +1,6 @@
 """Failures seen in testing: the time of each, or the count in each interval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,11 @@ class FailureTimes:
     def until(self, end: float) -> "FailureTimes":
         """The data as they stood at an earlier time."""
         return FailureTimes(tuple(time for time in self.times if time <= end), end)
+
+    def counted(self, ends: Sequence[float]) -> "FailureCounts":
+        """The failures in the intervals that have these ends."""
+        so_far = np.searchsorted(self.times, np.multiply(ends, 1 + 1e-12), side="right")
+        return FailureCounts(tuple(ends), tuple(np.diff(so_far, prepend=0).tolist()))
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,31 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from bbn_sr.engine.distributions import Array
-from bbn_sr.reliability.growth.hazards import HazardModel
+from bbn_sr.reliability.growth.hazards import HazardModel, Intervals
 from bbn_sr.reliability.growth.priors import SCORE_WEIGHTS, SCORES, InitialFaults
-from bbn_sr.results import Quantity
+from bbn_sr.results import Quantity, Record
 
 _LEVELS = (0.05, 0.5, 0.95)
 _POINTS, _STRIDE = 46368, 28657  # Fibonacci numbers, which give the most even lattice
 _BAND_POINTS = 2000
 _BAND_TIMES = 200
+_DENSITY_BINS = 40
+_DENSITY_SPAN = (0.005, 0.995)
+
+
+@dataclass(frozen=True)
+class Density(Record):
+    """A posterior density over its middle 99%: its mean height between each two `edges`."""
+
+    edges: tuple[float, ...]
+    heights: tuple[float, ...]
 
 
 class Posterior:
@@ -58,10 +70,8 @@ class Posterior:
 
     def coefficient(self, values: Array) -> Quantity:
         mean = float(self.weights @ values)
-        order = np.argsort(values, kind="stable")
-        distinct, starts = np.unique(values[order], return_index=True)
-        masses = np.add.reduceat(self.weights[order], starts)
-        p05, p50, p95 = np.interp(_LEVELS, np.cumsum(masses) - masses / 2, distinct).tolist()
+        distinct, below = _distribution(values, self.weights)
+        p05, p50, p95 = np.interp(_LEVELS, below, distinct).tolist()
         return Quantity(mean, math.sqrt(self.weights @ (values - mean) ** 2), p05, p50, p95)
 
     def further(self, intervals: int, effort: float) -> tuple[Array, Array]:
@@ -86,8 +96,17 @@ class Posterior:
             curve -= (self.weights * self._moments[0])[part] @ np.expm1(-total)
         return curve
 
-    def band(self) -> tuple[Array, Array]:
-        """Some intervals' indices, and the 5th and 95th percentiles (rows) of the failures expected by their ends."""
+    def densities(self) -> dict[str, Density]:
+        """Of the parameters, the faults remaining and the reliability, as in Figure 6 of Park and Jang (2013)."""
+        even = np.full(_POINTS, 1 / _POINTS)
+        samples = {"initial": (self._points, even), "g": (self.g, self.weights), "s": (self.s, self.weights)}
+        samples["remaining"] = self._points * self.left[self._nodes], even
+        samples["reliability"] = np.exp(-self._points * self.further(1, 1.0)[0][self._nodes]), even
+        return {name: density for name, sample in samples.items() if (density := _density(*sample))}
+
+    @cached_property
+    def _paths(self) -> tuple[Array, Array, Array, Array]:
+        """Some intervals' indices; a thinned lattice's nodes and r0; and its total hazard by each of them."""
         chosen = slice(11, None, _POINTS // _BAND_POINTS)
         nodes, intervals = self._nodes[chosen], len(self.model.counts)
         shown = np.unique(np.linspace(0, intervals - 1, _BAND_TIMES).round().astype(int))
@@ -95,7 +114,38 @@ class Posterior:
             np.cumsum(self.model.hazards(self.g[part], self.s[part], self.model.past), axis=1)[:, shown]
             for part in np.array_split(nodes, 10)
         ]
-        return shown, np.quantile(-self._points[chosen, None] * np.expm1(-np.vstack(totals)), [0.05, 0.95], axis=0)
+        return shown, nodes, self._points[chosen, None], np.vstack(totals)
+
+    def band(self) -> tuple[Array, Array]:
+        """Some intervals' indices, and the 5th and 95th percentiles (rows) of the failures expected by their ends."""
+        shown, _, r0, totals = self._paths
+        return shown, np.quantile(-r0 * np.expm1(-totals), [0.05, 0.95], axis=0)
+
+    def reliabilities(self) -> list[Quantity]:
+        """After each interval of `band`, the chance of no failure in a further one with one unit of effort."""
+        shown, nodes, r0, totals = self._paths
+        further = Intervals(np.zeros(len(shown)), np.ones(len(shown)), self.model.past.total_effort[shown] + 1)
+        chances = np.exp(r0 * np.exp(-totals) * np.expm1(-self.model.hazards(self.g[nodes], self.s[nodes], further)))
+        figures = np.vstack([chances.mean(axis=0), chances.std(axis=0), np.quantile(chances, _LEVELS, axis=0)])
+        return [Quantity(*column) for column in figures.T.tolist()]
+
+
+def _distribution(values: Array, weights: Array) -> tuple[Array, Array]:
+    """The distinct values in order, and the distribution function at them. Each holds half its own mass."""
+    distinct, places = np.unique(values, return_inverse=True)
+    masses = np.bincount(places, weights)
+    return distinct, np.cumsum(masses) - masses / 2
+
+
+def _density(values: Array, weights: Array) -> Density | None:
+    """None for a value that is as good as certain."""
+    distinct, below = _distribution(values, weights)
+    low, high = np.interp(_DENSITY_SPAN, below, distinct)
+    if high - low <= 1e-12 * max(abs(high), 1e-80):
+        return None
+    edges = np.linspace(low, high, _DENSITY_BINS + 1)
+    heights = np.diff(np.interp(edges, distinct, below)) / np.diff(edges)
+    return Density(tuple(edges.tolist()), tuple(heights.tolist()))
 
 
 def _quantity(mean: float, variance: float, points: Array) -> Quantity:

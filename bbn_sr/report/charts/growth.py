@@ -103,6 +103,42 @@ def posterior_curves(result: BayesianGrowth, figure: "Figure") -> None:
     style.legend(grid[0, 0])
 
 
+def reliabilities(result: BayesianGrowth, figure: "Figure") -> None:
+    side = 2 if len(result.models) > 1 else 1
+    grid = figure.subplots(side, side, sharex=True, sharey=True, squeeze=False)
+    for axes, (name, fit) in zip(grid.flat, result.models.items(), strict=False):
+        history = [(at.time, at.reliability) for at in fit.reliability_by_interval]
+        times, means, low, high = np.array([(time, q.mean, q.p05, q.p95) for time, q in history]).T
+        axes.plot(times, means, "-", color=style.MAIN, marker="o", markevery=[-1], clip_on=False, label="Mean")
+        axes.fill_between(times, low, high, color=style.MAIN, alpha=style.BAND_ALPHA, linewidth=0, label="90% interval")
+        axes.set(title=name, xlabel=_TIME, ylabel="Reliability")
+        axes.label_outer()
+    grid[0, 0].set(xlim=(0, result.end_time), ylim=(max(grid[0, 0].get_ylim()[0], 0), 1))
+    style.percent_axis(grid[0, 0])
+    style.legend(grid[0, 0])
+
+
+def densities(result: BayesianGrowth, figure: "Figure") -> None:
+    titles = {"initial": "Initial faults", "g": "g", "s": "s", "remaining": "Remaining", "reliability": "Reliability"}
+    keys = [key for key in titles if key != "s" or len(result.models) > 1]
+    grid = figure.subplots(len(result.models), len(keys), squeeze=False)
+    for row, (name, fit) in zip(grid, result.models.items(), strict=True):
+        row[0].set_ylabel(name)
+        for axes, key in zip(row, keys, strict=True):
+            axes.set_yticks([])
+            axes.grid(False)
+            if density := fit.densities.get(key):
+                axes.stairs(density.heights, density.edges, fill=True, color=style.MAIN)
+                axes.locator_params(axis="x", nbins=2)
+                axes.tick_params(labelsize=style.SMALL)
+            else:
+                axes.set_xticks([])
+                text = "not in model" if key == "s" and fit.s is None else "no spread"
+                axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", fontsize=style.SMALL)
+    for axes, key in zip(grid[0], keys, strict=True):
+        axes.set_title(titles[key])
+
+
 def sensitivity(result: BayesianGrowth, figure: "Figure") -> None:
     axes = figure.subplots()
     priors = {"As used": [fit.remaining for fit in result.models.values()]}

@@ -26,6 +26,7 @@ def describe(result: FaultSize) -> Document:
         f"(median {show(size.p50)}; 90% interval {show(size.p05)} to {show(size.p95)}).",
         f"Experience: systems {len(result.systems):,}, demands {demands:,}, failures {failures:,}. "
         f"The typical software has {show(result.typical_defects.mean)} residual defects on average.",
+        result.round_trip,
     ]
     if result.output:
         conclusion.append(f"Wrote {result.output}. Give it to assess with --tables.")

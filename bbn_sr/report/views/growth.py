@@ -8,6 +8,7 @@ from bbn_sr.errors import listing
 from bbn_sr.reliability.growth.classical import Fit, Growth
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData
 from bbn_sr.reliability.growth.diagnostics import Trend
+from bbn_sr.reliability.headlines import ConstantRate, clean_stretch, leaves_too_little
 from bbn_sr.report.charts import growth as charts
 from bbn_sr.report.document import Cell, Chart, Document, Headline, Table, show
 
@@ -34,7 +35,7 @@ def describe(result: Growth) -> Document:
         title="Reliability growth",
         conclusion=list(_conclusion(result)),
         headlines=list(_headlines(result)),
-        tables=[_ranking(result), _forecast(result, fitted), _parameters(fitted)] if fitted else [],
+        tables=[_ranking(result), _forecast(result, fitted), _parameters(result, fitted)] if fitted else [],
         charts=list(_charts(result)),
         inputs=[data_table(result._data)],
         assumptions=[
@@ -54,6 +55,20 @@ def data_sentence(data: FailureData, trend: Trend) -> str:
         return f"{seen} That is too little for a trend test."
     finding = {"growth": "reliability growth", "decay": "that failures became more frequent", "none": "no clear trend"}
     return f"{seen} The Laplace test finds {finding[trend.verdict]} ({trend.laplace:.2f}; growth is below -1.96)."
+
+
+def mean_rate_sentence(constant: ConstantRate, trend: Trend) -> str:
+    caution = " Failures became more frequent, so the present rate is higher." if trend.verdict == "decay" else ""
+    rate = f"{show(constant.failure_rate)} per unit of time"
+    return f"Over the whole test, the failure rate is {rate} ({_rate_interval(constant)}).{caution}"
+
+
+def mean_rate_headline(constant: ConstantRate) -> Headline:
+    return Headline("Mean failures per unit of time", constant.failure_rate, _rate_interval(constant))
+
+
+def _rate_interval(constant: ConstantRate) -> str:
+    return f"90% interval {show(constant.interval[0])} to {show(constant.interval[1])}"
 
 
 def _counted(number: int, noun: str) -> str:
@@ -80,7 +95,13 @@ def _interval(fit: Fit, key: str) -> str:
 
 def _conclusion(result: Growth) -> Iterator[str]:
     if result.best is None:
-        yield "No model has a usable estimate, so these data do not say how many faults remain."
+        if result.no_best:
+            yield f"{result.no_best} So no model is best, and these data do not say how many faults remain."
+        else:
+            yield "No model has a usable estimate, so these data do not say how many faults remain."
+        yield mean_rate_sentence(result.constant_rate, result.trend)
+        if result.target_rate:
+            yield f"Nor do they say when the target rate of {show(result.target_rate)} will be met."
     else:
         fit = result.models[result.best]
         lead = f"Of the models with a usable estimate, {result.best} fits best."
@@ -89,6 +110,11 @@ def _conclusion(result: Growth) -> Iterator[str]:
         else:
             yield f"{lead} It expects that {show(fit.remaining)} faults remain ({_interval(fit, 'remaining')})."
         yield f"The failure rate is now {show(fit.failure_rate)} per unit of time ({_interval(fit, 'failure_rate')})."
+        if fit.remaining is not None and leaves_too_little(fit.remaining) and (clean := clean_stretch(result._data)):
+            yield (
+                "That rate rests on a fraction of a fault, and one whole fault fails more often. By themselves, the "
+                f"last {show(clean[0])} units without a failure put the rate under {show(clean[1])} at 95%."
+            )
         if fit.time_to_target is not None:
             target = f"The target rate of {show(result.target_rate)}"
             if fit.intervals["time_to_target"][1] == 0:
@@ -111,7 +137,9 @@ def _conclusion(result: Growth) -> Iterator[str]:
 
 def _headlines(result: Growth) -> Iterator[Headline]:
     yield Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}")
-    if result.best is not None:
+    if result.best is None:
+        yield mean_rate_headline(result.constant_rate)
+    else:
         fit = result.models[result.best]
         titles = {
             "remaining": "Faults remaining",
@@ -129,6 +157,8 @@ def _ranking(result: Growth) -> Table:
         [name, "finite" if fit.converged else "none", fit.loglik, fit.aic, None if fit.aic is None else fit.aic - least]
         for name, fit in result.models.items()
     ]
+    constant = result.constant_rate
+    rows.append(["constant rate", "no growth", constant.loglik, constant.aic, constant.aic - least])
     note = "Lower AIC is better; a difference under 2 means little."
     if any(not fit.converged and fit.aic is not None for fit in result.models.values()):
         note += " Without an estimate, the figures are those of the limit that the model tends to."
@@ -147,11 +177,13 @@ def _forecast(result: Growth, fitted: dict[str, Fit]) -> Table:
         "Remaining is the expected number of faults; the actual number scatters around it. Rates are per unit of the "
         "data's time."
     )
+    if result.best is None:
+        note = f"The data support none of these figures. {note}"
     columns = ["Model", *(column for title in titles.values() for column in (title, "5%", "95%"))]
-    return Table("What each model expects", columns, rows, note)
+    return Table("What each model expects", columns, rows, note, detail=result.best is None)
 
 
-def _parameters(fitted: dict[str, Fit]) -> Table:
+def _parameters(result: Growth, fitted: dict[str, Fit]) -> Table:
     rows = [
         [name if key == "a" else "", key, *_with_interval(fit, key)]
         for name, fit in fitted.items()
@@ -159,7 +191,7 @@ def _parameters(fitted: dict[str, Fit]) -> Table:
         if key in fit.intervals
     ]
     note = "a is the total number of faults" + (", except in musa_okumoto." if "musa_okumoto" in fitted else ".")
-    return Table("Parameters", ["Model", "Parameter", "Estimate", "5%", "95%"], rows, note)
+    return Table("Parameters", ["Model", "Parameter", "Estimate", "5%", "95%"], rows, note, detail=result.best is None)
 
 
 def _charts(result: Growth) -> Iterator[Chart]:

@@ -17,31 +17,20 @@ from bbn_sr.report.document import (
     quantity_cells,
     show,
 )
-from bbn_sr.report.views.growth import ASSUMPTIONS, data_sentence, data_table
+from bbn_sr.report.views.growth import ASSUMPTIONS, data_sentence, data_table, mean_rate_headline, mean_rate_sentence
 
 
 def describe(result: BayesianGrowth) -> Document:
-    fit = result.models[result.best]
-    interval = f"90% interval {show(fit.remaining.p05)} to {show(fit.remaining.p95)}"
-    lead = f"By DIC, {result.best} fits best. It" if len(result.models) > 1 else result.best
-    means = [other.remaining[result.best].mean for other in result.sensitivity.values()] + [fit.remaining.mean]
-    spread = f"{show(min(means))} to {show(max(means))}"
+    findings, headlines = _findings(result)
     return Document(
         title="Bayesian reliability growth",
         conclusion=[
-            f"{lead} expects that {show(fit.remaining.mean)} faults remain ({interval}). With the other priors tried, "
-            f"that mean goes from {spread}.",
-            f"For {_further(result)}, {show(fit.prediction.failures.mean)} failures are expected, and the chance of "
-            f"none is {show(Percent(fit.prediction.p_no_failure))}.",
+            *findings,
             f"The prior on the initial faults is {_prior(result.prior)} ({result.prior_source}).",
             data_sentence(result._data, result.trend),
         ],
-        headlines=[
-            Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"),
-            Headline("Faults remaining", fit.remaining.mean, f"{result.best}; {interval}"),
-            Headline("With other priors", spread, "the mean of the faults remaining"),
-        ],
-        tables=[_models(result), _sensitivity(result), _prediction(result), _details(result)],
+        headlines=[Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"), *headlines],
+        tables=[_models(result), _sensitivity(result), _prediction(result), _details(result), _history(result)],
         charts=list(_charts(result)),
         inputs=[data_table(result._data)],
         assumptions=[
@@ -53,6 +42,44 @@ def describe(result: BayesianGrowth) -> Document:
             "The posterior is computed by quadrature, so it has no Monte Carlo error.",
         ],
     )
+
+
+def _findings(result: BayesianGrowth) -> tuple[list[str], list[Headline]]:
+    if result.best is None:
+        verdict = (
+            "No growth is shown: a constant failure rate clearly beats every model. So no model is best, and these "
+            "data do not say how many faults remain."
+        )
+        constant = result.constant_rate
+        return [verdict, mean_rate_sentence(constant, result.trend)], [mean_rate_headline(constant)]
+    fit = result.models[result.best]
+    interval = f"90% interval {show(fit.remaining.p05)} to {show(fit.remaining.p95)}"
+    if fit.remaining.mean > fit.remaining.p95:
+        interval = (
+            f"a mean that a small chance of many faults lifts above the 95th percentile, {show(fit.remaining.p95)}"
+        )
+    lead = f"By DIC, {result.best} fits best. It" if len(result.models) > 1 else result.best
+    if result.constant_rate.aic < score(fit):
+        lead = f"A constant failure rate fits as well as any model. From the prior more than the data, {result.best}"
+    means = [other.remaining[result.best].mean for other in result.sensitivity.values()] + [fit.remaining.mean]
+    spread = f"{show(min(means))} to {show(max(means))}"
+    sentences = [
+        f"{lead} expects that {show(fit.remaining.mean)} faults remain ({interval}). With the other priors tried, "
+        f"that mean goes from {spread}.",
+        f"For {_further(result)}, {show(fit.prediction.failures.mean)} failures are expected, and the chance of "
+        f"none is {show(Percent(fit.prediction.p_no_failure))}.",
+    ]
+    return sentences, [
+        Headline("Faults remaining", fit.remaining.mean, f"{result.best}; {interval}"),
+        Headline("With other priors", spread, "the mean of the faults remaining"),
+    ]
+
+
+def _history(result: BayesianGrowth) -> Table:
+    histories = zip(*(fit.reliability_by_interval for fit in result.models.values()), strict=True)
+    rows: list[list[Cell]] = [[row[0].time, *(Percent(each.reliability.mean) for each in row)] for row in histories]
+    note = f"The mean chance of no failure in a further interval ({_effort(result)}), had testing ended at that time."
+    return Table("Reliability, interval by interval", ["Time", *result.models], rows, note, detail=True)
 
 
 def _prior(prior: StatedPrior) -> str:
@@ -68,7 +95,7 @@ def _further(result: BayesianGrowth) -> str:
 
 
 def _models(result: BayesianGrowth) -> Table:
-    least = score(result.models[result.best])
+    least = min(map(score, result.models.values()))
     rows: list[list[Cell]] = [
         [name, *quantity_cells(fit.remaining), fit.dic, score(fit) - least] for name, fit in result.models.items()
     ]
@@ -138,3 +165,12 @@ def _charts(result: BayesianGrowth) -> Iterator[Chart]:
     )
     size = (7.0, 1.5 + 0.65 * len(result.models))
     yield Chart("prior_sensitivity", "How much the prior matters", caption, partial(charts.sensitivity, result), size)
+    caption = (
+        f"After each interval, the chance of no failure in a further one ({_effort(result)}): the mean and the 90% "
+        "interval, in the light of all the data."
+    )
+    title = "Reliability, interval by interval"
+    yield Chart("reliability", title, caption, partial(charts.reliabilities, result), (7.0, height))
+    caption = "The posterior density of each quantity, over its middle 99%. Each row is a model."
+    size = (7.0, 0.6 + 1.3 * len(result.models))
+    yield Chart("densities", "Posterior densities", caption, partial(charts.densities, result), size)

@@ -44,9 +44,14 @@ def _conclusion(result: FailureModes) -> list[str]:
     dropped = len(result.modes) < len(MODES)
     which = f"mode {listing(result.modes)}" if dropped else "any mode"
     all_modes = f"All four modes give {show(result.all_modes)} per {result.unit}. " if dropped else ""
+    estimate = (
+        f"The probability of a failure in {which} is {show(result.total)} per {result.unit}. That is a point estimate, "
+        "not a maximum."
+    )
+    if not result.total:  # an estimate of 0 would claim more than any testing can show
+        estimate, all_modes = f"That gives no estimate for a failure in {which}, only a bound.", ""
     return [
-        f"Defects found: {found:,}, in {show(result.effort)} {result.unit}s. The probability of a failure in {which} "
-        f"is {show(result.total)} per {result.unit}. That is a point estimate, not a maximum.",
+        f"Defects found: {found:,}, in {show(result.effort)} {result.unit}s. {estimate}",
         f"{all_modes}From the count of defects alone, the 95% upper bound for all modes is {show(result.upper_bound)} "
         f"per {result.unit}.",
         result.which_tests_count,
@@ -70,7 +75,7 @@ def _coverage(result: FailureModes) -> list[Table]:
     shares = {"Requirements": coverage.requirements, "Triggers": coverage.triggers}
     shares |= {"Mean of the two": coverage.mean, "Structure": coverage.structure}
     rows: list[list[Cell]] = [
-        [name, Percent(share), listing(coverage.gaps.get(name.lower(), ()), "and")]
+        [name, Percent(share), listing(coverage.gaps.get(name.lower(), ()), "and", 15)]
         for name, share in shares.items()
         if share is not None
     ]

@@ -1,7 +1,13 @@
 """Published figures beside ours, paper by paper."""
 
 from bbn_sr.report.document import Cell, Difference, Document, Precise, Table
-from bbn_sr.studies.verification import Check, Verification
+from bbn_sr.studies.verification import DERIVED, HAND_CALCULATION, PUBLISHED, Check, Verification
+
+_KINDS = {
+    PUBLISHED: "published figures",
+    DERIVED: "figures derived from published ones",
+    HAND_CALCULATION: "figures checked by hand calculation with the papers' formulas",
+}
 
 
 def _table(source: str, checks: list[Check]) -> Table:
@@ -11,6 +17,7 @@ def _table(source: str, checks: list[Check]) -> Table:
         [
             check.case,
             f"{check.figure} {notes.get(check.note, '')}".strip(),
+            check.kind.replace("_", " "),
             Precise(check.published),
             Precise(check.computed),
             Difference(check.computed / check.published - 1) if check.published else None,
@@ -19,25 +26,25 @@ def _table(source: str, checks: list[Check]) -> Table:
         ]
         for check in checks
     ]
-    columns = ["Case", "Figure", "Published", "Computed", "Difference", "Allowed", "Verdict"]
+    columns = ["Case", "Figure", "Kind", "Reference", "Computed", "Difference", "Allowed", "Verdict"]
     return Table(source, columns, rows, " ".join(f"{number} {note}" for note, number in notes.items()))
 
 
 def describe(result: Verification) -> Document:
-    failed, total = sum(not check.passed for check in result.checks), len(result.checks)
     sources = dict.fromkeys(check.source for check in result.checks)
     tables = [_table(source, [check for check in result.checks if check.source == source]) for source in sources]
-    verdict = (
-        f"{failed} of {total} published figures are NOT reproduced."
-        if failed
-        else f"All {total} published figures are reproduced."
-    )
+    verdicts = []
+    for kind, words in _KINDS.items():
+        failed, total = sum(not check.passed for check in result.checks if check.kind == kind), result.counts[kind]
+        verdicts.append(
+            f"{failed} of {total} {words} are NOT reproduced." if failed else f"All {total} {words} are reproduced."
+        )
     reading = (
-        "Difference is relative to the published figure. Allowed is absolute, in the figure's own unit. Where a paper "
+        "Difference is relative to the reference. Allowed is absolute, in the figure's own unit. Where a paper "
         "gives a method but prints no figure, a note says how the figure was worked out."
     )
     model = (
         "Unless --model names another, the five-phase figures come from sdlc-published, the variant that matches the "
         "papers' standard deviations. Assessments use sdlc by default."
     )
-    return Document("Verification against the source papers", [verdict, model, reading], tables)
+    return Document("Verification against the source papers", [" ".join(verdicts), model, reading], tables)

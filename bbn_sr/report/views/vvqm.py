@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bbn_sr.reliability import goal_curve as curve
+from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.reliability.vvqm import VvqmAssessment
 from bbn_sr.report.charts.vvqm import vvqm_charts
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Headline, Percent, Table, quantity_cells, show
@@ -28,7 +29,7 @@ def describe(result: VvqmAssessment) -> Document:
     tables = [_headline(result), _regions(result), phase_table(source or result), quality_table(result)]
     tables += [count_table(source or result), number_table(result)]
     inputs = [_settings(result), evidence_table(result)]
-    own = result._project.network.assumptions
+    own = assumptions_of(result._project.network, result._project.evidence.values)
     if source:
         inputs.append(replace(evidence_table(source), title="Evidence for a"))
         own += (f"a is the residual defects of {source.project} in {source.model}, independent of b.",)

@@ -7,9 +7,9 @@ import pytest
 from scipy import optimize, stats
 
 from bbn_sr import InputError, growth
-from bbn_sr.formats import tabular
 from bbn_sr.formats.failure_data import read_failure_data
 from bbn_sr.formats.files import read_input
+from bbn_sr.formats.xlsx import workbook_lines
 from bbn_sr.reliability.class_rates import Defect, class_rate
 from bbn_sr.reliability.growth.classical import fit_growth, fit_model, misfits, models_for
 from bbn_sr.reliability.growth.data import FailureCounts, FailureTimes
@@ -82,10 +82,9 @@ def test_fits_match_the_reference(case, options):
         assert models[name]["aic"] == pytest.approx(wanted["aic"], abs=2e-3)
 
 
-def test_every_sheet_of_sfrat_gives_fits_or_a_true_explanation(monkeypatch):
+def test_every_sheet_of_sfrat_gives_fits_or_a_true_explanation():
     file = read_input(shared("public", "failure_data", "sfrat_model_data.xlsx"))
-    sheets = tabular.workbook_lines(file)
-    monkeypatch.setattr(tabular, "workbook_lines", lambda _: sheets)
+    sheets = workbook_lines(file)
     theirs = {cells[0]: cells[1] for _, cells in sheets["JM_BM_Results"]}
     refused = {}
     for sheet in sheets:
@@ -172,7 +171,7 @@ def test_a_constant_rate_has_no_finite_estimate_and_reports_the_supremum():
         fit = result.models[name]
         assert (fit.converged, fit.a, fit.remaining) == (False, None, None)
         assert fit.loglik == pytest.approx(6 * stats.poisson.logpmf(5, 5), abs=1e-6)
-    assert any("no end to the faults" in warning for warning in result.warnings)
+    assert (result.best, result.constant_rate.failure_rate) == (None, 5)
 
 
 def test_weak_growth_has_no_upper_bound():
@@ -224,7 +223,7 @@ def test_late_failures_refute_a_curve_that_has_gone_flat():
         data = times(*early, *late, end=4000)
         assert misfits(data, fit_model("goel_okumoto", data, intervals=False)._curve)[1] == refuted
         rate = class_rate([Defect("checking", time=time) for time in data.times], 4000, "goel_okumoto")
-        assert (rate.rate == data.failures / 4000) == refuted
+        assert rate.rate == data.failures / 4000  # without the late ones, the curve leaves no defect
     assert any("last fifth" in warning for warning in fit_growth(counts(600, 220, 80, 30, 10, 4, 1, 0, 0, 6)).warnings)
 
 
