@@ -11,6 +11,7 @@ from bbn_sr.elicitation.panel_fit import skew_warning, table_entries
 from bbn_sr.elicitation.reference import Reference
 from bbn_sr.elicitation.updating import update_network
 from bbn_sr.elicitation.weights import Weighting
+from bbn_sr.engine.entries import Entry, Origin
 from bbn_sr.engine.filling import check_complete, with_entries
 from bbn_sr.engine.inference import Settings, root_distributions
 from bbn_sr.errors import InputError, listing, located, quote
@@ -20,6 +21,8 @@ from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of, outli
 from bbn_sr.studies.variants import OUTPUTS, Estimate, Outcome, Variants, compare, estimate
 
 _PHASE_ROLES = ("introduced", "remaining")
+_FITTED = Origin("the fit of the experts' answers")
+_UPDATED = Origin("the update with the reference data")
 _TOO_FEW = f"no question has more than {LEAST_KEPT} answers, and each must keep at least {LEAST_KEPT}."
 
 
@@ -145,6 +148,10 @@ def _case(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -
     return Case(left_out=left_out, nodes=nodes, **outputs)
 
 
+def _from(origin: Origin, entries: Mapping[str, Entry]) -> dict[str, Entry]:
+    return {name: replace(entry, origin=origin) for name, entry in entries.items()}
+
+
 class _Cases:
     """`projects` has the base first. `labels` has the kind, the name and the answers left out of each of the rest."""
 
@@ -172,11 +179,11 @@ class _Cases:
         return bool(entry and entry.sources)
 
     def _with(self, fits: Mapping[str, QuestionFit]) -> Project:
-        network = with_entries(self.project.network, table_entries(fits, self.panel))
+        network = with_entries(self.project.network, _from(_FITTED, table_entries(fits, self.panel)))
         check_complete(network)
         if self.reference is not None:
             updated = update_network(network, self.reference)
-            network = with_entries(network, updated.entries)
+            network = with_entries(network, _from(_UPDATED, updated.entries))
             self.warnings += updated.warnings if not self.projects else ()
         with located(self.project.file):
             root_distributions(network, self.project.evidence, network.nodes)

@@ -74,6 +74,13 @@ def test_every_command_with_tables_says_which_entries_came_from_which_file(cli, 
     assert "tables_replaced" not in cli("check", "typical", "--json").json
 
 
+def test_sensitivity_credits_an_answered_question_to_the_answers_and_not_to_a_tables_file(write):
+    tables = write("t.yaml", f"entries: {{fault_size: 1e-3, {DENSITY}: 0.2}}")
+    result = bbn_sr.sensitivity(write("answers.csv", ANSWERS), TYPICAL, tables=tables, **QUICK)
+    assert result.tables_replaced == {"fault_size": str(tables)}
+    assert f"The entry for {DENSITY} comes from the fit of the experts' answers." in report(result)
+
+
 def test_every_command_gives_the_warnings_of_the_project(write, tmp_path):
     evidence = write(
         "p.yaml",

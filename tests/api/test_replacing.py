@@ -85,7 +85,7 @@ def test_wildcards_are_expanded_without_a_shell_and_excels_lock_files_passed_ove
     ("line", "cause"),
     [
         (
-            'ulimit -f 4; "$@" query sdlc --node design --observe function_points=50 --engine numpy --draws 500 --xlsx r.xlsx',
+            'ulimit -f 4; "$@" assess typical --engine numpy --draws 500 --xlsx r.xlsx',
             "File too large",
         ),
         ('"$@" demands --goal 1e-4 --json >/dev/full', "No space left"),
