@@ -1,8 +1,7 @@
 """A table and its rows, as `tabular` hands them to the reader of each kind of file."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -10,12 +9,14 @@ from typing import Any, TypeVar
 from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.formats.grids import Merged, Unreadable
 from bbn_sr.formats.ledger import PROSE, Ledger
-from bbn_sr.formats.totals import TOTAL, find_totals
+from bbn_sr.formats.totals import TOTAL, Total, find_totals
 from bbn_sr.values import DecimalMark, clean_text, is_missing, is_number, parse_count, parse_number
 
 _DITTO = re.compile(
     r"[- ]*(?:[\"'\u2018-\u201f\u2033\u3003\u00bb\uff02]+|,,|do\.|ditto|idem|상동|同上)[- ]*", re.IGNORECASE
 )
+_SIMPLE = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3}")  # the same under any decimal mark
+_DIGITS = re.compile(r"[0-9][0-9 .,:/-]*")
 _NOT_A_TOTAL = "not a total"
 T = TypeVar("T")
 
@@ -75,7 +76,7 @@ class Row:
         """The cell as a number, or None whatever else it holds. The column is not recorded as read."""
         if (value := self.cells.get(column)) is None or value == "":
             return None
-        if isinstance(value, str) and len(value) < 16 and value.isascii() and value.isdigit():
+        if isinstance(value, str) and _SIMPLE.fullmatch(value):  # most cells, and ten times as quick
             return float(value)
         for parse in (parse_number, parse_count):
             with suppress(InputError):
@@ -115,16 +116,11 @@ class Table:
         """Leave these columns, or keys of `about`, unread without a warning."""
         self.ledger.table(self.place).read.update(columns)
 
-    def ends_with_total(self, *columns: str) -> bool:
-        """Whether the last row surely holds these columns' sums."""
-        totals = find_totals([[row._addend(name) for name in columns] for row in self.rows], *self._labels())
-        return any(total.sure and total.index == len(self.rows) - 1 for total in totals)
-
     def check_totals(self, *columns: str) -> None:
         """Add to `faults` each row that is surely a total in these columns, and warn of each that may be one."""
         if not (columns := tuple(name for name in columns if name in self.columns)):
             return
-        for total in find_totals([[row._addend(name) for name in columns] for row in self.rows], *self._labels()):
+        for total in self._totals(columns):
             row = self.rows[total.index]
             if row._denies_total():
                 continue
@@ -140,14 +136,15 @@ class Table:
             else:
                 self.warn(row.place, f"This may be a total: it is the sum of {parts}, and is counted too. {advice}")
 
-    def _labels(self) -> tuple[list[str], list[bool]]:
-        """Each row's words, and whether it has words or a blank in a column of numbers, as under "week"."""
-        names = [name for name in self.columns if name not in PROSE and name != "format"]
-        numeric = [{name for name in names if _looks_numeric(row.cells.get(name))} for row in self.rows]
-        counts = Counter(name for found in numeric for name in found)
-        usual = {name for name in names[:1] if counts[name] >= max(2, 0.6 * len(self.rows))}
-        labels = [" ".join(cell for name, cell in row.cells.items() if _is_label(name, cell)) for row in self.rows]
-        return labels, [not usual <= found for found in numeric]
+    def _totals(self, columns: Sequence[str]) -> list[Total]:
+        others = [name for name in self.columns if name not in columns and name != "format"]
+        labels = [" ".join(_label(name, row.cells.get(name)) for name in others) for row in self.rows]
+        # Words or a blank in a first column of numbers, as under "week", mark a row too.
+        first = next(name for name in self.columns if name in columns or name not in (*PROSE, "format"))
+        odd = [not _looks_numeric(row.cells.get(first)) for row in self.rows]
+        if odd.count(False) < max(2, 0.6 * len(odd)):
+            odd = [False] * len(odd)
+        return find_totals([[row._addend(name) for name in columns] for row in self.rows], labels, odd)
 
     def check_titles(self, is_data: Callable[[Row], object]) -> None:
         """Sorting a sheet can move its header down, and the rows above it would then pass for a title."""
@@ -155,19 +152,15 @@ class Table:
             self.faults.add(row.place, 'This row stands above the header. Move it below, or start it with "# ".')
 
 
-def _is_label(column: str, cell: object) -> bool:
-    """Whether the cell could say that its row is a total. A sentence or a question may use the word for another end."""
-    if not isinstance(cell, str) or len(cell) > 32 or column == "question" or cell.isdigit():
-        return False
-    return column not in PROSE or bool(TOTAL.fullmatch(cell.strip()))
+def _label(column: str, cell: object) -> str:
+    """The cell, if it could call its row a total. A sentence or a question may use that word for something else."""
+    if not isinstance(cell, str) or len(cell) > 32 or column == "question":
+        return ""
+    return cell if column not in PROSE or TOTAL.fullmatch(cell.strip()) else ""
 
 
 def _looks_numeric(cell: object) -> bool:
     """A number or a date. This is asked of every cell, so the usual ones are settled quickly."""
     if isinstance(cell, str):
-        return (
-            cell.isdigit()
-            or (any(char.isdigit() for char in cell[:2]) and not any(map(str.isalpha, cell)))
-            or is_number(cell)
-        )
+        return bool(_DIGITS.fullmatch(cell)) or (cell[:1] in "+-. 0123456789" and is_number(cell))
     return cell is not None

@@ -10,7 +10,7 @@ from typing import Any
 
 from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.grids import Line, split_text, text_lines
+from bbn_sr.formats.grids import Line, Unreadable, split_text, text_lines
 from bbn_sr.formats.ledger import PROSE
 from bbn_sr.formats.rows import Row, Table
 from bbn_sr.formats.split_numbers import SplitNumbers
@@ -24,6 +24,7 @@ __all__ = ["NoHeader", "Row", "Table", "read_table", "read_tables"]
 _HEADER_SEARCH_ROWS = 50
 _NUMBER_SIGN = re.compile(r"\s*# +[0-9]")
 _OTHER_SPELLINGS = {"p5": "p05"}
+_TWICE = Unreadable("The column is there twice. Keep one.")
 _ABOUT = {*PROSE, "format", "source"}  # the keys that any YAML table may have beside its rows
 
 
@@ -195,8 +196,10 @@ def _from_lines(
     header_number, header = lines[start]
     names = _names(header)
     named = [name for name in names if name]
-    if twice := [name for name, count in Counter(named).items() if count > 1]:
-        raise InputError(f"The column {quote(twice[0])} is there twice. Keep one.", f"{place}, row {header_number}")
+    # A tracker repeats columns such as Labels. Only those that are read must be single.
+    twice = [name for name, count in Counter(named).items() if count > 1]
+    if clash := [name for name in twice if name in (*wanted.needed(names), *wanted.numbers, "format")]:
+        raise InputError(f"The column {quote(clash[0])} is there twice. Keep one.", f"{place}, row {header_number}")
     body = [(number, cells) for number, cells in lines[start + 1 :] if not _is_aside(cells, names)]
     numeric = [index for index, name in enumerate(names) if name in wanted.numbers]
     mark = _mark((cells[index] for _, cells in body for index in numeric if index < len(cells)), delimiter)
@@ -204,7 +207,11 @@ def _from_lines(
     read = enter_columns(file.ledger, place, names, [cells for _, cells in body], wanted.numbers)
 
     def as_row(number: int, cells: Sequence[Any]) -> Row:
-        return Row(f"{place}, row {number}", {n: cell for n, cell in zip(names, cells, strict=False) if n}, mark, read)
+        named_cells = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+        for name in twice:
+            texts = (clean_text(cell) for other, cell in zip(names, cells, strict=False) if other == name)
+            named_cells[name] = "\n".join(filter(None, texts)) if name in PROSE else _TWICE
+        return Row(f"{place}, row {number}", named_cells, mark, read)
 
     faults, rows = Problems(), []
     for number, cells in lines[start + 1 :] if names[0] not in wanted.numbers else ():
@@ -225,7 +232,9 @@ def _from_lines(
         if len(words) == 2 and fold(words[0]) == "format":
             check_format(words[1], place)
     titles = tuple(as_row(number, cells) for number, cells in lines[:start] if not _is_aside(cells, names))
-    return Table(place, tuple(named), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger)
+    return Table(
+        place, tuple(dict.fromkeys(named)), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger
+    )
 
 
 def _mark(cells: Iterable[Any], delimiter: str) -> DecimalMark:

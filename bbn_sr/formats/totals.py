@@ -8,6 +8,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import accumulate, product
 
 _NAMES = (
@@ -42,8 +43,9 @@ class _Match:
 
 def find_totals(rows: Sequence[Values], labels: Sequence[str], odd: Sequence[bool]) -> list[Total]:
     """`rows` hold the numbers that add up, and `labels` each row's words. An `odd` row lacks what the others have."""
-    called = [bool(TOTAL.search(label)) for label in labels]
-    marked = [a or b or bool(_HINT.search(label)) for a, b, label in zip(called, odd, labels, strict=True)]
+    totals, hints = ({label for label in set(labels) if pattern.search(label)} for pattern in (TOTAL, _HINT))
+    called = [label in totals for label in labels]
+    marked = [is_odd or label in totals or label in hints for is_odd, label in zip(odd, labels, strict=True)]
     found: dict[int, Total] = {}
     left = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
     for _ in range(3):  # a grand total shows once the subtotals are set aside
@@ -104,19 +106,27 @@ def _matches(rows: Sequence[Values], left: Sequence[int], called: Sequence[bool]
     if len(left) < 2:
         return
     sums = [[0.0, *accumulate(rows[i][column] or 0.0 for i in left)] for column in range(len(rows[0]))]
-    first = [{_key(value): at for at, value in reversed(list(enumerate(column)))} for column in sums]
-    last = [{_key(value): at for at, value in enumerate(column)} for column in sums]
+
+    @cache
+    def places(column: int) -> tuple[dict[int, int], dict[int, int]]:
+        """Where the running sum first has each value, and where last."""
+        pairs = [(_key(value), at) for at, value in enumerate(sums[column])]
+        return dict(reversed(pairs)), dict(pairs)
+
     budget = 20 * len(left) + 10_000  # of rows to weigh: regular data, such as 1, 2, 3, match long runs everywhere
     for at, index in enumerate(left):
         cells = [(value, column) for column, value in enumerate(rows[index]) if value is not None]
         largest, lead = max(cells)
         if largest <= 0:
             continue
+        first, last = places(lead)
         runs = [
-            (first[lead].get(_key(sums[lead][at] - largest), at), at),
-            (at + 1, last[lead].get(_key(sums[lead][at + 1] + largest), at + 1)),
+            (first.get(_key(sums[lead][at] - largest), at), at),
+            (at + 1, last.get(_key(sums[lead][at + 1] + largest), at + 1)),
         ]
-        whole = all(math.isclose(sums[column][-1], 2 * value) for value, column in cells)
+        whole = math.isclose(sums[lead][-1], 2 * largest) and all(math.isclose(sums[c][-1], 2 * v) for v, c in cells)
+        if not whole and budget <= 0 and not called[index]:
+            continue
         choices = [[*left[:at], *left[at + 1 :]]] if whole else []
         for start, end in () if whole else runs:
             fits = start < end and all(math.isclose(sums[c][end] - sums[c][start], value) for value, c in cells)
@@ -129,8 +139,8 @@ def _matches(rows: Sequence[Values], left: Sequence[int], called: Sequence[bool]
                 yield _Match(index, parts, len(cells), whole, odds, largest)
 
 
-def _key(value: float) -> float:
-    return round(value, 6)
+def _key(value: float) -> int:
+    return round(value * 1e6)
 
 
 def _unit(values: Values) -> float:

@@ -31,7 +31,10 @@ def enter_columns(
                 columns.setdefault(index, []).append(cell)
     entry = ledger.table(place)
     entry.expected = tuple(expected) or entry.expected
-    entry.named = {name: columns[index] for index, name in enumerate(names) if name}
+    entry.named = {}
+    for index, name in enumerate(names):
+        if name:
+            entry.named.setdefault(name, []).extend(columns[index])
     entry.unnamed = {_letter(i): cells for i, cells in columns.items() if i >= len(names) or not names[i]}
     return entry.read
 

@@ -268,3 +268,15 @@ def test_the_word_total_in_a_question_or_a_sentence_makes_no_total():
     answers = [["expert", *PERCENTILES, "support"], *([name, "total cost", 1, 2, 3, "real"] for name in "ABC")]
     assert check(as_csv(answers)).warnings == ()
     assert check(as_csv("time,failures,note\n1,5\n2,2\n3,1\n4,3,all fixed\n5,1,total loss of power")).warnings == ()
+
+
+def test_a_column_may_be_repeated_unless_it_is_read():
+    file = as_csv("item,value,note,tag,note,tag\nfunction_points,50,One,,Two,x")
+    assert load_project(file).project.notes == {"function_points": "One\nTwo"}
+    assert warned(check(file), '"tag" is not read')
+    for text in (
+        "item,value,value\nfunction_points,50,60",
+        "expert,question,estimate,round,round\nA,complexity/Low,0.5,1,2",
+    ):
+        with pytest.raises(InputError, match="there twice"):
+            check(as_csv(text))
