@@ -1,18 +1,19 @@
 """Failure times and failure counts: our own columns, a tracker's export, and the files of SFRAT, C-SFRAT and Rsrat."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise, product
 
-from bbn_sr.errors import InputError, listing, place_of, quote, suggest
+from bbn_sr.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.dates import readings
 from bbn_sr.formats.failure_clock import check_origin, from_start
 from bbn_sr.formats.failure_columns import COLUMNS, check_order, label, numbers, running, unit_ratio
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.tabular import NoHeader, Table, read_tables
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData, FailureTimes
-from bbn_sr.values import fold, is_missing
+from bbn_sr.values import clean_text, fold, is_missing
 
 MOST_FAILURE_TIMES = 200_000
 MOST_INTERVALS = 10_000
@@ -85,13 +86,9 @@ def read_failure_data(
     else:
         data = _failure_times(table, names) if timed else _failure_counts(table, names, effort)
     warnings = tuple(_doubts(data, names)) if isinstance(data, FailureCounts) and not timed else ()
-    if start is None and data.times and not (clock and _starts_at_zero(table, clock)):
+    if clock and start is None and data.times and not (timed and counted) and table.rows[0].number(clock):
         check_origin(table, data.times)
     return FailureFile(_until(table, data, end_time), others, warnings)
-
-
-def _starts_at_zero(table: Table, clock: str) -> bool:
-    return table.rows[0].number(clock) == 0
 
 
 def _until(table: Table, data: FailureData, end_time: float | None) -> FailureData:
@@ -178,9 +175,15 @@ def _check_layout(table: Table, names: Names) -> None:
     if clock := names["failure_time"] or names["time"]:
         table.check_titles(lambda row: not numeric and readings(row.cells.get(clock)))
     steps = names["failures"] or names["time_between_failures"] or names["per_row"]
-    if steps or (steps := names["failure_time"]):
-        table.check_totals(steps)
     last = table.rows[-1]
+    if steps:
+        table.check_totals(steps)
+    elif clock and names["failure_time"]:
+        # Among a few small whole times, such as 1, 3, 7, 12 and 23, one may be the others' sum by mere chance.
+        by_chance = re.fullmatch(r"\d\d?", clean_text(last.cells.get(clock)))
+        (checked := replace(table, faults=Problems()) if by_chance else table).check_totals(clock)
+        if by_chance and checked.faults:
+            table.warn(last.place, "This time is the sum of others, and is counted. If it is a total, remove it.")
     if not table.faults and any(last.is_total(column) for column in table.columns):
         table.faults.add(last.place, "This looks like a total, which would count the failures twice. Remove the row.")
     table.pass_over("fn")  # SFRAT's numbering of the rows

@@ -114,6 +114,8 @@ def test_a_failure_at_time_0_is_the_start_of_observation(text):
     [
         ("failure_time,count\n1,15\n2,9\n3,5\n4,2\n5,1", FailureCounts((1, 2, 3, 4, 5), (15, 9, 5, 2, 1))),
         ("failure_time,count\n1,2\n2,1\n9,1", FailureTimes((1, 1, 2, 9), 9)),
+        ("failure_time\n1\n3\n7\n12\n23", FailureTimes((1, 3, 7, 12, 23), 23)),
+        ("IF\n45000\n1\n2\n4", FailureTimes((45000, 45001, 45003, 45007), 45007)),
         ("time_between_failures,indicator\n1,1\n2,1\n60,0", FailureTimes((1, 3), 63)),
         ("failure_time,indicator\n1,1\n2,0\n3,1\n63,0", FailureTimes((1, 3), 63)),
         ("time,fault\n2,5\n2,3\n1,0", FailureCounts((2, 4, 5), (5, 3, 0))),
@@ -147,3 +149,8 @@ def test_each_layout_gives_its_own_failures(text, expected):
 def test_a_layout_that_would_be_miscounted_is_refused(command, text, message):
     with pytest.raises(InputError, match=message):
         command(file_of(text))
+
+
+def test_a_tracker_may_repeat_the_columns_that_are_not_read():
+    text = "Key,Labels,Labels,Created\nK-1,a,b,2026-03-04\nK-2,a,,2026-03-09"
+    assert read(text, dates="Created", start="2026-03-02").times == (2, 7)

@@ -53,6 +53,9 @@ def curves(result: Growth, figure: "Figure") -> None:
     axes = figure.subplots()
     _observed(axes, result._data)
     _fitted(axes, result, np.linspace(0, np.sqrt(_AHEAD), 200) ** 2, rate=False)
+    if result.best is None:
+        ends = np.array([0, _AHEAD * result.end_time])
+        axes.plot(ends, ends * result.constant_rate.failure_rate, "--", color=style.INK, label="Constant rate")
     axes.set(ylabel="Failures so far", ylim=(0, None))
     style.legend(axes)
 

@@ -195,7 +195,9 @@ def _parameters(result: Growth, fitted: dict[str, Fit]) -> Table:
 
 
 def _charts(result: Growth) -> Iterator[Chart]:
-    band = f" The band is the 90% interval of {result.best}'s curve." if result.best else ""
+    band = (
+        f" The band is the 90% interval of {result.best}'s curve." if result.best else " None of them is taken as best."
+    )
     caption = f"The failures seen, and those that each fitted model expects.{band}"
     yield Chart("growth", "Failures over time", caption, partial(charts.curves, result), (7.0, 4.0))
     if result.best:
