@@ -10,7 +10,7 @@ from scipy import stats
 from bbn_sr import fit
 from bbn_sr.elicitation.answers import Answer
 from bbn_sr.elicitation.fitting import fit_questions
-from bbn_sr.engine.distributions import SUPPORTS
+from bbn_sr.engine.model.distributions import SUPPORTS
 from bbn_sr.formats.answers import load_panel
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.spreadsheets import csv_bytes

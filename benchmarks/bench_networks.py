@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Beta
-from bbn_sr.engine.evidence import Evidence
 from bbn_sr.engine.inference import Settings, infer
-from bbn_sr.engine.network import DiscreteNode
+from bbn_sr.engine.model.distributions import Beta
+from bbn_sr.engine.model.evidence import Evidence
+from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.networks import load_model
 from benchmarks.harness import Measurement, best_times
@@ -105,7 +105,7 @@ def _with_uncertain_entries(network):
 
 
 def _draws(title, network, evidence, names) -> Measurement:
-    from bbn_sr.engine.spread import table_spread
+    from bbn_sr.engine.spread.intervals import table_spread
 
     nodes = [node for node in network.nodes.values() if isinstance(node, DiscreteNode)]
     seen = {node.id: evidence.values[node.id] for node in nodes if node.id in evidence.values}

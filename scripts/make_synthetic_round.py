@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.elicitation.questions import asked
-from bbn_sr.engine.network import Network, Question
+from bbn_sr.engine.model.network import Network, Question
 from bbn_sr.formats.files import LIBRARY
 from bbn_sr.formats.networks import load_model
 from bbn_sr.formats.spreadsheets import csv_bytes

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from bbn_sr.engine.distributions import FAMILIES
-from bbn_sr.engine.schema import NetworkSchema
+from bbn_sr.engine.model.distributions import FAMILIES
+from bbn_sr.engine.model.schema import NetworkSchema
 from bbn_sr.formats.answer_tables import AnswersSchema
 from bbn_sr.formats.evidence import EvidenceSchema
 from bbn_sr.formats.orcas import OrcasSchema

@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.network import DiscreteNode, Network
 
 
 def discrete(name, states, parents, table, **more):

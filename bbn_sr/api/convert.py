@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
+from bbn_sr.engine.discrete.ordering import TooDense
 from bbn_sr.engine.inference import Settings, infer, root_distributions
-from bbn_sr.engine.ordering import TooDense
 from bbn_sr.errors import InputError
 from bbn_sr.formats.conversion import TARGETS, Conversion, convert_network
 from bbn_sr.formats.evidence import EvidenceLike

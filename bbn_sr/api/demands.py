@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from bbn_sr.engine.distributions import Beta
+from bbn_sr.engine.model.distributions import Beta
 from bbn_sr.errors import InputError, Problems, quote, suggest
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.limits import DEFAULT_CONFIDENCE

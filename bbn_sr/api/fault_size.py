@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 
-from bbn_sr.engine.entries import Entry
 from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.model.entries import Entry
 from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.experience import read_experience

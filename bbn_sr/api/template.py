@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.answers_form import answers_form
 from bbn_sr.formats.evidence_form import SUFFIXES, evidence_form

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from bbn_sr.elicitation.updating import Update, Updated, update_network
-from bbn_sr.engine.entries import Entry
-from bbn_sr.engine.filling import known_entries
+from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.tables import known_entries
 from bbn_sr.errors import InputError, listing
 from bbn_sr.formats.files import FileLike, InputFile, read_input, write_output
 from bbn_sr.formats.networks import load_model, several

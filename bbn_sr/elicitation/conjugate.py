@@ -2,7 +2,7 @@
 
 import math
 
-from bbn_sr.engine.distributions import Array, Beta, Distribution, Gamma
+from bbn_sr.engine.model.distributions import Array, Beta, Distribution, Gamma
 
 
 def update_density(prior: Gamma, observed: float) -> Gamma:

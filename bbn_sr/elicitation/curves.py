@@ -9,7 +9,7 @@ from scipy import special
 
 from bbn_sr.elicitation.answers import Answer, Topic, middle_of
 from bbn_sr.elicitation.roots import rising_root
-from bbn_sr.engine.distributions import Array, Beta, Constant, Distribution, Gamma, Lognormal, Normal
+from bbn_sr.engine.model.distributions import Array, Beta, Constant, Distribution, Gamma, Lognormal, Normal
 
 EXPERT_SHAPES = ("normal", "conjugate")
 _LOG_SHAPES = (np.log(0.02), np.log(1e9))  # beyond these, the quantile functions lose their digits

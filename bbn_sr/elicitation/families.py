@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.elicitation.roots import LAST_STEP, MOST_STEPS, rising_root
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 _LOG_2PI_E = math.log(2 * math.pi) + 1
 

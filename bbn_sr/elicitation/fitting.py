@@ -12,7 +12,7 @@ from bbn_sr.elicitation.answers import Answer, Topic
 from bbn_sr.elicitation.curves import EXPERT_SHAPES
 from bbn_sr.elicitation.families import ESTIMATORS, Sample
 from bbn_sr.elicitation.pooling import POINTS, Pools, pool
-from bbn_sr.engine.distributions import FAMILIES, SUPPORTS, Array, Beta, Constant, Distribution, Gamma, Normal
+from bbn_sr.engine.model.distributions import FAMILIES, SUPPORTS, Array, Beta, Constant, Distribution, Gamma, Normal
 from bbn_sr.errors import InputError, listing, quote, suggest
 from bbn_sr.results import HIDDEN, Record
 from bbn_sr.values import fold

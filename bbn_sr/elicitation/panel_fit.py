@@ -12,9 +12,9 @@ from bbn_sr.elicitation.disagreement import Change, Round, Standing, rounds, sta
 from bbn_sr.elicitation.fitting import Method, QuestionFit, fit_questions
 from bbn_sr.elicitation.questions import asked, takes_percentiles
 from bbn_sr.elicitation.weights import Weighting
-from bbn_sr.engine.entries import Entry
-from bbn_sr.engine.filling import with_entries
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.results import HIDDEN, Result
 

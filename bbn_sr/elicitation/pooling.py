@@ -12,7 +12,7 @@ from scipy import special
 
 from bbn_sr.elicitation.answers import Answer, Topic
 from bbn_sr.elicitation.curves import curves
-from bbn_sr.engine.distributions import SUPPORTS, Array, tanh_sinh
+from bbn_sr.engine.model.distributions import SUPPORTS, Array, tanh_sinh
 
 POINTS = 81
 _NODES, _WEIGHTS = tanh_sinh(POINTS)

@@ -1,6 +1,6 @@
 """Which of a network's questions are put to experts, and in what words."""
 
-from bbn_sr.engine.network import BandNode, Network, Question, RankedNode
+from bbn_sr.engine.model.network import BandNode, Network, Question, RankedNode
 
 _DEFAULT_UNITS = {"weight": "relative weight", "variance": "variance on a scale from 0 to 1"}
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from bbn_sr.engine.distributions import Constant
-from bbn_sr.engine.evidence import Evidence, root_distribution
-from bbn_sr.engine.network import BandNode, FormulaNode, Network, PoissonNode, QuantityNode
+from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.engine.model.evidence import Evidence, root_distribution
+from bbn_sr.engine.model.network import BandNode, FormulaNode, Network, PoissonNode, QuantityNode
 from bbn_sr.errors import InputError
 from bbn_sr.values import fold
 

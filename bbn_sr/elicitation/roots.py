@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 MOST_STEPS = 200
 # Newton's error is about the square of its last step.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.elicitation.answers import Answer, Panel, Topic
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.errors import InputError, Problems, listing, quote
 from bbn_sr.results import HIDDEN, Record, Result
 

@@ -21,11 +21,11 @@ from bbn_sr.elicitation.reference import (
     size_in,
     source_key,
 )
-from bbn_sr.engine.discrete import DiscretePart
-from bbn_sr.engine.distributions import Array, Beta, Distribution, Gamma
-from bbn_sr.engine.entries import Entry, question_id
-from bbn_sr.engine.network import Network, QuantityNode
-from bbn_sr.engine.parents import parent_posteriors
+from bbn_sr.engine.discrete.factors import DiscretePart
+from bbn_sr.engine.discrete.parents import parent_posteriors
+from bbn_sr.engine.model.distributions import Array, Beta, Distribution, Gamma
+from bbn_sr.engine.model.entries import Entry, question_id
+from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.errors import InputError, listing, located
 from bbn_sr.results import HIDDEN, OPTIONAL, Quantity, Record, Result
 

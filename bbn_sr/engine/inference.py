@@ -7,18 +7,18 @@ from numbers import Integral
 
 import numpy as np
 
-from bbn_sr.engine.block import Plan
-from bbn_sr.engine.discrete import DiscretePart
-from bbn_sr.engine.distributions import Array, Constant, Distribution
-from bbn_sr.engine.elimination import Factor
-from bbn_sr.engine.evidence import Evidence, root_distribution
-from bbn_sr.engine.exact import ExactPosterior, solve
-from bbn_sr.engine.filling import check_complete
-from bbn_sr.engine.monte_carlo import Likelihood, Run, Totals
-from bbn_sr.engine.network import BandNode, DiscreteNode, FormulaNode, Network, QuantityNode
-from bbn_sr.engine.parents import parent_posteriors
-from bbn_sr.engine.streams import find_streams
-from bbn_sr.engine.tally import Sample
+from bbn_sr.engine.discrete.elimination import Factor
+from bbn_sr.engine.discrete.factors import DiscretePart
+from bbn_sr.engine.discrete.parents import parent_posteriors
+from bbn_sr.engine.discrete.posterior import ExactPosterior, solve
+from bbn_sr.engine.model.distributions import Array, Constant, Distribution
+from bbn_sr.engine.model.evidence import Evidence, root_distribution
+from bbn_sr.engine.model.network import BandNode, DiscreteNode, FormulaNode, Network, QuantityNode
+from bbn_sr.engine.model.tables import check_complete
+from bbn_sr.engine.sampling.blocks import Plan
+from bbn_sr.engine.sampling.runs import Likelihood, Run, Totals
+from bbn_sr.engine.sampling.streams import find_streams
+from bbn_sr.engine.sampling.summaries import Sample
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.limits import DEFAULT_DRAWS, DEFAULT_SEED, DRAWS, ENGINES
 from bbn_sr.results import Probabilities, Quantity

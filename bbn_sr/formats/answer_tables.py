@@ -8,8 +8,8 @@ from typing import Any, Literal
 from pydantic import ConfigDict, Field
 
 from bbn_sr.elicitation.answers import LEVELS, Answer, Panel, Topic, natural
-from bbn_sr.engine.distributions import SUPPORTS
-from bbn_sr.engine.network import Question
+from bbn_sr.engine.model.distributions import SUPPORTS
+from bbn_sr.engine.model.network import Question
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.answer_values import check_answer, check_count, range_fault
 from bbn_sr.formats.files import InputFile

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from bbn_sr.elicitation.answers import Answer, Topic
-from bbn_sr.engine.distributions import SUPPORTS
+from bbn_sr.engine.model.distributions import SUPPORTS
 from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.limits import ANSWERS
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from bbn_sr.elicitation.answers import Answer, Panel, Topic, natural
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, listing, quote
 from bbn_sr.formats import excalibur
 from bbn_sr.formats.answer_tables import TableReader

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from bbn_sr.elicitation.questions import asked, takes_percentiles, wording
-from bbn_sr.engine.network import Network, Question, StateNode
+from bbn_sr.engine.model.network import Network, Question, StateNode
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.answer_tables import PERCENTILES
 from bbn_sr.formats.spreadsheets import csv_bytes, put, workbook_bytes

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.engine.network import DiscreteNode, Network, Node, RankedNode
+from bbn_sr.engine.model.network import DiscreteNode, Network, Node, RankedNode
 from bbn_sr.errors import InputError, listing
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.foreign import MODULES

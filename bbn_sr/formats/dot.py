@@ -4,7 +4,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from bbn_sr.engine.network import BandNode, FormulaNode, Network, Node, QuantityNode, StateNode
+from bbn_sr.engine.model.network import BandNode, FormulaNode, Network, Node, QuantityNode, StateNode
 from bbn_sr.limits import FORMAT
 
 _SHAPES = ((BandNode, "hexagon"), (StateNode, "ellipse"), (QuantityNode, "box"), (FormulaNode, "note"))

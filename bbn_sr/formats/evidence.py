@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
-from bbn_sr.engine.evidence import Evidence, Observation, flatten, observe
 from bbn_sr.engine.inference import root_distributions
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import Evidence, Observation, flatten, observe
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problem, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.formats.files import FileLike, InputFile, read_input
 from bbn_sr.formats.networks import Model, load_model

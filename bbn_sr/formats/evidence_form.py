@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bbn_sr.engine.network import Network, Node, QuantityNode, StateNode
+from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.formats.spreadsheets import csv_bytes
 from bbn_sr.limits import FORMAT

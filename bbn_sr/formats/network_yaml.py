@@ -4,8 +4,8 @@ from collections import defaultdict
 from itertools import product
 from typing import Any
 
-from bbn_sr.engine.entries import entry_to_data, question_id
-from bbn_sr.engine.network import (
+from bbn_sr.engine.model.entries import entry_to_data, question_id
+from bbn_sr.engine.model.network import (
     BandNode,
     BinomialNode,
     DiscreteNode,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from bbn_sr.engine.build import Layer, build_network
-from bbn_sr.engine.entries import Entry
-from bbn_sr.engine.filling import check_complete, known_entries, with_entries
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.build import Layer, build_network
+from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.model.tables import check_complete, known_entries, with_entries
 from bbn_sr.errors import InputError, PlacedDict, located, place_of, quote
 from bbn_sr.formats.files import FileLike, InputFile, read_input
 from bbn_sr.formats.provenance import LaidTables

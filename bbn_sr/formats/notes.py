@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bbn_sr.engine.evidence import Observation, flatten
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import Observation, flatten
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, place_of, quote
 from bbn_sr.formats.tabular import Row, Table
 from bbn_sr.values import clean_text, fold

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bbn_sr.engine.evidence import Evidence, Observation, flatten
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import Evidence, Observation, flatten
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.formats.evidence import EvidenceLike, load_project, observe_items
 from bbn_sr.formats.files import FileLike, InputFile

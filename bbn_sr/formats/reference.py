@@ -18,8 +18,8 @@ from bbn_sr.elicitation.reference import (
     size_in,
     source_key,
 )
-from bbn_sr.engine.evidence import Evidence, Observation, flatten, observe
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import Evidence, Observation, flatten, observe
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.evidence import evidence_cell, has_item, read_evidence, warn_of_stray_states
 from bbn_sr.formats.files import FileLike, InputFile, read_input

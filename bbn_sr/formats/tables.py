@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
-from bbn_sr.engine.entries import Entry, Origin, entry_to_data, parse_entry
+from bbn_sr.engine.model.entries import Entry, Origin, entry_to_data, parse_entry
 from bbn_sr.errors import Problems, place_of
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.yaml_io import Inline, dump_yaml, read_yaml

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from bbn_sr.engine.distributions import Beta, Distribution, Gamma, Lognormal, Normal
+from bbn_sr.engine.model.distributions import Beta, Distribution, Gamma, Lognormal, Normal
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.reliability.project import Tests
 from bbn_sr.results import OPTIONAL, Quantity, Record, Result

@@ -5,8 +5,8 @@ Commands take these lists from here and add only what concerns their own method,
 
 from collections.abc import Collection, Iterable, Mapping
 
-from bbn_sr.engine.entries import Origin
-from bbn_sr.engine.network import Network, QuantityNode
+from bbn_sr.engine.model.entries import Origin
+from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.errors import listing
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.project import Project

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.reliability.growth.classical import fit_model, misfits, models_for
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData, FailureTimes
 from bbn_sr.reliability.headlines import beaten_by, constant_rate, leaves_too_little

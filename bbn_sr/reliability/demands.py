@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from bbn_sr.results import Quantity, Record, Result
 
 if TYPE_CHECKING:
-    from bbn_sr.engine.distributions import Beta
+    from bbn_sr.engine.model.distributions import Beta
 
 WHICH_TESTS_COUNT = (
     "Count only independent demands, drawn from the operational profile and run on the final software. "

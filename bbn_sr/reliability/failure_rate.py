@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array, Distribution, tanh_sinh
+from bbn_sr.engine.model.distributions import Array, Distribution, tanh_sinh
 from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.results import Quantity
 

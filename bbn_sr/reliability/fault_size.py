@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array, Histogram
+from bbn_sr.engine.model.distributions import Array, Histogram
 from bbn_sr.errors import InputError
 from bbn_sr.reliability.population import Hyperpriors, Population, fit_population
 from bbn_sr.results import HIDDEN, Quantity, Record, Result

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 REGIONS = BELOW, ADJACENT, FAR_ABOVE, FALSE_PASS = ("Below", "Adjacent", "Far Above", "False Pass")
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.errors import listing, quote
 from bbn_sr.reliability.class_rates import ClassRate, Defect, class_rate
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT

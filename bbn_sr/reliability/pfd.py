@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bbn_sr.engine.distributions import Array, Distribution
+from bbn_sr.engine.model.distributions import Array, Distribution
 from bbn_sr.reliability.project import Tests
 from bbn_sr.results import Quantity
 

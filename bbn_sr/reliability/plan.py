@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from bbn_sr.engine.distributions import Array
-from bbn_sr.engine.tally import Sample
+from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.sampling.summaries import Sample
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.pfd import PfdDistribution
 from bbn_sr.results import Record

@@ -14,7 +14,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.results import Record
 
 _NEGLIGIBLE = 22.0  # below its peak, in the logarithm of an integrand

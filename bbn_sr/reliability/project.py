@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from bbn_sr.engine.evidence import Evidence
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import Evidence
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError
 from bbn_sr.results import Record
 

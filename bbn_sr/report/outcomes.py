@@ -1,7 +1,7 @@
 """What the views of `advise` and `sensitivity` share: a project's outputs, and how they change, as cells."""
 
 from bbn_sr.report.document import Cell, Difference, Headline, show
-from bbn_sr.studies.variants import Estimate, Outcome
+from bbn_sr.studies.outcomes import Estimate, Outcome
 
 TITLES = {"residual_defects": "Residual defects", "pfd": "PFD", "failure_rate": "Failure rate"}
 NOUNS = {"residual_defects": "residual defects", "pfd": "PFD", "failure_rate": "failure rate"}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import networkx as nx
 
-from bbn_sr.engine.network import Network, Node, StateNode
+from bbn_sr.engine.model.network import Network, Node, StateNode
 from bbn_sr.errors import listing
 from bbn_sr.report.layers import Link
 

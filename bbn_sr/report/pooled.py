@@ -6,7 +6,7 @@ import numpy as np
 
 from bbn_sr.elicitation.curves import curve_of
 from bbn_sr.elicitation.panel_fit import FittedTables
-from bbn_sr.engine.distributions import SUPPORTS, Array
+from bbn_sr.engine.model.distributions import SUPPORTS, Array
 
 
 class Pooled:

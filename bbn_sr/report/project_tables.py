@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from bbn_sr.engine.evidence import show_value
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import show_value
+from bbn_sr.engine.model.network import Network
 from bbn_sr.reliability.counts import CountCheck
 from bbn_sr.reliability.project import Project
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Percent, Table, quantity_cells

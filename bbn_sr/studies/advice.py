@@ -8,16 +8,16 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
-from bbn_sr.engine.evidence import Value, show_value
 from bbn_sr.engine.inference import Settings
-from bbn_sr.engine.network import DiscreteNode
+from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.evidence import Value, show_value
+from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
-from bbn_sr.studies.levers import Response, find_levers
-from bbn_sr.studies.lifting import fewest_changes, floored
-from bbn_sr.studies.variants import Estimate, Outcome, Variants, compare, estimate
+from bbn_sr.studies.fewest_changes import fewest_changes, floored
+from bbn_sr.studies.improvements import Response, find_levers
+from bbn_sr.studies.outcomes import Estimate, Outcome, Variants, compare, estimate
 
 INDICATOR = (
     "A rating is an indicator of how well the work was done. The gain comes from doing the work better, not from "

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from bbn_sr.elicitation.answers import Answer, natural
-from bbn_sr.engine.network import Network, QuantityNode
+from bbn_sr.engine.model.network import Network, QuantityNode
 
 LEAST_KEPT = 3
 ALL, ATTRIBUTES = "all", "attributes"

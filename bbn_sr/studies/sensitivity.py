@@ -11,14 +11,14 @@ from bbn_sr.elicitation.panel_fit import skew_warning, table_entries
 from bbn_sr.elicitation.reference import Reference
 from bbn_sr.elicitation.updating import update_network
 from bbn_sr.elicitation.weights import Weighting
-from bbn_sr.engine.entries import Entry, Origin
-from bbn_sr.engine.filling import check_complete, with_entries
 from bbn_sr.engine.inference import Settings, root_distributions
+from bbn_sr.engine.model.entries import Entry, Origin
+from bbn_sr.engine.model.tables import check_complete, with_entries
 from bbn_sr.errors import InputError, listing, located, quote
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, Record, Result
+from bbn_sr.studies.outcomes import OUTPUTS, Estimate, Outcome, Variants, compare, estimate
 from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of, outliers, question_groups
-from bbn_sr.studies.variants import OUTPUTS, Estimate, Outcome, Variants, compare, estimate
 
 _PHASE_ROLES = ("introduced", "remaining")
 _FITTED = Origin("the fit of the experts' answers")

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from bbn_sr.api.advise import advise
-from bbn_sr.engine.evidence import show_value
+from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.report.document import Percent, show
-from bbn_sr.studies.variants import Outcome
+from bbn_sr.studies.outcomes import Outcome
 from bbn_sr.web.work import Bench, Work, typed_evidence
 
 _MOST = 8

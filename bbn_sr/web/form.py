@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from bbn_sr.engine.distributions import Constant
-from bbn_sr.engine.network import Network, Node, QuantityNode, StateNode
+from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.formats.files import read_input, shipped
 from bbn_sr.formats.networks import load_model
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT

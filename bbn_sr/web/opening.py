@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import Any
 
 from bbn_sr.api.models import models
-from bbn_sr.engine.distributions import Distribution
-from bbn_sr.engine.evidence import Value
+from bbn_sr.engine.model.distributions import Distribution
+from bbn_sr.engine.model.evidence import Value
 from bbn_sr.errors import InputError, Problem, listing
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.files import InputFile, read_input, shipped

@@ -9,7 +9,7 @@ import numpy as np
 from bbn_sr.api.assess import assess
 from bbn_sr.api.query import query
 from bbn_sr.api.vvqm import vvqm
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import Problems
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.networks import load_model

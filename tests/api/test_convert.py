@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bbn_sr import InputError, assess, convert, query
-from bbn_sr.engine.evidence import Evidence
+from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.formats.conversion import convert_network
 from bbn_sr.formats.files import InputFile, shipped
 from bbn_sr.formats.networks import load_model

@@ -13,7 +13,7 @@ import yaml
 
 import bbn_sr
 from bbn_sr import InputError, assess, export, figures
-from bbn_sr.engine.distributions import Constant
+from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.formats.files import shipped
 from bbn_sr.formats.networks import load_model
 from tests.formats.test_basic_events import sampled, scram

@@ -13,8 +13,8 @@ from bbn_sr.elicitation.answers import LEVELS, Answer, Topic
 from bbn_sr.elicitation.curves import curve_of
 from bbn_sr.elicitation.fitting import Method, fit_questions
 from bbn_sr.elicitation.panel_fit import skew_warning
-from bbn_sr.engine.distributions import SUPPORTS, Beta, Constant, Gamma
-from bbn_sr.engine.entries import confine, parse_distribution
+from bbn_sr.engine.model.distributions import SUPPORTS, Beta, Constant, Gamma
+from bbn_sr.engine.model.entries import confine, parse_distribution
 from bbn_sr.errors import InputError
 from bbn_sr.formats.networks import load_model
 from tests.support import shared

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bbn_sr.engine.distributions import Uniform
+from bbn_sr.engine.model.distributions import Uniform
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.files import InputFile

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr import assess, template
-from bbn_sr.engine.distributions import Uniform
+from bbn_sr.engine.model.distributions import Uniform
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence import load_project
 from bbn_sr.formats.evidence_form import evidence_form

@@ -5,8 +5,8 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bbn_sr.engine.evidence import Evidence
 from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.errors import InputError
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.networks import load_model

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bbn_sr.api.checks.vvqm import checks
-from bbn_sr.engine.distributions import Gamma
+from bbn_sr.engine.model.distributions import Gamma
 from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.reliability.failure_rate import RateDistribution
 

@@ -7,7 +7,7 @@ import pytest
 import bbn_sr
 from bbn_sr.errors import InputError
 from bbn_sr.report.views import describe
-from bbn_sr.studies.lifting import fewest_changes
+from bbn_sr.studies.fewest_changes import fewest_changes
 from tests.studies import one_phase
 from tests.studies.life_cycle import LEVELS, mean_residual, quality
 

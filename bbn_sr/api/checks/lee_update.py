@@ -1,7 +1,7 @@
 """The conjugate updates that Lee et al. (2018) report in section III.C."""
 
 from bbn_sr.elicitation.conjugate import update_density
-from bbn_sr.engine.distributions import Gamma
+from bbn_sr.engine.model.distributions import Gamma
 from bbn_sr.formats.networks import load_model
 from bbn_sr.studies.verification import DERIVED, Check
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from bbn_sr.engine.network import DiscreteNode
+from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.errors import listing
 from bbn_sr.formats.bugs.model import Model
 from bbn_sr.formats.bugs.text import comment, number

@@ -8,10 +8,18 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from bbn_sr.engine.discrete import likelihood_weights
-from bbn_sr.engine.distributions import Array, Constant
-from bbn_sr.engine.evidence import root_distribution
-from bbn_sr.engine.network import BandNode, BinomialNode, DiscreteNode, FormulaNode, Node, PoissonNode, QuantityNode
+from bbn_sr.engine.discrete.factors import likelihood_weights
+from bbn_sr.engine.model.distributions import Array, Constant
+from bbn_sr.engine.model.evidence import root_distribution
+from bbn_sr.engine.model.network import (
+    BandNode,
+    BinomialNode,
+    DiscreteNode,
+    FormulaNode,
+    Node,
+    PoissonNode,
+    QuantityNode,
+)
 from bbn_sr.errors import located
 from bbn_sr.formats.bugs.quantities import write_quantity
 from bbn_sr.formats.bugs.sums import Remainder, remainders

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bbn_sr.engine import distributions as d
+from bbn_sr.engine.model import distributions as d
 from bbn_sr.errors import InputError
 from bbn_sr.formats.bugs.text import Text, number, operand
 

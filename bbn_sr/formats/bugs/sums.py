@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from bbn_sr.engine.evidence import Evidence
-from bbn_sr.engine.expressions import Expression
-from bbn_sr.engine.network import BinomialNode, FormulaNode, Network, PoissonNode
+from bbn_sr.engine.model.evidence import Evidence
+from bbn_sr.engine.model.expressions import Expression
+from bbn_sr.engine.model.network import BinomialNode, FormulaNode, Network, PoissonNode
 
 _MOST_STEPS = 100_000
 

@@ -9,8 +9,8 @@ from functools import reduce
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bbn_sr.engine.expressions import Expression
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.expressions import Expression
+from bbn_sr.engine.model.network import Network
 from bbn_sr.formats.foreign.names import identifier, legal_names
 
 _OF_MODELS = "model data var for in list deviance T I C NA Inf"

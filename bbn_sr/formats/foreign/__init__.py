@@ -11,7 +11,7 @@ from bbn_sr.errors import InputError, listing
 from bbn_sr.formats.files import InputFile
 
 if TYPE_CHECKING:
-    from bbn_sr.engine.network import Network
+    from bbn_sr.engine.model.network import Network
 
 MODULES = {
     ".bif": "bif",

@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, Problems, listing, quote
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.foreign.draft import (

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.foreign.names import FORMAT_KEY, NAME_KEY, NOTICE_KEY, STATES_KEY, originals, unescape

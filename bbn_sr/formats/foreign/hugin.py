@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
-from bbn_sr.engine.distributions import Array
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.foreign.draft import Definition, Draft, Variable, listed_rows, row_texts

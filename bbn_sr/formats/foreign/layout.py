@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from bbn_sr.engine.network import Network, Node
+from bbn_sr.engine.model.network import Network, Node
 
 _WIDTH, _HEIGHT, _PER_LINE = 160, 90, 10
 

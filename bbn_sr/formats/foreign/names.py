@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.network import Network
 from bbn_sr.limits import FORMAT
 
 FORMAT_KEY, NOTICE_KEY = "bbn_sr_format", "bbn_sr_notice"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.files import InputFile
 from bbn_sr.formats.foreign.draft import Definition, Draft, Variable, listed_rows, row_texts

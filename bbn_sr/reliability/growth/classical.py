@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.errors import listing
 from bbn_sr.reliability.growth.curves import MODELS, STEEP, Curves, InflectionS, JelinskiMoranda
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 FLAT = 20.0  # this far out, a curve is within e^-20 of its limit
 STEEP = 600.0  # exp() overflows soon after

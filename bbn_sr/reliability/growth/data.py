@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.reliability.growth.data import FailureCounts
 from bbn_sr.reliability.growth.priors import InitialFaults
 from bbn_sr.reliability.growth.quadrature import Nodes, integrate

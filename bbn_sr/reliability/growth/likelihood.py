@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.reliability.growth.curves import Curves
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.reliability.growth.hazards import HazardModel, Intervals
 from bbn_sr.reliability.growth.priors import SCORE_WEIGHTS, SCORES, InitialFaults
 from bbn_sr.results import Quantity, Record

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.distributions import Array, Distribution, Gamma, Normal
+from bbn_sr.engine.model.distributions import Array, Distribution, Gamma, Normal
 
 # Normal scores at which r0's posterior is tabulated, and weights that integrate over them.
 SCORES = np.linspace(-5.5, 5.5, 45)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 
 _PLACES = np.linspace(0, 1, 5)
 _BOOLE = np.array([7, 32, 12, 32, 7]) / 90

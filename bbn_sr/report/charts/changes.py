@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart, show
 from bbn_sr.report.outcomes import change_text
-from bbn_sr.studies.variants import Estimate
+from bbn_sr.studies.outcomes import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

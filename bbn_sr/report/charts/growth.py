@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bbn_sr.engine.distributions import Array
+from bbn_sr.engine.model.distributions import Array
 from bbn_sr.reliability.growth.bayesian import BayesianGrowth
 from bbn_sr.reliability.growth.classical import Growth
 from bbn_sr.reliability.growth.curves import Curves

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import listing
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart

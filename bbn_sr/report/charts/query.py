@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bbn_sr.engine.query import Query
-from bbn_sr.engine.spread import Spread
+from bbn_sr.engine.spread.intervals import Spread
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart
 from bbn_sr.results import Probabilities

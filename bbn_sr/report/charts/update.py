@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from bbn_sr.elicitation.updating import EntryUpdate, Update
-from bbn_sr.engine.network import BandNode, Network
+from bbn_sr.engine.model.network import BandNode, Network
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bbn_sr.engine.evidence import show_value
-from bbn_sr.engine.network import Network
+from bbn_sr.engine.model.evidence import show_value
+from bbn_sr.engine.model.network import Network
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.changes import gains_chart
 from bbn_sr.report.document import Cell, Chart, Document, Percent, Table, show

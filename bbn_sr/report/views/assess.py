@@ -1,6 +1,6 @@
 """An assessment, as an analyst reads it: the PFD first, then how the phases led to it."""
 
-from bbn_sr.engine.evidence import show_value
+from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.assess import assessment_charts

@@ -2,8 +2,8 @@
 
 import math
 
-from bbn_sr.engine.evidence import show_value
-from bbn_sr.engine.network import QuantityNode
+from bbn_sr.engine.model.evidence import show_value
+from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.query import Query
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.query import posterior_charts

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bbn_sr.engine.spread import Interval, Spread
+from bbn_sr.engine.spread.intervals import Interval, Spread
 from bbn_sr.errors import listing
 from bbn_sr.report.document import Cell, Percent, Table, show
 

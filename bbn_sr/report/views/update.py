@@ -4,7 +4,7 @@ from collections import Counter
 from statistics import median
 
 from bbn_sr.elicitation.updating import EntryUpdate, Update
-from bbn_sr.engine.evidence import show_value
+from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.errors import listing
 from bbn_sr.report.charts.update import update_charts
 from bbn_sr.report.document import Cell, Difference, Document, Headline, Percent, Table, show

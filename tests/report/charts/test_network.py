@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bbn_sr.engine.network import DiscreteNode, Network
+from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.formats.networks import load_model
 from bbn_sr.report import style
 from bbn_sr.report.charts.network import network_chart

@@ -1,0 +1,1 @@
+"""The exact posterior of the discrete nodes, by variable elimination."""

@@ -1,0 +1,146 @@
+"""The discrete part of a network under evidence, as factors that either exact engine can solve."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+
+from bbn_sr.engine.discrete.elimination import Factor
+from bbn_sr.engine.model.distributions import Array, Constant, Distribution
+from bbn_sr.engine.model.evidence import Evidence, root_distribution
+from bbn_sr.engine.model.network import BandNode, DiscreteNode, Network, QuantityNode, StateNode
+from bbn_sr.errors import InputError
+
+
+@dataclass
+class Component:
+    """Unobserved nodes that depend on one another, and on no other unobserved node.
+
+    `tables` has each one's table, itself last in the scope. `likelihoods` has the evidence, by the node observed.
+    """
+
+    tables: dict[str, Factor] = field(default_factory=dict)
+    likelihoods: list[tuple[str, Factor]] = field(default_factory=list)
+
+    @property
+    def factors(self) -> list[Factor]:
+        return [*self.tables.values(), *(factor for _, factor in self.likelihoods)]
+
+    def needed_for(self, names: Iterable[str]) -> "Component":
+        """Without the nodes that are above neither these nor the evidence: their tables sum to 1."""
+        needed = {*names, *(name for _, factor in self.likelihoods for name in factor.scope)}
+        waiting = list(needed) if len(needed) < len(self.tables) else []
+        while waiting:
+            new = set(self.tables[waiting.pop()].scope) - needed
+            needed |= new
+            waiting += new
+        return Component({name: table for name, table in self.tables.items() if name in needed}, self.likelihoods)
+
+
+def exact_bands(network: Network, evidence: Evidence) -> dict[str, Distribution]:
+    """The bands whose probabilities follow from a root quantity, each with that quantity's distribution."""
+    found = {}
+    for band in network.nodes.values():
+        if isinstance(band, BandNode) and isinstance(number := network.nodes[band.parents[0]], QuantityNode):
+            if number.parents:
+                continue
+            distribution = root_distribution(number, evidence)
+            siblings = [name for name in network.graph.successors(number.id) if network.states(name)]
+            if isinstance(distribution, Constant) or len(siblings) == 1:
+                found[band.id] = distribution
+    return found
+
+
+def band_levels(band: BandNode, distribution: Distribution) -> Array:
+    """The cumulative probability at each end of each band."""
+    if isinstance(distribution, Constant):
+        return (np.arange(len(band.states) + 1) > band.state_of(distribution.value)) * 1.0
+    return np.array([0, *distribution.cdf(band.cuts), 1])
+
+
+class DiscretePart:
+    """`known` holds the state of each node that is certain, and `components` the rest.
+
+    `tables` may give some nodes a batch of tables in place of their own.
+    """
+
+    def __init__(self, network: Network, evidence: Evidence, tables: Mapping[str, Array] | None = None) -> None:
+        self.network, self.evidence = network, evidence
+        self.bands = exact_bands(network, evidence)
+        own = {name: table[None] for name, table in self._tables()} | dict(tables or {})
+        self.known = {
+            name: network.states(name).index(state)
+            for name, state in evidence.values.items()
+            if name in own and isinstance(state, str)
+        }
+        for name in self.bands.keys() - self.known.keys():
+            if own[name].max() == 1:
+                self.known[name] = int(own[name].argmax())
+        with np.errstate(divide="ignore"):
+            factors = {name: self._sliced(name, table) for name, table in own.items()}
+            likelihoods = [(name, factors.pop(name)) for name in own if name in self.known]
+            likelihoods += [
+                (name, self._weights(name)) for name in own if isinstance(evidence.values.get(name), Mapping)
+            ]
+        self.components = _components(factors, likelihoods)
+
+    def _tables(self) -> Iterable[tuple[str, Array]]:
+        for node in self.network.nodes.values():
+            if isinstance(node, BandNode) and node.id in self.bands:
+                yield node.id, np.diff(band_levels(node, self.bands[node.id]))
+            elif isinstance(node, DiscreteNode):
+                for parent in node.parents:
+                    if isinstance(self.network.nodes[parent], BandNode) and parent not in self.bands:
+                        raise InputError(
+                            f"{node.id} is given the band {parent}, whose probabilities are not known exactly. A "
+                            "discrete node's band must be the only band of a quantity that has no parents.",
+                            node.place,
+                        )
+                yield node.id, node.table
+
+    def _sliced(self, name: str, table: Array) -> Factor:
+        scope = (name,) if name in self.bands else (*self.network.nodes[name].parents, name)
+        index = tuple(self.known.get(other, slice(None)) for other in scope)
+        return Factor(tuple(other for other in scope if other not in self.known), np.log(table[:, *index]))
+
+    def _weights(self, name: str) -> Factor:
+        weights = likelihood_weights(self.network.nodes[name], self.evidence)
+        return (
+            Factor((), np.log(weights[[self.known[name]]]))
+            if name in self.known
+            else Factor((name,), np.log([weights]))
+        )
+
+    def check_possible(self, component: Component, log_total: float) -> None:
+        if log_total > -math.inf:
+            return
+        # Those that rule a state out, and whatever was observed just above them.
+        blamed = [name for name, factor in component.likelihoods if np.isneginf(factor.log).any()]
+        blamed = blamed or [name for name, _ in component.likelihoods]
+        above = self.network.with_ancestors([*blamed, *component.tables])
+        names = [name for name in self.evidence.values if name in above and name not in blamed] + blamed
+        raise self.evidence.error(names, "The evidence is impossible: the network gives probability 0 to {}.")
+
+
+def likelihood_weights(node: object, evidence: Evidence) -> Array:
+    """The evidence on a node with states, as a weight for each."""
+    assert isinstance(node, StateNode)
+    value = evidence.values[node.id]
+    weights = value if isinstance(value, Mapping) else {value: 1.0}
+    return np.array([weights.get(state, 0.0) for state in node.states], float)
+
+
+def _components(tables: Mapping[str, Factor], likelihoods: list[tuple[str, Factor]]) -> list[Component]:
+    sets = nx.utils.UnionFind(tables)
+    for factor in (*tables.values(), *(factor for _, factor in likelihoods)):
+        if len(factor.scope) > 1:
+            sets.union(*factor.scope)
+    components: dict[str | None, Component] = {}
+    for name, factor in tables.items():
+        components.setdefault(sets[name], Component()).tables[name] = factor
+    for name, factor in likelihoods:  # those that involve no unobserved node go together
+        root = sets[factor.scope[0]] if factor.scope else None
+        components.setdefault(root, Component()).likelihoods.append((name, factor))
+    return list(components.values())

@@ -1,0 +1,87 @@
+"""The shape of a network file."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from bbn_sr.engine.model.network import ROLES
+from bbn_sr.errors import listing
+from bbn_sr.validation import Count, Number, Schema, Text
+
+
+class PoissonSchema(Schema):
+    mean: Text
+
+
+class BinomialSchema(Schema):
+    n: Text
+    p: Text
+
+
+class CutSchema(Schema):
+    """Where a band ends. The last band has neither key."""
+
+    below: Number | None = None
+    up_to: Number | None = None
+
+
+class BandSchema(Schema):
+    of: Text = Field(description="The number that is cut.")
+    states: dict[str, CutSchema | None] = Field(description="The bands, from the lowest up.")
+    span: tuple[Number, Number] | None = Field(None, description="Closes the outer bands, for a prior made of them.")
+
+
+class RankedSchema(Schema):
+    function: Literal["mean", "min", "max"] = "mean"
+
+
+class NodeSchema(Schema):
+    """A node; or, with `use` or `nodes`, a group of nodes. A blank in place of one removes an inherited one."""
+
+    title: Text = ""
+    description: Text = ""
+
+    use: Text = Field("", description="The template that the group starts from.")
+    with_: dict[str, Text] = Field(
+        {}, alias="with", description="Nodes, groups or numbers for the names it leaves open."
+    )
+    nodes: dict[str, "NodeSchema | None"] = {}
+
+    each: Text = Field("", description="A list: the node is repeated for each of its members in this group.")
+    role: Text = Field("", description=f"What the commands take it for: {listing(ROLES)}. In any letter case.")
+    unit: Text = ""
+    ask: bool | None = Field(None, description="Whether evidence forms ask for it.")
+    refuse_evidence: Text = Field("", description="Why the node may not be observed.")
+
+    given: list[Text] = Field([], description="The parents, which must have states.")
+    states: Any = Field(None, description="A list, a mapping of states to their meanings, or the name of a scale.")
+    table: Any = Field(None, description="Entries by the parents' states, then by the node's own.")
+    support: Literal["probability", "positive", "real"] | None = None
+    maximum: Number | None = None
+    warn_above: Number | None = None
+    poisson: PoissonSchema | None = None
+    binomial: BinomialSchema | None = None
+    formula: Text | None = None
+    band: BandSchema | None = None
+    ranked: RankedSchema | None = None
+
+
+class NetworkSchema(Schema):
+    """The structure of a network."""
+
+    format: Count = 1
+    name: Text = ""
+    title: Text = ""
+    description: Text = ""
+    notice: Text = Field("", description="A warning for every result of this network.")
+    assumptions: list[Text] = []
+    extends: Text = Field("", description="The network that this one changes.")
+    include: Text | list[Text] = Field([], description="Files that hold other parts of this network.")
+    tables: Text | list[Text] = Field([], description="Tables files. Later entries win.")
+    scales: dict[str, Any] = Field({}, description="Named sets of states.")
+    lists: dict[str, dict[str, dict[str, Text | None] | list[Text] | None]] = Field(
+        {}, description="For `each`: by list, then by group, the members with their titles."
+    )
+    templates: dict[str, NodeSchema] = {}
+    nodes: dict[str, NodeSchema | None] = {}
+    outputs: dict[str, Text | None] = Field({}, description="The nodes that commands look for.")

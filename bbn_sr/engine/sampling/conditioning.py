@@ -1,0 +1,180 @@
+"""Weighted draws given observed counts: sequential importance sampling with proposals that look at each count."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bbn_sr.engine.model.distributions import Array, Constant, Distribution, Gamma
+from bbn_sr.engine.model.network import BinomialNode, FormulaNode, PoissonNode, QuantityNode
+from bbn_sr.engine.sampling.blocks import Block, log_poisson
+from bbn_sr.engine.sampling.streams import Stream, Streams, Total
+
+
+def fill(block: Block, streams: Streams) -> None:
+    """Draw every node of the block's plan."""
+    for total in streams.totals:
+        block.resample_if_uneven()
+        _absorb(block, total)
+    if streams.members:
+        _draw_streams(block, streams)
+    for name in block.plan.order:
+        if name in block.plan.observed and name not in block.values:
+            block.resample_if_uneven()
+            block.draw([name])
+    for name in block.plan.order:
+        block.draw_one(name)
+
+
+@dataclass(frozen=True)
+class _Intensity:
+    """A quantity not yet drawn, which adds `exposure` times itself to a total's mean, and its nearest Gamma."""
+
+    node: QuantityNode
+    exposure: Any
+    shape: Any
+    rate: Any
+
+    @property
+    def odds(self) -> Any:
+        """With the quantity integrated out, its count is negative binomial with this parameter."""
+        return self.exposure / (self.rate + self.exposure)
+
+
+def _absorb(block: Block, total: Total) -> None:
+    """Weight the draws by the probability of an observed total, drawing its intensities so as to suit it."""
+    sources = list(dict.fromkeys(stream.source for stream in total.streams))
+    chosen = {source: _intensity_of(block, source) for source in sources}
+    needed = [name for stream in total.streams for split, _ in stream.path for name in split.p.names]
+    for source, node in chosen.items():
+        needed += [name for name in source.parents if not node or name != node.id] + list(node.parents if node else ())
+    block.draw(needed)
+    shares = _shares(block, total.streams)
+    known: Any = 0.0
+    free: list[_Intensity] = []
+    for source, node in chosen.items():
+        share = sum(shares[stream] for stream in total.streams if stream.source is source)
+        if node is None or node.id in block.values or list(chosen.values()).count(node) > 1:
+            block.draw(source.parents)
+            known = known + block.mean(source) * share
+            continue
+        block.values[node.id] = 1.0
+        exposure = block.mean(source) * share
+        del block.values[node.id]
+        gammas = np.array([(gamma.shape, gamma.rate) for gamma in map(_nearest_gamma, block.distributions(node))])
+        free.append(_Intensity(node, exposure, gammas[block.rows(node), 0], gammas[block.rows(node), 1]))
+    if not free:
+        block.log_weight += log_poisson(total.count, known)
+        return
+    while len(free) > 1:
+        tilt = _tilt(total.count, known, free)
+        first = free.pop(0)
+        known = known + first.exposure * _draw_tilted(block, first, tilt)
+    _draw_to_fit(block, free[0], known, total.count)
+
+
+def _intensity_of(block: Block, source: PoissonNode) -> QuantityNode | None:
+    for node in (block.network.nodes[name] for name in reversed(source.parents)):
+        open_to_us = node.id not in block.values and node.id not in block.plan.observed and not block.has_band(node.id)
+        if open_to_us and isinstance(node, QuantityNode) and source.mean.is_proportional_to(node.id):
+            priors = block.distributions(node)
+            if all(prior.bounds[0] >= 0 and prior.sd > 0 and not isinstance(prior, Constant) for prior in priors):
+                return node
+    return None
+
+
+def _nearest_gamma(prior: Distribution) -> Gamma:
+    if isinstance(prior, Gamma):
+        return prior
+    # Wider than the prior, so that the weights that correct for the difference stay moderate.
+    return Gamma.from_moments(prior.mean, min(1.5 * prior.sd**2, 4 * prior.mean**2))
+
+
+def _shares(block: Block, streams: Sequence[Stream]) -> dict[Stream, Any]:
+    """The share of its source that each stream has."""
+
+    @cache
+    def step(split: BinomialNode, taken: bool) -> Any:
+        return block.chance(split) if taken else 1 - block.chance(split)
+
+    return {stream: math.prod(step(*pair) for pair in stream.path) for stream in streams}
+
+
+def _tilt(count: int, known: Any, free: Sequence[_Intensity]) -> Any:
+    """The exponential tilt under which the total is expected to be `count`.
+
+    Any tilt gives right answers, and this one gives even weights. Newton's steps fall to it from an upper bound.
+    """
+    if count == 0:
+        return 0.0
+    pairs = [(item.shape, item.odds) for item in free]
+    tilt = count / np.maximum(known, 1e-100)
+    for shape, odds in pairs:
+        tilt = np.minimum(tilt, count / (np.maximum(odds, 1e-100) * (np.maximum(shape, 1e-3) + count)))
+    for _ in range(4):
+        excess = known * tilt - count + sum(shape * odds * tilt / (1 - odds * tilt) for shape, odds in pairs)
+        slope = known + sum(shape * odds / (1 - odds * tilt) ** 2 for shape, odds in pairs)
+        tilt = tilt - np.maximum(excess, 0) / np.maximum(slope, 1e-100)
+    return tilt
+
+
+def _draw_tilted(block: Block, item: _Intensity, tilt: Any) -> Array:
+    rate = item.rate + item.exposure * (1 - tilt)
+    value = block.rng.standard_gamma(item.shape, block.size) / rate
+    block.log_weight += item.shape * np.log(item.rate / rate) + (rate - item.rate) * value
+    return _settle(block, item, value)
+
+
+def _draw_to_fit(block: Block, item: _Intensity, known: Any, count: int) -> None:
+    """Propose how much of the count the other streams gave. The rest is this intensity's: a conjugate step."""
+    tilt = _tilt(count, known, [item])
+    others = block.rng.poisson(known * tilt, block.size)
+    own = np.maximum(count - others, 0)
+    log = known * (tilt - 1) - special.xlogy(others, tilt)
+    log += special.gammaln(item.shape + own) - special.gammaln(item.shape) - special.gammaln(own + 1)
+    log += special.xlogy(own, item.odds) - item.shape * np.log1p(item.exposure / item.rate)
+    block.log_weight += np.where(others <= count, log, -np.inf)
+    _settle(block, item, block.rng.standard_gamma(item.shape + own) / (item.rate + item.exposure))
+
+
+def _settle(block: Block, item: _Intensity, value: Array) -> Array:
+    """Keep a value that was weighted as if its prior were the nearest Gamma, and correct for that."""
+    if not all(isinstance(prior, Gamma) for prior in block.distributions(item.node)):
+        value = np.maximum(value, 1e-300)
+        assumed = item.shape * np.log(item.rate * value) - np.log(value) - item.rate * value
+        block.log_weight += block.log_density(item.node, value) - assumed + special.gammaln(item.shape)
+        value = np.minimum(value, item.node.bounds[1])
+    block.values[item.node.id] = value
+    return value
+
+
+def _draw_streams(block: Block, streams: Streams) -> None:
+    """An observed total is shared among its streams in proportion to their means. The other streams are Poisson."""
+    every = list(dict.fromkeys(stream for own in streams.members.values() for stream in own))
+    block.draw({name for s in every for name in (*s.source.parents, *(n for b, _ in s.path for n in b.p.names))})
+    mean_of = cache(block.mean)
+    means = {stream: mean_of(stream.source) * share for stream, share in _shares(block, every).items()}
+    counts: dict[Stream, Any] = {}
+    for total in streams.totals:
+        left = np.full(block.size, total.count)
+        running = list(accumulate(means[stream] for stream in total.streams))
+        for index in range(len(total.streams) - 1, 0, -1):
+            stream = total.streams[index]
+            counts[stream] = block.rng.binomial(left, means[stream] / np.maximum(running[index], 1e-300))
+            left = left - counts[stream]
+        counts[total.streams[0]] = left
+    for stream in every:
+        if stream not in counts:
+            counts[stream] = block.rng.poisson(means[stream], block.size)
+    for name, own in streams.members.items():
+        seen = block.evidence.values.get(name)
+        if seen is not None or not isinstance(block.network.nodes[name], FormulaNode):
+            count = sum((counts[stream] for stream in own), np.zeros(block.size))
+            if seen is not None and name not in streams.absorbed:  # it cuts across the totals
+                block.log_weight[count != seen] = -np.inf
+            block.values[name] = count if seen is None else seen

@@ -1,0 +1,104 @@
+"""Counts that are sums of independent Poisson streams.
+
+When binomial nodes split a Poisson count, the parts are independent Poissons given the mean and the probabilities
+(the colouring theorem). So the likelihood of an observed sum is known without drawing any count, however large or
+surprising it is.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from bbn_sr.engine.model.evidence import Evidence
+from bbn_sr.engine.model.expressions import Expression
+from bbn_sr.engine.model.network import BinomialNode, FormulaNode, Network, PoissonNode
+
+_MOST_STREAMS = 400  # splits can multiply without end; past this, binomials are drawn in the plain way
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    """The part of `source` that each binomial on the `path` took (True) or left (False)."""
+
+    source: PoissonNode
+    path: tuple[tuple[BinomialNode, bool], ...] = ()
+
+
+@dataclass(frozen=True)
+class Total:
+    """Streams that are known to sum to `count`. No two totals share a stream."""
+
+    streams: tuple[Stream, ...]
+    count: int
+
+
+@dataclass(frozen=True)
+class Streams:
+    """`members` gives each node that is a sum of streams. `absorbed` names the observations that `totals` stand for."""
+
+    members: Mapping[str, tuple[Stream, ...]]
+    totals: tuple[Total, ...]
+    absorbed: frozenset[str]
+
+
+def find_streams(network: Network, evidence: Evidence, nodes: Collection[str]) -> Streams:
+    """The streams among `nodes`, or none if that would absorb no observation."""
+    nothing = Streams({}, (), frozenset())
+    if not any(name in network.whole_numbers for name in evidence.values):
+        return nothing
+    members = _trace(network, nodes)
+    totals: dict[str, Total] = {}
+    absorbed = []
+    # Smallest first, so that a part that was observed can be taken out of an observed whole.
+    for name in sorted((name for name in members if name in evidence.values), key=lambda name: len(members[name])):
+        own = set(members[name])
+        touched = {other: total for other, total in totals.items() if not own.isdisjoint(total.streams)}
+        if not all(own.issuperset(total.streams) for total in touched.values()):
+            continue
+        taken = {stream for total in touched.values() for stream in total.streams}
+        rest = tuple(stream for stream in members[name] if stream not in taken)
+        count = int(evidence.values[name]) - sum(total.count for total in touched.values())  # type: ignore[arg-type]
+        if count < 0 or (count and not rest):
+            raise evidence.error([*touched, name], "The evidence is impossible: {} do not add up.")
+        absorbed.append(name)
+        if rest:
+            totals[name] = Total(rest, count)
+    in_order = tuple(totals[name] for name in members if name in totals)
+    return Streams(members, in_order, frozenset(absorbed)) if absorbed else nothing
+
+
+def _trace(network: Network, nodes: Collection[str]) -> dict[str, tuple[Stream, ...]]:
+    members: dict[str, tuple[Stream, ...]] = {}
+    after_counts: set[str] = set()  # the nodes that cannot be had before some count is drawn
+    streams = 0
+    for node in (network.nodes[name] for name in network.order if name in nodes):
+        if isinstance(node, PoissonNode) and after_counts.isdisjoint(node.parents):
+            members[node.id] = (Stream(node),)
+        elif isinstance(node, FormulaNode) and (found := _as_streams(node.formula, members)):
+            members[node.id] = found
+        elif isinstance(node, BinomialNode) and after_counts.isdisjoint(node.p.names):
+            found = _as_streams(node.n, members)
+            if found and (streams := streams + len(found)) <= _MOST_STREAMS:
+                halves = {s: [Stream(s.source, (*s.path, (node, taken))) for taken in (True, False)] for s in found}
+                members = {name: tuple(h for s in own for h in halves.get(s, [s])) for name, own in members.items()}
+                members[node.id] = tuple(halves[stream][0] for stream in found)
+        if isinstance(node, PoissonNode | BinomialNode) or not after_counts.isdisjoint(node.parents):
+            after_counts.add(node.id)
+    return members
+
+
+def _as_streams(expression: Expression, members: Mapping[str, tuple[Stream, ...]]) -> tuple[Stream, ...] | None:
+    """The streams that an expression adds up, if it counts each once."""
+    times: dict[Stream, int] = {}
+
+    def add(term: Expression, sign: int) -> bool:
+        if term.op in ("+", "-"):
+            return add(term.args[0], sign) and add(term.args[1], sign if term.op == "+" else -sign)
+        if term.op == "node" and term.value in members:
+            for stream in members[term.value]:
+                times[stream] = times.get(stream, 0) + sign
+            return True
+        return term.op == "number" and term.value == 0
+
+    if not add(expression, 1) or not set(times.values()) <= {0, 1}:
+        return None
+    return tuple(stream for stream, count in times.items() if count)

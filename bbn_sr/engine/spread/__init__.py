@@ -1,0 +1,1 @@
+"""How far the posteriors move over draws of the tables."""
