@@ -35,7 +35,7 @@ _PUBLIC = {
     "engine.query": ("Query",),
     "errors": ("InputError", "Problem"),
     "formats.catalogue": ("Library", "CheckedFile"),
-    "formats.conversion": ("Conversion",),
+    "formats.networks.conversion": ("Conversion",),
     "formats.form": ("Form",),
     "reliability.assessment": ("Assessment", "Comparison"),
     "reliability.basic_event": ("BasicEvent",),
@@ -84,8 +84,8 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.errors import Problem as Problem
     from bbn_sr.formats.catalogue import CheckedFile as CheckedFile
     from bbn_sr.formats.catalogue import Library as Library
-    from bbn_sr.formats.conversion import Conversion as Conversion
     from bbn_sr.formats.form import Form as Form
+    from bbn_sr.formats.networks.conversion import Conversion as Conversion
     from bbn_sr.reliability.assessment import Assessment as Assessment
     from bbn_sr.reliability.assessment import Comparison as Comparison
     from bbn_sr.reliability.basic_event import BasicEvent as BasicEvent

@@ -11,9 +11,9 @@ from bbn_sr import fit
 from bbn_sr.elicitation.answers import Answer
 from bbn_sr.elicitation.fitting import fit_questions
 from bbn_sr.engine.model.distributions import SUPPORTS
-from bbn_sr.formats.answers import load_panel
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.spreadsheets import csv_bytes
+from bbn_sr.formats.answers.reader import load_panel
+from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.writing.spreadsheets import csv_bytes
 from benchmarks.harness import Measurement, best_times
 
 DRAWS = 10_000

@@ -12,8 +12,8 @@ from bbn_sr.engine.inference import Settings, infer
 from bbn_sr.engine.model.distributions import Beta
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import DiscreteNode
-from bbn_sr.formats.evidence import load_project
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.networks.loading import load_model
 from benchmarks.harness import Measurement, best_times
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "public" / "networks"

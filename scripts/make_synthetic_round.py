@@ -14,9 +14,9 @@ from scipy import special
 
 from bbn_sr.elicitation.questions import asked
 from bbn_sr.engine.model.network import Network, Question
-from bbn_sr.formats.files import LIBRARY
-from bbn_sr.formats.networks import load_model
-from bbn_sr.formats.spreadsheets import csv_bytes
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import LIBRARY
+from bbn_sr.formats.writing.spreadsheets import csv_bytes
 from bbn_sr.limits import FORMAT
 
 SEED = 2018

@@ -9,11 +9,11 @@ from pydantic import TypeAdapter
 
 from bbn_sr.engine.model.distributions import FAMILIES
 from bbn_sr.engine.model.schema import NetworkSchema
-from bbn_sr.formats.answer_tables import AnswersSchema
-from bbn_sr.formats.evidence import EvidenceSchema
-from bbn_sr.formats.orcas import OrcasSchema
-from bbn_sr.formats.reference import ReferenceSchema
-from bbn_sr.formats.tables import TablesSchema
+from bbn_sr.formats.answers.tables import AnswersSchema
+from bbn_sr.formats.data.orcas import OrcasSchema
+from bbn_sr.formats.data.reference import ReferenceSchema
+from bbn_sr.formats.evidence.reader import EvidenceSchema
+from bbn_sr.formats.networks.tables import TablesSchema
 from bbn_sr.validation import Number, Schema
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from bbn_sr.engine.inference import Settings
-from bbn_sr.formats.evidence import EvidenceLike, load_project
-from bbn_sr.formats.files import FileLike
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.limits import DEFAULT_SEED
 from bbn_sr.studies.advice import Advice, advise_project
 

@@ -8,11 +8,11 @@ from typing import Any
 
 from bbn_sr.engine.inference import Settings
 from bbn_sr.errors import InputError, Problem
-from bbn_sr.formats.evidence import EvidenceLike, load_project
-from bbn_sr.formats.files import FileLike, read_input
-from bbn_sr.formats.networks import load_model, several
+from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.networks.loading import load_model, several
+from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.tables import read_tables_file
+from bbn_sr.formats.reading.files import FileLike, read_input
 from bbn_sr.limits import DEFAULT_CONFIDENCE, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, Comparison, assess_project
 from bbn_sr.values import check_probability

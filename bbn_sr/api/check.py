@@ -5,19 +5,22 @@ from dataclasses import dataclass, replace
 
 from bbn_sr.engine.inference import Settings, infer
 from bbn_sr.errors import InputError, PlacedDict, listing, located
-from bbn_sr.formats import answer_tables, excalibur, failure_data, foreign, weights
-from bbn_sr.formats.answers import load_panel
+from bbn_sr.formats.answers import excalibur, weights
+from bbn_sr.formats.answers import tables as answer_tables
+from bbn_sr.formats.answers.reader import load_panel
 from bbn_sr.formats.catalogue import CheckedFile
-from bbn_sr.formats.evidence import load_project
-from bbn_sr.formats.experience import read_experience
-from bbn_sr.formats.files import FileLike, InputFile, read_input, shipped
-from bbn_sr.formats.networks import DEFAULT_MODEL, load_model, several
-from bbn_sr.formats.orcas import read_case
+from bbn_sr.formats.data import failures as failure_data
+from bbn_sr.formats.data.experience import read_experience
+from bbn_sr.formats.data.orcas import read_case
+from bbn_sr.formats.data.reference import load_reference
+from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.networks import foreign
+from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model, several
+from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reference import load_reference
-from bbn_sr.formats.tables import read_tables_file
-from bbn_sr.formats.tabular import NoHeader, read_tables
-from bbn_sr.formats.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
+from bbn_sr.formats.reading.tabular import NoHeader, read_tables
+from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
 from bbn_sr.reliability.caveats import project_warnings
 
 _KIND_OF_KEY = {

@@ -9,14 +9,14 @@ from pathlib import PurePath
 from bbn_sr.engine.discrete.ordering import TooDense
 from bbn_sr.engine.inference import Settings, infer, root_distributions
 from bbn_sr.errors import InputError
-from bbn_sr.formats.conversion import TARGETS, Conversion, convert_network
-from bbn_sr.formats.evidence import EvidenceLike
-from bbn_sr.formats.files import FileLike, write_output
-from bbn_sr.formats.networks import several
-from bbn_sr.formats.observations import Case, Observe, load_case
-from bbn_sr.formats.output_kinds import NETWORK_MARK
+from bbn_sr.formats.evidence.observations import Case, Observe, load_case
+from bbn_sr.formats.evidence.reader import EvidenceLike
+from bbn_sr.formats.networks.conversion import TARGETS, Conversion, convert_network
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance, tables_replaced
-from bbn_sr.formats.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, write_output
+from bbn_sr.formats.writing.output_kinds import NETWORK_MARK
+from bbn_sr.formats.writing.targets import output_path
 from bbn_sr.limits import DEFAULT_DRAWS
 from bbn_sr.reliability.assessment import infer_project
 from bbn_sr.reliability.caveats import project_warnings, replaced_in_words, table_sources

@@ -9,11 +9,11 @@ from bbn_sr.api.vvqm import source_of_a
 from bbn_sr.engine.inference import Settings
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
-from bbn_sr.formats.evidence import EvidenceLike, load_project
-from bbn_sr.formats.files import FileLike, write_output
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, write_output
+from bbn_sr.formats.writing.targets import output_path
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, assess_project, check_reliable
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event

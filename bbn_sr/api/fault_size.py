@@ -8,13 +8,13 @@ from dataclasses import replace
 from bbn_sr.engine.inference import Settings
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.errors import InputError, Problems, quote
-from bbn_sr.formats.evidence import load_project
-from bbn_sr.formats.experience import read_experience
-from bbn_sr.formats.files import FileLike, read_input, write_output
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.data.experience import read_experience
+from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.networks.loading import several
+from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.tables import TablesFile, dump_tables_file
-from bbn_sr.formats.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, read_input, write_output
+from bbn_sr.formats.writing.targets import output_path
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import check_reliable, infer_project, residual_node
 from bbn_sr.reliability.caveats import project_warnings

@@ -7,13 +7,13 @@ from dataclasses import replace
 from bbn_sr.elicitation.fitting import Method
 from bbn_sr.elicitation.panel_fit import FittedTables, fit_panel
 from bbn_sr.errors import Problems, quote, suggest
-from bbn_sr.formats.answers import Sources, load_panel
-from bbn_sr.formats.files import FileLike, write_output
-from bbn_sr.formats.fitted_tables import dump_fitted_tables
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.answers.fitted_tables import dump_fitted_tables
+from bbn_sr.formats.answers.reader import Sources, load_panel
+from bbn_sr.formats.answers.weights import WeightsLike, read_weights, weights_option
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.targets import output_path
-from bbn_sr.formats.weights import WeightsLike, read_weights, weights_option
+from bbn_sr.formats.reading.files import FileLike, write_output
+from bbn_sr.formats.writing.targets import output_path
 from bbn_sr.values import clean_text, fold
 
 

@@ -7,10 +7,10 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr.errors import InputError, Problems, listing, located, quote, suggest
-from bbn_sr.formats.failure_columns import LARGEST
-from bbn_sr.formats.failure_data import MOST_FAILURES, FailureFile, read_failure_data
-from bbn_sr.formats.files import FileLike, read_input
+from bbn_sr.formats.data.failure_columns import LARGEST
+from bbn_sr.formats.data.failures import MOST_FAILURES, FailureFile, read_failure_data
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike, read_input
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import check_reliable
 from bbn_sr.reliability.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
@@ -21,7 +21,7 @@ from bbn_sr.results import Provenance, Quantity
 from bbn_sr.values import fold, parse_count, parse_number
 
 if TYPE_CHECKING:
-    from bbn_sr.formats.evidence import EvidenceLike
+    from bbn_sr.formats.evidence.reader import EvidenceLike
 
 _MOST_PRIOR = 100.0 * MOST_FAILURES
 # The least and greatest value of each number among the options.

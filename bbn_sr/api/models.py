@@ -1,10 +1,10 @@
 """`models`."""
 
 from bbn_sr.formats.catalogue import Library, ShippedExample, ShippedModel
-from bbn_sr.formats.files import LIBRARY, InputFile, read_input, shipped
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.yaml_io import read_yaml
+from bbn_sr.formats.reading.files import LIBRARY, InputFile, read_input, shipped
+from bbn_sr.formats.reading.yaml_io import read_yaml
 
 _EXAMPLES = {
     "idips-rps": ("assess", "The reactor protection software of Lee et al. (2018), with 125 ratings"),

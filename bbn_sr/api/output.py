@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bbn_sr.errors import InputError, Problems
-from bbn_sr.formats.files import check_output, write_error, write_output
-from bbn_sr.formats.output_kinds import REPORT, WORKBOOK
+from bbn_sr.formats.reading.files import check_output, write_error, write_output
+from bbn_sr.formats.writing.output_kinds import REPORT, WORKBOOK
 from bbn_sr.report import style
 from bbn_sr.report.document import Document
 from bbn_sr.report.views import describe

@@ -7,11 +7,11 @@ from bbn_sr.engine.inference import Settings
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.query import Query, query_network
 from bbn_sr.errors import InputError, Problems, quote, suggest
-from bbn_sr.formats.evidence import EvidenceLike
-from bbn_sr.formats.files import FileLike
-from bbn_sr.formats.networks import several
-from bbn_sr.formats.observations import Observe, find_node, load_case, node_finder
+from bbn_sr.formats.evidence.observations import Observe, find_node, load_case, node_finder
+from bbn_sr.formats.evidence.reader import EvidenceLike
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.caveats import project_warnings
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from bbn_sr.elicitation.scoring import Scores, score_panel
 from bbn_sr.errors import InputError, Problems
-from bbn_sr.formats.answers import Sources, load_panel
-from bbn_sr.formats.files import FileLike
+from bbn_sr.formats.answers.reader import Sources, load_panel
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.values import parse_number
 
 # The default, the least and the most.

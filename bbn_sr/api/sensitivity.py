@@ -7,13 +7,13 @@ from numbers import Integral
 from bbn_sr.elicitation.fitting import Method
 from bbn_sr.engine.inference import Settings
 from bbn_sr.errors import InputError, quote
-from bbn_sr.formats.answers import Sources, answer_files, read_answers
-from bbn_sr.formats.evidence import EvidenceLike, load_project
-from bbn_sr.formats.files import FileLike
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.answers.reader import Sources, answer_files, read_answers
+from bbn_sr.formats.answers.weights import WeightsLike, read_weights, weights_option
+from bbn_sr.formats.data.reference import load_reference
+from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reference import load_reference
-from bbn_sr.formats.weights import WeightsLike, read_weights, weights_option
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.limits import DEFAULT_SEED
 from bbn_sr.studies.sensitivity import Sensitivity, study_sensitivity
 

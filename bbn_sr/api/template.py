@@ -6,13 +6,13 @@ from pathlib import Path
 
 from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.formats.answers_form import answers_form
-from bbn_sr.formats.evidence_form import SUFFIXES, evidence_form
-from bbn_sr.formats.files import FileLike, InputFile, check_output, shipped, write_output
+from bbn_sr.formats.answers.form import answers_form
+from bbn_sr.formats.data.orcas_form import orcas_form
+from bbn_sr.formats.evidence.form import SUFFIXES, evidence_form
 from bbn_sr.formats.form import Form
-from bbn_sr.formats.networks import load_model
-from bbn_sr.formats.orcas_form import orcas_form
+from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike, InputFile, check_output, shipped, write_output
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.values import fold
 

@@ -9,12 +9,12 @@ from bbn_sr.elicitation.updating import Update, Updated, update_network
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import known_entries
 from bbn_sr.errors import InputError, listing
-from bbn_sr.formats.files import FileLike, InputFile, read_input, write_output
-from bbn_sr.formats.networks import load_model, several
+from bbn_sr.formats.data.reference import load_reference
+from bbn_sr.formats.networks.loading import load_model, several
+from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file, read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reference import load_reference
-from bbn_sr.formats.tables import TablesFile, dump_tables_file, read_tables_file
-from bbn_sr.formats.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, write_output
+from bbn_sr.formats.writing.targets import output_path
 from bbn_sr.results import Provenance
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from bbn_sr.api.checks import demands, lee_fit, lee_update, life_cycle, orcas, park, vvqm
 from bbn_sr.engine.inference import Settings
-from bbn_sr.formats.evidence import load_project
-from bbn_sr.formats.files import FileLike, InputFile, read_input, shipped
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.studies.verification import KINDS, Check, Verification
 

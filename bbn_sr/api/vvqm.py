@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from bbn_sr.engine.inference import Settings
 from bbn_sr.errors import InputError, Problems
-from bbn_sr.formats.evidence import EvidenceLike, load_project
-from bbn_sr.formats.files import FileLike, InputFile
-from bbn_sr.formats.networks import several
+from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.reading.files import FileLike, InputFile
 from bbn_sr.limits import DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, assess_project
 from bbn_sr.reliability.vvqm import VvqmAssessment, check_input, check_model, gives_failure_rate, run_vvqm

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from scipy import special
 
-from bbn_sr.formats.spreadsheets import csv_bytes, xml_text
+from bbn_sr.formats.writing.spreadsheets import csv_bytes, xml_text
 from bbn_sr.limits import FORMAT
 from bbn_sr.reliability.basic_event import BasicEvent
 from bbn_sr.reliability.mode_events import ModeEvents

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bbn_sr import __version__
-from bbn_sr.formats.files import InputFile
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.results import Provenance
 
 

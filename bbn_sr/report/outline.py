@@ -8,7 +8,7 @@ import networkx as nx
 
 from bbn_sr.engine.model.network import Network, Node, StateNode
 from bbn_sr.errors import listing
-from bbn_sr.report.layers import Link
+from bbn_sr.report.graph_layout import Link
 
 MOST_BOXES = 48
 _FEWEST_FOLDED = 4  # leaves of one parent; ratings are folded from two up

@@ -10,9 +10,9 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from bbn_sr.formats import sheet_style
-from bbn_sr.formats.output_kinds import WORKBOOK_MARK
-from bbn_sr.formats.spreadsheets import put, workbook_bytes, xml_text
+from bbn_sr.formats.writing import sheet_style
+from bbn_sr.formats.writing.output_kinds import WORKBOOK_MARK
+from bbn_sr.formats.writing.spreadsheets import put, workbook_bytes, xml_text
 from bbn_sr.report.document import Cell, Difference, Document, Percent, Precise, Table, provenance_facts, show
 from bbn_sr.results import Provenance
 

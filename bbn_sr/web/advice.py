@@ -7,7 +7,7 @@ from bbn_sr.api.advise import advise
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.report.document import Percent, show
 from bbn_sr.studies.outcomes import Outcome
-from bbn_sr.web.work import Bench, Work, typed_evidence
+from bbn_sr.web.requests import Bench, Work, typed_evidence
 
 _MOST = 8
 _DRAWS = 20_000  # a fifth of the usual, since the advice follows the form. Its report has them all

@@ -12,9 +12,10 @@ from werkzeug.exceptions import HTTPException
 
 from bbn_sr.errors import InputError, Problem
 from bbn_sr.results import plain
-from bbn_sr.web import advice, downloads, experts, form, opening, results
+from bbn_sr.web import advice, downloads, experts, form, results
+from bbn_sr.web import uploads as opening
 from bbn_sr.web.guards import guard
-from bbn_sr.web.work import FORM, Bench, Message, Work
+from bbn_sr.web.requests import FORM, Bench, Message, Work
 
 _STATIC = Path(__file__).parent / "static"
 # Not the system's table: on Windows, it often calls .js plain text, which browsers refuse to run.

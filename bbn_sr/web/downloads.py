@@ -10,9 +10,9 @@ from bbn_sr.api.export import event_of, rate_event_of
 from bbn_sr.api.output import report_html, report_xlsx
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import event_bytes
-from bbn_sr.formats.evidence import load_project
-from bbn_sr.formats.evidence_form import evidence_form
-from bbn_sr.formats.files import InputFile
+from bbn_sr.formats.evidence.form import evidence_form
+from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
 from bbn_sr.reliability.vvqm import VvqmAssessment
@@ -20,9 +20,9 @@ from bbn_sr.report import style
 from bbn_sr.report.views import describe
 from bbn_sr.results import Result
 from bbn_sr.values import is_missing, parse_number
+from bbn_sr.web.requests import Bench, Message, Work, beside_uploads, file_stem, short_name, typed_evidence
 from bbn_sr.web.results import compute
 from bbn_sr.web.what_if import marked_notes
-from bbn_sr.web.work import Bench, Message, Work, beside_uploads, file_stem, short_name, typed_evidence
 
 DRAWING = threading.Lock()  # Matplotlib's settings belong to the whole process
 

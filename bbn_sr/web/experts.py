@@ -14,15 +14,15 @@ from bbn_sr.elicitation.disagreement import spread
 from bbn_sr.elicitation.panel_fit import FittedTables
 from bbn_sr.elicitation.questions import unit_of, wording
 from bbn_sr.errors import InputError, quote
-from bbn_sr.formats.answers_form import answers_form
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.fitted_tables import dump_fitted_tables
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.answers.fitted_tables import dump_fitted_tables
+from bbn_sr.formats.answers.form import answers_form
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.report.document import Percent, Table, show
 from bbn_sr.report.pooled import Pooled
 from bbn_sr.web import results
 from bbn_sr.web.downloads import DRAWING, Attachment
-from bbn_sr.web.work import Bench, Message, Name, Text, Upload, Uploads, Work, input_files, named, with_short_names
+from bbn_sr.web.requests import Bench, Message, Name, Text, Upload, Uploads, Work, input_files, named, with_short_names
 
 _TABLES = "fitted-tables.yaml"
 _MOST_CURVES = 60

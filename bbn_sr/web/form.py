@@ -4,12 +4,12 @@ from typing import Any
 
 from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
-from bbn_sr.formats.files import read_input, shipped
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import read_input, shipped
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.report import style
+from bbn_sr.web.requests import Bench, Work
 from bbn_sr.web.results import OPTIONS, kind_of
-from bbn_sr.web.work import Bench, Work
 
 
 def form(bench: Bench, work: Work) -> dict[str, Any]:

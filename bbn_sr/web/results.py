@@ -11,8 +11,8 @@ from bbn_sr.api.query import query
 from bbn_sr.api.vvqm import vvqm
 from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import Problems
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
 from bbn_sr.reliability.vvqm import gives_failure_rate
@@ -21,7 +21,7 @@ from bbn_sr.report.project_tables import phases
 from bbn_sr.report.views import describe
 from bbn_sr.results import Probabilities, Quantity, Result
 from bbn_sr.values import check_probability, is_missing
-from bbn_sr.web.work import Bench, Work, typed_evidence, with_short_names
+from bbn_sr.web.requests import Bench, Work, typed_evidence, with_short_names
 
 _EVENT = {"id": "event", "title": "Name of the PRA event", "example": DEFAULT_EVENT, "wide": True}
 # By the command that serves a model: the options that its form has, named as the API names them.

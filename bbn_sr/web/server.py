@@ -10,7 +10,7 @@ from waitress import create_server
 from bbn_sr.errors import InputError
 from bbn_sr.web.app import create_app
 from bbn_sr.web.guards import HOST, REQUEST_BYTES
-from bbn_sr.web.work import Bench
+from bbn_sr.web.requests import Bench
 
 
 class Server:

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from bbn_sr import InputError, assess, convert, query
 from bbn_sr.engine.model.evidence import Evidence
-from bbn_sr.formats.conversion import convert_network
-from bbn_sr.formats.files import InputFile, shipped
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.conversion import convert_network
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import InputFile, shipped
 from bbn_sr.reliability.project import Project
 from tests.networks import discrete, network_of
 from tests.support import ROOT, program, shared

@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 from bbn_sr import InputError, assess, fault_size, figures
-from bbn_sr.formats.experience import read_experience
-from bbn_sr.formats.files import InputFile
+from bbn_sr.formats.data.experience import read_experience
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.fault_size import DefectCounts, FaultSizes
 from bbn_sr.reliability.population import Population
 from tests.support import ROOT, program

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from bbn_sr import growth
-from bbn_sr.formats.files import InputFile
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.report.views import describe
 from tests.support import shared
 

@@ -12,8 +12,8 @@ from scipy import optimize, stats
 
 from bbn_sr import InputError, figures, orcas
 from bbn_sr.api.checks.orcas import checks
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.orcas import OrcasSchema
+from bbn_sr.formats.data.orcas import OrcasSchema
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.orcas import PAPER_COUNTS
 

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from bbn_sr import InputError, check, export, orcas, template
-from bbn_sr.formats.files import InputFile
+from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.class_rates import GROWTH_MODELS
 from bbn_sr.reliability.orcas import PAPER_COUNTS
 from bbn_sr.report.views import describe

@@ -11,8 +11,8 @@ from scipy import stats
 
 from bbn_sr import InputError, assess, figures, update
 from bbn_sr.api.checks.lee_update import checks
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import InputFile
 from tests.support import ROOT
 
 HANDBOOK = {

@@ -14,8 +14,8 @@ import yaml
 import bbn_sr
 from bbn_sr import InputError, assess, export, figures
 from bbn_sr.engine.model.distributions import Constant
-from bbn_sr.formats.files import shipped
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import shipped
 from tests.formats.test_basic_events import sampled, scram
 from tests.support import ROOT
 

@@ -16,7 +16,7 @@ from bbn_sr.elicitation.panel_fit import skew_warning
 from bbn_sr.engine.model.distributions import SUPPORTS, Beta, Constant, Gamma
 from bbn_sr.engine.model.entries import confine, parse_distribution
 from bbn_sr.errors import InputError
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
 from tests.support import shared
 
 PAPER = [(0.47, 0.68, 0.89), (0.82, 0.87, 0.92)]

@@ -8,7 +8,7 @@ from bbn_sr.engine.model.distributions import Beta, Constant, Gamma
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence import load_project
+from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.studies.outcomes import compare, estimate
 from tests.studies import one_phase
 from tests.studies.life_cycle import mean_residual

@@ -6,7 +6,7 @@ import pytest
 import bbn_sr
 from bbn_sr.elicitation.answers import Answer
 from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence import load_project
+from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.report.views import describe
 from bbn_sr.studies.outliers import outliers
 from tests.studies import one_phase

@@ -6,7 +6,7 @@ from subprocess import PIPE, Popen
 import pytest
 
 from bbn_sr.web.app import create_app
-from bbn_sr.web.work import Bench
+from bbn_sr.web.requests import Bench
 from tests.support import ROOT, program
 
 # Without these, Chromium calls its maker's servers.

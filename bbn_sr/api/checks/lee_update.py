@@ -2,7 +2,7 @@
 
 from bbn_sr.elicitation.conjugate import update_density
 from bbn_sr.engine.model.distributions import Gamma
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE = "Lee et al. (2018), III.C"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bbn_sr.engine.inference import Settings, infer
 from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence import LoadedProject
+from bbn_sr.formats.evidence.reader import LoadedProject
 from bbn_sr.studies.verification import Check
 
 # Mean and sd of each node for the typical software: Tables II and III of Kang et al. (2017).

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bbn_sr.api.orcas import orcas
-from bbn_sr.formats.files import shipped
+from bbn_sr.formats.reading.files import shipped
 from bbn_sr.studies.verification import DERIVED, Check
 
 _SOURCE, _CASE = "Chen et al. 2022", "VCU smart sensor"

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from bbn_sr.api.growth import growth
-from bbn_sr.formats.files import shipped
+from bbn_sr.formats.reading.files import shipped
 from bbn_sr.reliability.growth.bayesian import BayesianGrowth
 from bbn_sr.reliability.growth.priors import gaffney_estimates
 from bbn_sr.studies.verification import DERIVED, Check

@@ -25,8 +25,8 @@ def command(
 ) -> None:
     """Open the workbench in a browser. It runs on this computer alone, until Ctrl+C."""
     from bbn_sr.engine.inference import Settings
+    from bbn_sr.web.requests import Bench
     from bbn_sr.web.server import Server
-    from bbn_sr.web.work import Bench
 
     server = Server(port, Bench(model, tuple(tables or ()), Settings(draws, seed, engine)))
     message = f"The workbench is at {server.url}\nKeep this window open while you work. Press Ctrl+C to stop."

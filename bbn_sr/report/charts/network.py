@@ -9,7 +9,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import listing
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart
-from bbn_sr.report.layers import Layout, lay_out
+from bbn_sr.report.graph_layout import Layout, lay_out
 from bbn_sr.report.outline import Box, Outline, outline
 
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """What a conversion wrote, and the names that it had to change."""
 
-from bbn_sr.formats.conversion import Conversion
+from bbn_sr.formats.networks.conversion import Conversion
 from bbn_sr.report.document import Document, Table
 
 _NEXT = {

@@ -8,8 +8,8 @@ from bbn_sr.engine.inference import Settings, infer
 from bbn_sr.engine.model.evidence import Observation, observe
 from bbn_sr.engine.sampling import runs as monte_carlo
 from bbn_sr.errors import InputError
-from bbn_sr.formats.files import InputFile
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.reading.files import InputFile
 
 
 def posterior(nodes, seen, draws=50_000, seed=5):

@@ -7,9 +7,9 @@ import pytest
 from scipy import optimize, stats
 
 from bbn_sr import InputError, growth
-from bbn_sr.formats.failure_data import read_failure_data
-from bbn_sr.formats.files import read_input
-from bbn_sr.formats.xlsx import workbook_lines
+from bbn_sr.formats.data.failures import read_failure_data
+from bbn_sr.formats.reading.files import read_input
+from bbn_sr.formats.reading.xlsx import workbook_lines
 from bbn_sr.reliability.class_rates import Defect, class_rate
 from bbn_sr.reliability.growth.classical import fit_growth, fit_model, misfits, models_for
 from bbn_sr.reliability.growth.data import FailureCounts, FailureTimes

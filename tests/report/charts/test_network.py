@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr.engine.model.network import DiscreteNode, Network
-from bbn_sr.formats.networks import load_model
+from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.report import style
 from bbn_sr.report.charts.network import network_chart
-from bbn_sr.report.layers import lay_out
+from bbn_sr.report.graph_layout import lay_out
 from bbn_sr.report.outline import MOST_BOXES, outline
 
 

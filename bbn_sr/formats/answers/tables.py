@@ -1,0 +1,230 @@
+"""Answers in CSV, XLSX and YAML tables: a row for each expert and question."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from bbn_sr.elicitation.answers import LEVELS, Answer, Panel, Topic, natural
+from bbn_sr.engine.model.distributions import SUPPORTS
+from bbn_sr.engine.model.network import Question
+from bbn_sr.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.formats.answers.values import check_answer, check_count, range_fault
+from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.reading.tabular import Row, read_tables
+from bbn_sr.validation import Count, Number, Schema, Text, validate
+from bbn_sr.values import clean_text, fold, is_missing
+
+PERCENTILES = ("p05", "p50", "p95")
+HEADERS = (("question", *PERCENTILES), ("question", "estimate"))
+_CARRIED = ("unit", "group", "give")
+_CHOICES = {"support": tuple(SUPPORTS), "scale": ("uni", "log")}
+_MOST_HINTS = 25  # a hint takes a search of every question
+
+
+class AnswerSchema(Schema):
+    """One expert's answer to one question: three percentiles, or an estimate."""
+
+    model_config = ConfigDict(extra="allow")
+
+    expert: Text | None = None
+    question: Text = Field(description="A question id of the model, or the name of a free-standing question.")
+    p05: Number | None = None
+    p50: Number | None = None
+    p95: Number | None = None
+    estimate: Number | None = None
+    round: Count | None = Field(None, description="An expert's latest answer to a question stands.")
+    support: Literal["probability", "positive", "real"] | None = Field(None, description="Of a free-standing question.")
+    scale: Literal["uni", "log"] | None = Field(None, description="log pools and scores in logarithms.")
+    true_value: Number | None = Field(None, description="Makes it a calibration question.")
+    wording: Text | None = Field(None, description="The question in plain words.")
+    notice: Text | None = Field(None, description="A warning for every result that uses these answers.")
+
+
+class AnswersSchema(Schema):
+    """Experts' answers. `expert` and `round` serve the rows that give none."""
+
+    format: Count = 1
+    title: Text | None = None
+    notice: Text | None = Field(None, description="A warning for every result that uses these answers.")
+    expert: Text | None = None
+    round: Count | None = None
+    answers: list[AnswerSchema] = []
+
+
+@dataclass
+class _Facts:
+    """What the rows say about one question. It is enough for one row to say it."""
+
+    spellings: set[str] = field(default_factory=set)
+    stated: dict[str, tuple[Any, str]] = field(default_factory=dict)
+    wording: str = ""
+
+
+def _is_answer(row: Row) -> bool:
+    question = clean_text(row.cells.get("question"))
+    return row.has_numbers(*PERCENTILES) or (bool(question) and row.has_numbers("estimate"))
+
+
+class TableReader:
+    """Gathers the rows of any number of files. Call `add` for each, then `panel`."""
+
+    def __init__(self, questions: Mapping[str, Question], model: str, problems: Problems) -> None:
+        self.questions, self.model, self.problems = questions, model, problems
+        self.by_node: dict[str, dict[str, list[str]]] = defaultdict(dict)
+        for question in questions:
+            parts = fold(question).split("/")
+            self.by_node[parts[0]][question] = parts[1:]
+        self.keys: dict[str, str] = {question: question for question in questions}
+        self.facts: dict[str, _Facts] = defaultdict(_Facts)
+        self.rows: list[tuple[str, str, tuple[float, ...], int, str]] = []
+        self.notices: set[str] = set()
+        self.warnings: list[str] = []
+        self.implied: dict[str, str] = {}  # the first table that each unnamed expert was called after
+
+    def add(self, file: InputFile, *, one_of_several: bool) -> None:
+        tables = read_tables(file, *HEADERS, numbers=(*PERCENTILES, "estimate", "true_value"), sums=PERCENTILES)
+        for table in tables:
+            table.check_titles(_is_answer)
+            if any(row.is_total("expert") for row in table.rows):  # unlabelled, a sum of estimates is usually chance
+                table.check_totals("estimate")
+            filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
+            check_count(len(self.rows) + filled, file.name)  # before the slow work
+            with self.problems.at():
+                table.faults.check()
+            head = validate(AnswersSchema, table.about or {}, file.name)
+            self.notices.add(clean_text(head.notice))
+            expert = clean_text(head.expert)
+            # Only a questionnaire, or one of several files or sheets, can be taken for one expert's.
+            own = one_of_several or len(tables) > 1 or "format" in table.columns or "format" in table.about
+            if table.rows and not expert and not any(clean_text(row.cells.get("expert")) for row in table.rows):
+                if not own:
+                    raise InputError('No row names an expert. Give each a name in the column "expert".', table.place)
+                expert = table.sheet if table.sheet and len(tables) > 1 else file.stem
+                self.warnings.append(f"{table.place} names no expert, so its expert is called {quote(expert)}.")
+                if (first := self.implied.setdefault(fold(expert), table.place)) != table.place:
+                    self.warnings.append(
+                        f"{first} and {table.place} are taken as one expert's, and a later round replaces an earlier "
+                        'one. If they are two people\'s, name each in the column "expert".'
+                    )
+            table.pass_over(*AnswerSchema.model_fields, *_CARRIED)  # each is read only where it is filled in
+            if "weight" in table.columns:
+                table.pass_over("weight")
+                table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
+            for row in table.rows:
+                try:
+                    self._add_row(row, expert, 1 if head.round is None else head.round)
+                except InputError as error:
+                    for problem in error.problems:
+                        self.problems.add(row.place, problem.message)
+
+    def _add_row(self, row: Row, expert: str, number: int) -> None:
+        cells = row.cells
+        if cells.get("notice"):
+            self.notices.add(row.text("notice"))
+        given = [name for name in (*PERCENTILES, "estimate") if (c := cells.get(name)) != "" and not is_missing(c)]
+        stated = [name for name in (*_CHOICES, "true_value") if name in cells and not is_missing(cells[name])]
+        if not given and not stated:
+            return
+        if not (text := row.text("question")):
+            raise InputError("The question is blank. Give its id, such as those of a questionnaire.")
+        key = self.keys.get(text) or self.keys.setdefault(text, self._key(text))
+        self.facts[key].spellings.add(text)
+        if key not in self.questions:
+            self.facts[key].wording = max(self.facts[key].wording, row.text("wording"))
+        for name in stated:
+            with self.problems.at(row.place):
+                self._state(key, name, row)
+        if not given:
+            return
+        values = []
+        for name in given:
+            try:
+                values.append(row.number(name) or 0.0)
+            except InputError as error:
+                self.problems.add(row.place, error.problems[0].message)
+        if given not in ([*PERCENTILES], ["estimate"]):
+            raise InputError(f"The row has {listing(given, 'and')}. Give p05, p50 and p95, or else an estimate alone.")
+        if not (expert := row.text("expert") or expert):
+            raise InputError("The expert is blank. Name the expert in every row.")
+        if "round" in cells and (own := row.count("round")) is not None:
+            number = own
+        self.rows.append((expert, key, tuple(values) if len(values) == len(given) else (), number, row.place))
+
+    def _key(self, text: str) -> str:
+        """The model's id for a question, whose states may be cut to their initials; or else the folded text."""
+        node, *parts = fold(text).split("/")
+        options = {key: states for key, states in self.by_node.get(node, {}).items() if len(states) == len(parts)}
+        matches = [key for key, states in options.items() if states == parts] or [
+            key
+            for key, states in options.items()
+            if all(
+                part == state or (part.isalpha() and part == state[:1])
+                for part, state in zip(parts, states, strict=True)
+            )
+        ]
+        return matches[0] if len(matches) == 1 else fold(text)
+
+    def _state(self, key: str, name: str, row: Row) -> None:
+        value: Any = fold(row.text(name)) if name in _CHOICES else row.number(name)
+        if name in _CHOICES and value not in _CHOICES[name]:
+            options = _CHOICES[name]
+            raise InputError(
+                f"{quote(row.text(name))} is not a {name}. Use {listing(options)}.{suggest(value, options)}"
+            )
+        if name == "support" and key in self.questions and value != self.questions[key].support:
+            raise InputError(f"The model gives {key} the support {self.questions[key].support}. Leave support blank.")
+        first, place = self.facts[key].stated.setdefault(name, (value, row.place))
+        if value != first:
+            raise InputError(f"{name} is {value} here, but {first} in {place}. A question has one {name}.")
+
+    def panel(self) -> Panel:
+        """The rows that could be read. Faults are added to `problems`."""
+        names = {key: key if key in self.questions else min(facts.spellings) for key, facts in self.facts.items()}
+        keys = [key for key in self.questions if key in names] + sorted(
+            names.keys() - self.questions.keys(), key=natural
+        )
+        topics = {key: topic for key in keys if (topic := self._topic(key, names[key]))}
+        answers, hints = [], dict[str, str]()
+        for expert, key, values, number, place in self.rows:
+            if key not in topics:
+                if key not in hints:
+                    hints[key] = self._hint(key) if len(hints) < _MOST_HINTS else ""
+                self.problems.add(
+                    place, f"{quote(names[key])} is not a question of the model {self.model}.{hints[key]}"
+                )
+            elif values:
+                answers.append(Answer(expert, names[key], values, LEVELS if len(values) > 1 else (), number, place))
+                check_answer(answers[-1], topics[key], self.problems)
+        notice = " ".join(sorted(filter(None, self.notices)))
+        return Panel(tuple(answers), {names[key]: topic for key, topic in topics.items()}, notice, tuple(self.warnings))
+
+    def _topic(self, key: str, name: str) -> Topic | None:
+        facts = self.facts[key]
+        support, scale, true_value = (facts.stated.get(column, (None,))[0] for column in (*_CHOICES, "true_value"))
+        if key in self.questions:
+            support = self.questions[key].support
+        elif (support is None and true_value is None) or ("/" in key and key.partition("/")[0] in self.by_node):
+            return None  # a misspelt state of the model must not pass as a free-standing question
+        elif "/" in key and len(self.warnings) < _MOST_HINTS and suggest(key.partition("/")[0], self.by_node):
+            self.warnings.append(f"{quote(name)} is taken as a free-standing question.{self._hint(key)}")
+        if scale == "log" and support not in (None, "positive"):
+            self.problems.add(facts.stated["scale"][1], f"A log scale needs the support positive, not {support}.")
+            scale = None
+        log = scale == "log"
+        topic = Topic(support or ("positive" if log else "real"), key in self.questions, log, true_value, facts.wording)
+        if true_value is not None and (fault := range_fault("true_value", true_value, name, topic)):
+            self.problems.add(facts.stated["true_value"][1], fault)
+        return topic
+
+    def _hint(self, key: str) -> str:
+        if same_node := self.by_node.get(key.partition("/")[0]):
+            return suggest(key, list(same_node)[:2000]) or f" Use {listing(same_node, most=3)}."
+        node, slash, states = key.partition("/")
+        if close := suggest(node, self.by_node):
+            return (
+                suggest(close.split('"')[1] + slash + states, list(self.by_node[close.split('"')[1]])[:2000]) or close
+            )
+        return f" For a free-standing question, give its support: {listing(SUPPORTS)}."

@@ -1,0 +1,1 @@
+"""Observed data: failures, operating experience, classified defects and reference figures."""

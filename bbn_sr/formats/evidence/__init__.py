@@ -1,0 +1,1 @@
+"""A project's evidence: its reader, and its form."""

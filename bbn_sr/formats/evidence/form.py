@@ -1,0 +1,209 @@
+"""A form for a project's evidence, for any network, as YAML, CSV or XLSX."""
+
+import json
+import re
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
+from bbn_sr.errors import InputError, listing, quote
+from bbn_sr.formats.writing.spreadsheets import csv_bytes
+from bbn_sr.limits import FORMAT
+from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
+from bbn_sr.results import plain
+
+SUFFIXES = (".yaml", ".yml", ".csv", ".xlsx")
+GUIDE = (
+    "Fill in what you know, and leave the rest blank. A blank means not observed: nothing is assumed in its place.",
+    "Rate from the project's records, and note where each rating comes from.",
+    "If you are unsure between states, give weights that say how well each fits, such as {Medium: 0.7, Low: 0.3}.",
+)
+_ABOUT = ("format", "project", "model", "notice")
+_TESTS = ("tests.demands", "tests.failures")
+_PLAIN_YAML = re.compile(r"(?!null$)[^\W_]([\w.+/ -]*\w)?")
+
+
+@dataclass(frozen=True)
+class Field:
+    """One line of a form. `headings` are the titles of the groups that hold it; `node` is None for other items."""
+
+    item: str
+    title: str
+    hint: str = ""
+    headings: tuple[str, ...] = ()
+    node: Node | None = None
+    is_count: bool = False
+    value: Any = None
+    note: str = ""
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return self.node.states if isinstance(self.node, StateNode) else ()
+
+    @property
+    def meanings(self) -> Mapping[str, str]:
+        return self.node.meanings if isinstance(self.node, StateNode) else {}
+
+    @property
+    def cell(self) -> Any:
+        """The value as a table holds it."""
+        return _yaml(self.value) if isinstance(self.value, dict | list) else self.value
+
+
+def evidence_form(
+    network: Network,
+    suffix: str,
+    values: Mapping[str, Any] | None = None,
+    *,
+    model: str | None = None,
+    notes: Mapping[str, str] | None = None,
+) -> bytes:
+    """The file's bytes. `model` is what the form should call the network: by default, its name.
+
+    `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" or "tests.failures". A value is
+    text, a number, a mapping of weights or a distribution. Each is written, even one that a blank form omits.
+    So is each of the `notes`.
+    """
+    if suffix.lower() not in SUFFIXES:
+        raise InputError(f"A form is {listing(SUFFIXES)}, not {quote(suffix)}.")
+    given = {item: _plain(value) for item, value in (values or {}).items() if value is not None and value != ""}
+    given = {"model": network.name} | given | {"format": FORMAT} | ({"model": model} if model else {})
+    notes = {item: note for item, note in (notes or {}).items() if note.strip()}
+    fields = [
+        replace(field, value=given.get(field.item), note=notes.get(field.item, ""))
+        for field in _fields(network, notes | given)
+    ]
+    title = f"Evidence for the model {network.name}" + f": {network.title}" * bool(network.title)
+    if suffix.lower() == ".xlsx":
+        from bbn_sr.formats.evidence.workbook import form_workbook
+
+        return form_workbook(title, fields)
+    return _as_csv(fields) if suffix.lower() == ".csv" else _as_yaml(title, fields).encode("utf-8", "replace")
+
+
+def _plain(value: Any) -> Any:
+    value = plain(value)
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
+    yield Field("format", "Version of this file's format", "Leave it as it is.")
+    yield Field("model", "Model", "Leave it as it is.")
+    yield Field("project", "Project", "Its name, for the report.")
+    if "notice" in given:
+        yield Field("notice", "Notice", "A warning that every result carries.")
+    for node in network.nodes.values():
+        if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
+            headings = tuple(network.groups[group] for group in network.groups_of(node.id))
+            is_count = node.id in network.whole_numbers
+            yield Field(node.id, node.title or node.id, _hint(network, node), headings, node, is_count)
+    for item in given:
+        if item not in network.nodes and item not in (*_ABOUT, *_TESTS):
+            yield Field(item, item, "The model has no such node.", ("Other items",))
+    if "fault_size" in network.outputs or any(item in given for item in _TESTS):
+        demands, failures = _TESTS
+        heading = ("Tests of the final software",)
+        yield Field(demands, "Demands", WHICH_TESTS_COUNT, heading, is_count=True)
+        yield Field(failures, "Failures among them", "With demands, write 0 if none failed.", heading, is_count=True)
+
+
+def _is_required(node: Node) -> bool:
+    return isinstance(node, QuantityNode) and not node.parents and not node.distributions
+
+
+def _hint(network: Network, node: Node) -> str:
+    if isinstance(node, StateNode):
+        is_rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
+        how = "Usually left blank. If you give it, its ratings have no effect." if is_rated else ""
+    elif node.id in network.whole_numbers:
+        how = "A count. If no records were kept, leave it blank: 0 says that there was none."
+    else:
+        how = "Required. " * _is_required(node) + (f"A number ({node.unit})" if node.unit else "A number")
+        how += ", or a distribution such as {uniform: {low: 40, high: 70}}." if node.role == "size" else "."
+    return " ".join(f"{node.description} {how}".split())
+
+
+def _as_csv(fields: list[Field]) -> bytes:
+    rows = [
+        [
+            field.item,
+            field.cell,
+            " / ".join([*field.headings, field.title]),
+            f"{_choices(field)} {field.hint}".strip(),
+            field.note,
+        ]
+        for field in fields
+    ]
+    return csv_bytes([["item", "value", "title", "help", "note"], *rows])
+
+
+def _choices(field: Field) -> str:
+    if field.meanings.keys() >= set(field.states):
+        return " ".join(f"{state}: {field.meanings[state]}" for state in field.states)
+    return f"{listing(field.states)}."
+
+
+def scales(fields: list[Field]) -> list[tuple[str, Mapping[str, str]]]:
+    """Each different set of meanings, with words for the items that have it."""
+    users: dict[tuple[tuple[str, str], ...], list[Field]] = {}
+    for field in fields:
+        if field.meanings:
+            users.setdefault(tuple(field.meanings.items()), []).append(field)
+    named: list[tuple[str, Mapping[str, str]]] = []
+    for meanings, group in users.items():
+        roles = {field.node.role for field in group if field.node}
+        titles = listing(dict.fromkeys(field.title for field in group), "and", most=4)
+        named.append((f"a {roles.pop()}" if len(roles) == 1 and "" not in roles else titles, dict(meanings)))
+    return named
+
+
+def _as_yaml(title: str, fields: list[Field]) -> str:
+    lines = [line for text in (title, "", *GUIDE) for line in _comment(text)]
+    for users, meanings in scales(fields):
+        lines += ["#", *_comment(f"For {users}:")]
+        lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
+    lines += [f"{field.item}: {_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
+    lines += ["", "observations:"]
+    headings: tuple[str, ...] = ()
+    for field in fields:
+        if field.item not in (*_ABOUT, *_TESTS):
+            if field.headings != headings:
+                lines += ["", *(_comment(" / ".join(field.headings), "  # ---- ") if field.headings else [])]
+            headings = field.headings
+            lines += _yaml_field(field.item, field)
+    if tests := [field for field in fields if field.item in _TESTS]:
+        lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
+    if noted := [f"  {_yaml(field.item)}: {_yaml(field.note)}" for field in fields if field.note]:
+        lines += ["", "notes:", *noted]
+    return "\n".join(lines) + "\n"
+
+
+def _yaml_field(key: str, field: Field) -> list[str]:
+    title = _one_line(field.title + f" ({', '.join(field.states)})" * bool(field.states))
+    # The spaces after the colon keep a value that is typed there apart from the comment.
+    line = f"  {_yaml(key)}: {_yaml(field.value):<8}  # {title}"
+    return [*(_comment(field.hint, "  # ") if field.hint else []), line]
+
+
+def _one_line(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def _comment(text: str, start: str = "# ") -> list[str]:
+    return [start + line for line in textwrap.wrap(_one_line(text), 118 - len(start))] or ["#"]
+
+
+def _yaml(value: Any) -> str:
+    """A value on one line."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_yaml, value)) + "]"
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    if _PLAIN_YAML.fullmatch(value):
+        return value
+    quoted = json.dumps(value, ensure_ascii=False)
+    return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in quoted)

@@ -1,0 +1,1 @@
+"""Networks and their tables: our YAML, and the formats of other programs."""

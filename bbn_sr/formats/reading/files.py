@@ -1,0 +1,220 @@
+"""Finding, reading and decoding input files, and writing output without losing anything."""
+
+import codecs
+import hashlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path, PurePath
+
+from bbn_sr.errors import InputError, listing, suggest
+from bbn_sr.formats.reading.ledger import Ledger
+from bbn_sr.formats.writing.output_kinds import kind_of_output, what_it_holds
+from bbn_sr.limits import FILE_BYTES
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+# A wheel carries the library inside the package; a checkout has it beside the package.
+LIBRARY = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
+SHELVES = ("networks", "evidence", "elicitation")
+_DATA_SUFFIXES = (".yaml", ".csv")
+_MOST_EARLIER_BYTES = 10 * FILE_BYTES  # of a file that is to be replaced
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file's bytes, and the name by which messages call it. An upload has no `path`.
+
+    `companions` are the files that were uploaded with it. `ledger` records what the readers have used of it.
+    """
+
+    name: str
+    data: bytes
+    path: Path | None = None
+    companions: tuple["InputFile", ...] = ()
+    ledger: Ledger = field(default_factory=Ledger, init=False, compare=False, repr=False)
+
+    @property
+    def suffix(self) -> str:
+        return PurePath(self.name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    def text(self) -> str:
+        return decode(self.data, self.name)
+
+
+FileLike = str | os.PathLike[str] | InputFile
+
+
+def shipped(*shelves: str) -> dict[str, Path]:
+    """The library's files by stem."""
+    paths = (path for shelf in shelves or SHELVES for path in sorted((LIBRARY / shelf).glob("*")))
+    return {path.stem: path for path in paths if path.suffix in _DATA_SUFFIXES}
+
+
+def read_input(source: FileLike, *shelves: str, beside: InputFile | None = None) -> InputFile:
+    """Read a path, or the stem of a shipped file. `shelves` says which shipped files a message should offer.
+
+    A name written inside the file `beside` is relative to that file. An upload may name only its companions and
+    shipped files.
+    """
+    if isinstance(source, InputFile):
+        return _within_limit(source)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Give the name of a file, not a value of type {type(source).__name__}.")
+    name = os.fspath(source)
+    for other in beside.companions if beside else ():
+        if beside and other.name == name.removeprefix("./"):
+            return _within_limit(InputFile(other.name, other.data, None, beside.companions))
+    folder = Path() if beside is None else beside.path.parent if beside.path else None
+    try:
+        if folder is not None and (folder / name).exists() and not (folder / name).is_dir():
+            return _read(folder / name)
+        library = shipped()
+        if beside is not None:  # elsewhere, a missing "typical.yaml" of the user's own must not turn into our example
+            library |= {path.name: path for path in library.values()}
+        if name.lower() in library:
+            return _read(library[name.lower()])
+        if folder is not None and name and (folder / name).is_dir():
+            raise InputError(f'"{name}" is a folder. Name a file.')
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f'"{name}" cannot be read: {getattr(error, "strerror", None) or error}.') from None
+    stems = list(shipped(*shelves))
+    offer = suggest(name, stems) or (f" The shipped ones are {listing(stems, 'and')}." if shelves else "")
+    raise InputError(f'There is no file "{name}", and no shipped file of that name.{offer}')
+
+
+def _read(path: Path) -> InputFile:
+    with path.open("rb") as stream:
+        data = stream.read(FILE_BYTES + 1)
+    full = path.resolve()
+    in_library = full.parent.parent == LIBRARY and full.parent.name in SHELVES
+    return _within_limit(InputFile(f"{full.parent.name}/{full.name}" if in_library else str(path), data, full))
+
+
+def _within_limit(file: InputFile) -> InputFile:
+    if len(file.data) > FILE_BYTES:
+        raise InputError(f"The file is over the limit of {FILE_BYTES // 10**6} MB.", file.name)
+    return file
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text from UTF-8, UTF-16, UTF-32, CP949 or Windows-1252, with every kind of line ending as a line feed."""
+    encoding = encoding_of(data)
+    try:
+        text = data.decode("utf-8", "bbn-sr-cp1252") if encoding == "mixed" else data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"Byte {error.start + 1} is not valid text. Save the file as UTF-8.", name) from None
+    if "\0" in text:
+        raise InputError("This is not a text file. Save it as UTF-8 text, CSV or XLSX.", name)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(data: bytes) -> str:
+    """A codec's name, or "mixed" for UTF-8 with some Windows-1252 in it."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > min(len(data), 2000) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8"
+    with suppress(UnicodeDecodeError):
+        # An accent before a Latin letter is valid CP949 too, but gives a syllable that everyday Korean does not use.
+        wide = [char for char in set(data.decode("cp949")) if not char.isascii()]
+        common = [char for char in wide if char.encode("cp949")[-1] >= 0xA1]
+        if len(common) >= 0.9 * len(wide) and any("\uac00" <= char <= "\ud7a3" for char in common):
+            return "cp949"
+    # Lines from a UTF-8 file may have been pasted together with some from a Windows one.
+    lossy = [char for char in data.decode("utf-8", "replace") if not char.isascii()]
+    return "mixed" if 2 * lossy.count("\ufffd") <= len(lossy) else "cp1252"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("bbn-sr-cp1252", _as_cp1252)
+
+
+def check_output(
+    path: str | os.PathLike[str], inputs: Iterable[Path] = (), *, replace: bool = True, kind: str | None = None
+) -> Path:
+    """Refuse a place to write that would lose something, or that cannot work.
+
+    The one rule: output replaces an earlier output of the same `kind`, or an empty file, and nothing else. Before the
+    kind is known, any output of ours passes. With `replace` false, only an empty file does.
+    """
+    target = Path(path)
+    try:
+        if target.is_dir():
+            raise InputError("This is a folder. Name a file.", str(path))
+        if not target.parent.is_dir():
+            raise InputError(f'The folder "{target.parent}" does not exist.', str(path))
+        if not target.exists():
+            return target
+        if any(source.exists() and target.samefile(source) for source in [*inputs, *shipped().values()]):
+            raise InputError("This is an input file, and is never overwritten. Choose another name.", str(path))
+        if not target.is_file():
+            raise InputError("This is not an ordinary file. Choose another name.", str(path))
+        # Renaming over a file needs no leave to write to it, and an administrator always has that leave.
+        if not target.stat().st_mode & 0o222 or not os.access(target, os.W_OK):
+            raise InputError("This file is read-only, and is never overwritten. Choose another name.", str(path))
+        with target.open("rb") as stream:
+            earlier = stream.read(_MOST_EARLIER_BYTES)
+    except OSError as error:
+        raise write_error(error, path) from None
+    if not earlier.removeprefix(codecs.BOM_UTF8).strip():
+        return target
+    if not replace:
+        raise InputError("The file exists already, and may have been filled in. Choose another name.", str(path))
+    if (found := kind_of_output(earlier)) is None or kind not in (None, found):
+        message = f"This file holds {what_it_holds(earlier)}, and is never overwritten{f' with {kind}' * bool(found)}."
+        raise InputError(f"{message} Choose another name.", str(path))
+    return target
+
+
+def write_error(error: OSError, path: str | os.PathLike[str]) -> InputError:
+    hint = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
+    return InputError(f"The file cannot be written: {error.strerror}.{hint}", str(path))
+
+
+def write_output(
+    path: str | os.PathLike[str], content: str | bytes, inputs: Iterable[Path] = (), *, replace: bool = True
+) -> None:
+    """Write a whole file or nothing: an interrupt or a full disk leaves the old file as it was."""
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
+    kind = kind_of_output(data) or "this output"
+    target = check_output(path, inputs, replace=replace, kind=kind).resolve()
+    temporary = target.with_name(f".bbn-sr-{secrets.token_hex(6)}.tmp")
+    try:
+        with temporary.open("xb") as stream:
+            stream.write(data)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    except OSError as error:
+        raise write_error(error, path) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink(missing_ok=True)

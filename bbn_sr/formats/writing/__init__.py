@@ -1,0 +1,1 @@
+"""Where output may go, and the spreadsheets in which users' text stays text."""
