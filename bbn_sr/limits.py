@@ -17,3 +17,4 @@ DEFAULT_DRAWS = 100_000
 DEFAULT_SEED = 1
 DEFAULT_CONFIDENCE = 0.95
 ENGINES = ("pgmpy", "numpy")
+METHODS = AUTO, EXACT, MONTE_CARLO = ("auto", "exact", "monte-carlo")

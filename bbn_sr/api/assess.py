@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problem
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import load_model, several

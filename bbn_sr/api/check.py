@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, PlacedDict, listing, located
 from bbn_sr.formats.answers import excalibur, weights
 from bbn_sr.formats.answers import tables as answer_tables

@@ -7,7 +7,9 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from bbn_sr.engine.discrete.ordering import TooDense
-from bbn_sr.engine.inference import Settings, infer, root_distributions
+from bbn_sr.engine.inference import infer
+from bbn_sr.engine.partition import root_distributions
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence.observations import Case, Observe, load_case
 from bbn_sr.formats.evidence.reader import EvidenceLike

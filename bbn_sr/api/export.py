@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from bbn_sr.api.orcas import case_file, export_modes
 from bbn_sr.api.vvqm import source_of_a
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project

@@ -5,8 +5,8 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 
-from bbn_sr.engine.inference import Settings
 from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.formats.data.experience import read_experience
 from bbn_sr.formats.evidence.reader import load_project

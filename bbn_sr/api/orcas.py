@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.data.orcas import is_case, read_case

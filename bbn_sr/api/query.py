@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from bbn_sr.engine.inference import Settings
 from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.query import Query, query_network
 from bbn_sr.errors import InputError, Problems, quote, suggest
 from bbn_sr.formats.evidence.observations import Observe, find_node, load_case, node_finder

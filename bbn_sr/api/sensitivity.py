@@ -5,7 +5,7 @@ from dataclasses import replace
 from numbers import Integral
 
 from bbn_sr.elicitation.fitting import Method
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.answers.reader import Sources, answer_files, read_answers
 from bbn_sr.formats.answers.weights import WeightsLike, read_weights, weights_option

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from bbn_sr.api.checks import demands, lee_fit, lee_update, life_cycle, orcas, park, vvqm
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problems
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several

@@ -5,9 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bbn_sr.engine.inference import Posterior, Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.engine.spread.intervals import SPREAD_DRAWS, Spread, table_spread
 from bbn_sr.results import HIDDEN, Probabilities, Quantity, Record, Result
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bbn_sr.engine.inference import RELIABLE_DRAWS, Posterior, Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.distributions import Distribution
 from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.network import QuantityNode
-from bbn_sr.engine.sampling.runs import Likelihood
+from bbn_sr.engine.partition import Likelihood
+from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.spread.intervals import Spread, table_spread
 from bbn_sr.errors import InputError, Problem, located
 from bbn_sr.limits import DEFAULT_CONFIDENCE

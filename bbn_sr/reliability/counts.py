@@ -7,8 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import listing
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import Quantity, Record

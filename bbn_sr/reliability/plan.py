@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from bbn_sr.engine.model.distributions import Array
-from bbn_sr.engine.sampling.summaries import Sample
+from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.pfd import PfdDistribution
 from bbn_sr.results import Record
@@ -25,7 +25,7 @@ class Plan(Record):
     which_tests_count: str = WHICH_TESTS_COUNT
 
 
-def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Sample, defects: Array) -> Plan:
+def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Draws, defects: Array) -> Plan:
     now = pfd.confidence(goal)
     if now >= confidence:
         return Plan(goal, confidence, now, 0, 0.0)
@@ -40,7 +40,7 @@ def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Samp
     return Plan(goal, confidence, now, high, _error(pfd, goal, float(high), sample, defects))
 
 
-def _error(pfd: PfdDistribution, goal: float, tests: float, sample: Sample, defects: Array) -> float:
+def _error(pfd: PfdDistribution, goal: float, tests: float, sample: Draws, defects: Array) -> float:
     """The error of the confidence after these tests, over the confidence that one more test adds."""
     passing, meeting = pfd.model.passing(defects, goal, tests)
     reached, step = pfd.confidence(goal, tests), max(0.001 * tests, 1)

@@ -10,10 +10,11 @@ import numpy as np
 
 from bbn_sr.engine.discrete.factors import DiscretePart
 from bbn_sr.engine.discrete.parents import parent_posteriors
-from bbn_sr.engine.inference import Posterior, Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.network import DiscreteNode, FormulaNode, Network, QuantityNode
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.errors import InputError, Problems, located
 from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.reliability.assessment import Assessment, Attributes, node_rows, residual_node

@@ -8,10 +8,10 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from bbn_sr.engine.inference import Settings
 from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Value, show_value
 from bbn_sr.engine.model.network import DiscreteNode
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result

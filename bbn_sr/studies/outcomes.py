@@ -12,14 +12,16 @@ from itertools import pairwise
 
 import numpy as np
 
-from bbn_sr.engine.inference import RELIABLE_DRAWS, NoDrawFits, Posterior, Settings, infer, root_distributions
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.network import DiscreteNode, QuantityNode
 from bbn_sr.engine.model.tables import check_complete
+from bbn_sr.engine.partition import Likelihood, root_distributions
+from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.sampling.densities import Densities
 from bbn_sr.engine.sampling.linear_means import ClosedForm
 from bbn_sr.engine.sampling.multiplier import find_multiplier
-from bbn_sr.engine.sampling.runs import Likelihood
+from bbn_sr.engine.sampling.posterior import NoDrawFits
 from bbn_sr.engine.sampling.sections import States
 from bbn_sr.engine.sampling.summaries import GROUPS
 from bbn_sr.errors import InputError, located

@@ -11,9 +11,10 @@ from bbn_sr.elicitation.panel_fit import skew_warning, table_entries
 from bbn_sr.elicitation.reference import Reference
 from bbn_sr.elicitation.updating import update_network
 from bbn_sr.elicitation.weights import Weighting
-from bbn_sr.engine.inference import Settings, root_distributions
 from bbn_sr.engine.model.entries import Entry, Origin
 from bbn_sr.engine.model.tables import check_complete, with_entries
+from bbn_sr.engine.partition import root_distributions
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, listing, located, quote
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, Record, Result

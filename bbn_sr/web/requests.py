@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
-from bbn_sr.engine.inference import Settings
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model
 from bbn_sr.formats.networks.tables import read_tables_file

@@ -3,10 +3,11 @@ from dataclasses import replace
 
 import pytest
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.distributions import Beta, Constant, Gamma
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import with_entries
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.studies.outcomes import compare, estimate

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence.reader import LoadedProject
 from bbn_sr.studies.verification import Check

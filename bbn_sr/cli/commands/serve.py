@@ -24,7 +24,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Open the workbench in a browser. It runs on this computer alone, until Ctrl+C."""
-    from bbn_sr.engine.inference import Settings
+    from bbn_sr.engine.posterior import Settings
     from bbn_sr.web.requests import Bench
     from bbn_sr.web.server import Server
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bbn_sr.engine.counts.kernels import log_binomial
 from bbn_sr.engine.discrete.factors import DiscretePart, band_levels, likelihood_weights
 from bbn_sr.engine.discrete.posterior import Joint
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
@@ -21,7 +22,7 @@ _EVEN_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Plan:
+class BlockPlan:
     """What all blocks of a run share. `observed` are the drawn nodes whose evidence weights the draws."""
 
     part: DiscretePart
@@ -33,9 +34,12 @@ class Plan:
 
 
 class Block:
-    """`values` holds an array for each node drawn so far, or one number if it is certain. A state is its index."""
+    """One block of Monte Carlo draws: an array of values for each node drawn so far, and their weights.
 
-    def __init__(self, plan: Plan, size: int, rng: np.random.Generator) -> None:
+    A node that is certain has one number in place of an array. A state is its index.
+    """
+
+    def __init__(self, plan: BlockPlan, size: int, rng: np.random.Generator) -> None:
         self.plan, self.size, self.rng = plan, size, rng
         self.network, self.evidence = plan.part.network, plan.part.evidence
         self.values: dict[str, Any] = {**plan.part.known, **plan.fixed}
@@ -153,7 +157,7 @@ class Block:
             if isinstance(node, PoissonNode):
                 self.log_weight += log_poisson(seen, self.mean(node))
             elif isinstance(node, BinomialNode):
-                self.log_weight += _log_binomial(seen, self.trials(node), self.chance(node))
+                self.log_weight += log_binomial(seen, self.trials(node), self.chance(node))
             elif isinstance(node, QuantityNode):
                 self.log_weight += self.log_density(node, np.full(self.size, seen))
             else:
@@ -197,9 +201,3 @@ def _within(values: Any, low: float, high: float, node: Node, what: str, wanted:
 
 def log_poisson(count: Any, mean: Any) -> Any:
     return special.xlogy(count, mean) - mean - special.gammaln(count + 1)
-
-
-def _log_binomial(count: float, n: Array, p: Any) -> Array:
-    rest = np.maximum(n - count, 0)
-    ways = special.gammaln(rest + count + 1) - special.gammaln(count + 1) - special.gammaln(rest + 1)
-    return np.where(n >= count, ways + special.xlogy(count, p) + special.xlog1py(rest, -p), -np.inf)

@@ -5,30 +5,22 @@ Each block has its own stream of random numbers, and blocks are added in order, 
 
 import math
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from bbn_sr.engine.model.distributions import Array
-from bbn_sr.engine.sampling.blocks import Block, Plan
+from bbn_sr.engine.partition import Likelihood
+from bbn_sr.engine.sampling.blocks import Block, BlockPlan
 from bbn_sr.engine.sampling.conditioning import fill
 from bbn_sr.engine.sampling.streams import Streams
-from bbn_sr.engine.sampling.summaries import GROUPS, Sample, Tally, Weighting
+from bbn_sr.engine.sampling.summaries import GROUPS, Draws, Tally, Weighting
 
 _BLOCK_DRAWS = 25_000
 _BLOCK_VALUES = 4_000_000  # a network with many nodes gets smaller blocks
 _BLOCKS_AT_ONCE = 16
-
-
-@dataclass(frozen=True)
-class Likelihood:
-    """Outside data that depend on one count node. `log` gives their log-likelihood at each of its values."""
-
-    node: str
-    log: Callable[[Array], Array]
-    title: str = "the other data"
 
 
 @dataclass
@@ -81,7 +73,7 @@ class Run:
 
     def __init__(
         self,
-        plan: Plan,
+        plan: BlockPlan,
         streams: Streams,
         seed: int,
         summarised: Collection[str],
@@ -143,16 +135,16 @@ class Run:
         kept = _Kept(values, block.log_weight, (groups + index * GROUPS).astype(np.int32))
         return totals, kept if values else _Kept({}, None, None)
 
-    def sample(self) -> Sample:
+    def sample(self) -> Draws:
         values = {name: np.concatenate([kept.values[name] for kept in self._kept]) for name in self._keep}
         logs = [kept.log_weight for kept in self._kept if kept.log_weight is not None]
         if not logs:
-            return Sample(values)
+            return Draws(values)
         weights = np.concatenate(logs)
         weights -= weights.max()
         np.exp(weights, out=weights)
         weights /= weights.sum()
-        return Sample(values, weights, np.concatenate([k.groups for k in self._kept if k.groups is not None]))
+        return Draws(values, weights, np.concatenate([k.groups for k in self._kept if k.groups is not None]))
 
 
 def _threads() -> int:

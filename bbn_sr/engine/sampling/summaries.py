@@ -17,18 +17,29 @@ _LEVELS = np.array([0.05, 0.5, 0.95])
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The draws of chosen nodes. `weights` sum to 1; they and `groups` are None where the draws are independent."""
+class Draws:
+    """The values of chosen nodes in each draw. `weights` sum to 1; they and `groups` are None for independent draws.
+
+    An exact distribution takes the same form, with weights and no groups.
+    """
 
     values: Mapping[str, Array]
     weights: Array | None = None
     groups: Array | None = None
 
+    @classmethod
+    def exact(cls, name: str, probabilities: Array) -> "Draws":
+        """Each value of a count once, with its probability as its weight."""
+        values = np.flatnonzero(probabilities)
+        return cls({name: values.astype(float)}, probabilities[values])
+
     def mean(self, x: Array) -> tuple[float, float]:
         """The mean of a function of the draws, and its Monte Carlo standard error."""
-        if self.weights is None or self.groups is None:
+        if self.weights is None:
             return float(x.mean()), float(x.std() / math.sqrt(max(len(x) - 1, 1)))
         mean = float((self.weights * x).sum())
+        if self.groups is None:
+            return mean, 0.0
         return mean, math.sqrt(np.square(np.bincount(self.groups, self.weights * (x - mean))).sum())
 
     def frequencies(self, name: str) -> tuple[Array, Array]:

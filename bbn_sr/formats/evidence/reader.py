@@ -8,9 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
-from bbn_sr.engine.inference import root_distributions
 from bbn_sr.engine.model.evidence import Evidence, Observation, flatten, observe
 from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.partition import root_distributions
 from bbn_sr.errors import InputError, Problem, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.formats.evidence.notes import mapping_notes, table_notes
 from bbn_sr.formats.networks.loading import Model, load_model

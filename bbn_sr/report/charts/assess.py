@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.network import QuantityNode
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.limits import DEFAULT_SEED
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.report import style

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from bbn_sr.engine.inference import Settings, infer
+from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Observation, observe
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling import runs as monte_carlo
 from bbn_sr.errors import InputError
 from bbn_sr.formats.networks.loading import load_model

@@ -1,0 +1,195 @@
+"""The arithmetic on distributions of counts. A distribution is an array of probabilities, indexed by the count.
+
+Sums have only positive terms, so that even a far tail keeps its digits: surprising evidence can make it the posterior.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import special
+
+from bbn_sr.engine.counts.quadrature import chance_marks, mean_marks, rule
+from bbn_sr.engine.model.distributions import Array, Beta, Distribution, Gamma
+
+_CHUNK = 2_000_000  # numbers worked on at once
+_BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
+_LOG_RANGE = 300
+_BLOCK = 96
+
+
+def resized(values: Array, length: int) -> Array:
+    """Cut off, or filled up with zeros, along the last axis."""
+    if values.shape[-1] >= length:
+        return values[..., :length]
+    longer = np.zeros((*values.shape[:-1], length))
+    longer[..., : values.shape[-1]] = values
+    return longer
+
+
+def length_within(probabilities: Array, tolerance: float) -> int:
+    """The length beyond which lies at most this share of the second moment."""
+    tail = np.cumsum((probabilities * np.square(np.arange(1.0, len(probabilities) + 1)))[::-1])
+    return max(len(tail) - int(np.searchsorted(tail, tolerance * tail[-1], side="right")), 1)
+
+
+def convolve(first: Array, second: Array) -> Array:
+    """The distribution of a sum. Long ones go through a matrix product, which is several times quicker."""
+    if min(len(first), len(second)) < 8 * _BLOCK:
+        return np.convolve(first, second)
+    blocks = resized(first, -(-len(first) // _BLOCK) * _BLOCK).reshape(-1, _BLOCK)
+    shifted = sliding_window_view(np.pad(second, _BLOCK - 1), len(second) + _BLOCK - 1)
+    total = np.zeros(blocks.size + len(second) - 1)
+    for index, row in enumerate(np.ascontiguousarray(blocks[:, ::-1]) @ np.ascontiguousarray(shifted)):
+        total[index * _BLOCK : index * _BLOCK + len(row)] += row
+    return total[: len(first) + len(second) - 1]
+
+
+def correlate(values: Array, weights: Array, length: int) -> Array:
+    """For each i under `length`, the sum over j of values[i + j] weights[j]."""
+    weights = weights[: len(values)]
+    return resized(convolve(values, weights[::-1])[len(weights) - 1 :], length)
+
+
+def log_binomial(count: Array | float, trials: Array | int, chance: Array | float) -> Array:
+    rest = np.maximum(np.subtract(trials, count), 0)
+    ways = special.gammaln(rest + count + 1) - special.gammaln(np.add(count, 1)) - special.gammaln(rest + 1)
+    log = ways + special.xlogy(count, chance) + special.xlog1py(rest, np.negative(chance))
+    return np.where(np.less_equal(count, trials), log, -np.inf)
+
+
+def _mixed(counts: Array, constant: Array, slopes: Array, levels: Array) -> Array:
+    """For each count, the sum over points of exp(constant + count x slope + level)."""
+    step = max(_CHUNK // len(slopes), 1)
+    parts = [
+        np.exp(np.outer(counts[at : at + step], slopes) + levels + constant[at : at + step, None]).sum(axis=1)
+        for at in range(0, len(counts), step)
+    ]
+    return np.concatenate(parts)
+
+
+@lru_cache(maxsize=256)
+def poisson_mixture(distribution: Distribution, scale: float, length: int) -> Array:
+    """The first probabilities of a Poisson count whose mean is `scale` times a quantity."""
+    n = np.arange(length, dtype=float)
+    if not scale * distribution.mean:
+        return (n == 0) * 1.0
+    if isinstance(distribution, Gamma) and distribution.shape < 1e6:  # the negative binomial
+        shape, odds = distribution.shape, scale / distribution.rate
+        log = special.gammaln(n + shape) - math.lgamma(shape) - special.gammaln(n + 1)
+        return np.exp(log + n * math.log(odds) - (n + shape) * math.log1p(odds))
+    points = rule(distribution, mean_marks(length) / scale)
+    used = points.weights > 0
+    means = np.maximum(scale * points.x[used], 1e-300)
+    return _mixed(n, -special.gammaln(n + 1), np.log(means), np.log(points.weights[used]) - means)
+
+
+@dataclass(frozen=True)
+class Thinning:
+    """Each item is removed with one shared, uncertain probability: `offset` + `scale` times a quantity."""
+
+    distribution: Distribution
+    offset: float
+    scale: float
+
+    def opposite(self) -> "Thinning":
+        return Thinning(self.distribution, 1 - self.offset, -self.scale)
+
+    def kept(self, whole: Array) -> Array:
+        """The distribution of what is left of a count."""
+        if factors := _factors(self, len(whole)):
+            u, v, w = factors
+            return w * correlate(whole * u, v, len(whole))
+        kept = np.zeros(len(whole))
+        for start, band in self._bands(len(whole)):
+            kept[: band.shape[1]] += whole[start : start + len(band)] @ band
+        return kept
+
+    def expected(self, values: Array, length: int) -> Array:
+        """For each count under `length`, the mean of a function of what is left of it."""
+        values = resized(values, length)
+        if factors := _factors(self, length):
+            u, v, w = factors
+            return u * convolve(values * w, v)[:length]
+        return np.concatenate([band @ values[: band.shape[1]] for _, band in self._bands(length)][::-1])
+
+    def table(self, whole: Array, rows: int, kept: Array) -> Array:
+        """The probability of each number removed under `rows`, with each of the rising numbers `kept`."""
+        length = min(len(whole), rows + int(kept[-1]))
+        if factors := _factors(self, length):
+            u, v, w = factors
+            size = rows + int(kept[-1])
+            windows = sliding_window_view(resized(whole[:length] * u, size), size - rows + 1)
+            table = (windows if len(kept) == windows.shape[1] else windows[:, kept]) * resized(w, size)[kept]
+            return np.multiply(table, resized(v, rows)[:, None], out=table)
+        table = np.zeros((rows, len(kept)))
+        for start, band in self._bands(length):
+            columns = np.arange(*np.searchsorted(kept, [start - rows + 1, start + len(band)]))
+            removed = np.arange(start, start + len(band))[:, None] - kept[columns]
+            row, column = np.nonzero((removed >= 0) & (removed < rows))
+            table[removed[row, column], columns[column]] = whole[start + row] * band[row, kept[columns[column]]]
+        return table
+
+    def _bands(self, length: int) -> Iterator[tuple[int, Array]]:
+        """From the top down: a first count, and for it and the next few the distribution of what is kept.
+
+        Leaving out one item at random takes the distribution for n items to that for n - 1. So only the top row
+        needs an integral.
+        """
+        row = _top_row(self, length)
+        rising = np.arange(length + 1.0)
+        falling, spare = rising[::-1].copy(), np.empty(length)
+        for top in range(length, 0, -_BAND):
+            start = max(top - _BAND, 0)
+            band = np.zeros((top - start, top))
+            for n in range(top, start, -1):
+                lower = np.multiply(row[:n], falling[length - n : length], out=band[n - 1 - start, :n])
+                lower += np.multiply(row[1 : n + 1], rising[1 : n + 1], out=spare[:n])
+                row = lower
+            band /= np.cumprod(rising[top:start:-1])[::-1, None]
+            row = band[0]
+            yield start, band
+
+
+def _as_beta(thinning: Thinning) -> tuple[float, float] | None:
+    if isinstance(beta := thinning.distribution, Beta) and beta.a + beta.b < 1e7:
+        return {(0, 1): (beta.a, beta.b), (1, -1): (beta.b, beta.a)}.get((thinning.offset, thinning.scale))  # type: ignore[arg-type]
+    return None
+
+
+def _log_factors(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
+    """The chance that k of k + r items are removed is u(k + r) v(k) w(r). Each factor is 1 at 0."""
+    n = np.arange(1.0, length)
+    u, v, w = (np.concatenate([[0], np.cumsum(np.log((n - 1 + c) / n))]) for c in (a + b, a, b))
+    return -u, v, w
+
+
+@lru_cache(maxsize=512)
+def _factors(thinning: Thinning, length: int) -> tuple[Array, Array, Array] | None:
+    """The factors of a Beta, which make a thinning one convolution. None where they would not fit a float."""
+    if (beta := _as_beta(thinning)) is None:
+        return None
+    u, v, w = _log_factors(*beta, length)
+    return (np.exp(u), np.exp(v), np.exp(w)) if abs(u[-1]) < _LOG_RANGE else None
+
+
+@lru_cache(maxsize=256)
+def _top_row(thinning: Thinning, trials: int) -> Array:
+    """The distribution of what is kept of so many items."""
+    if beta := _as_beta(thinning):
+        u, v, w = _log_factors(*beta, trials + 1)
+        return np.exp(u[-1] + v[::-1] + w)
+    kept = np.arange(trials + 1.0)
+    if not thinning.scale * thinning.distribution.sd:
+        return np.exp(
+            log_binomial(trials - kept, trials, thinning.offset + thinning.scale * thinning.distribution.mean)
+        )
+    points = rule(thinning.distribution, (chance_marks(trials) - thinning.offset) / thinning.scale)
+    used = points.weights > 0
+    chance = np.clip(thinning.offset + thinning.scale * points.x[used], 1e-100, 1 - 2**-53)
+    ways = log_binomial(kept, trials, 0.5) + trials * math.log(2)
+    row = _mixed(kept, ways, -special.logit(chance), np.log(points.weights[used]) + trials * np.log(chance))
+    return row / row.sum()

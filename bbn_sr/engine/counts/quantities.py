@@ -1,0 +1,113 @@
+"""The posterior of a quantity, from that of the counts that depend on it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bbn_sr.engine.counts.kernels import Thinning
+from bbn_sr.engine.counts.quadrature import Rule, chance_marks, mean_marks, rule
+from bbn_sr.engine.model.distributions import Array, Distribution
+from bbn_sr.results import Quantity
+
+_LEVELS = np.array([0.05, 0.5, 0.95])
+_BINS = 48  # neighbouring counts say almost the same of a quantity, and are taken together
+_POINTS = 3
+
+
+@dataclass(frozen=True)
+class Part:
+    """One prior of a quantity, after the counts. `levels` pairs cumulative probabilities before and after them."""
+
+    mass: float
+    prior: Distribution
+    moments: tuple[float, float]
+    levels: tuple[Array, Array] | None = None
+
+    def cdf(self, x: Array) -> Array:
+        return self.prior.cdf(x) if self.levels is None else np.interp(self.prior.cdf(x), *self.levels)
+
+
+def unchanged(prior: Distribution, mass: float) -> Part:
+    return Part(mass, prior, prior.moments)
+
+
+def given_count(prior: Distribution, scale: float, counts: Array) -> Part:
+    """After a Poisson count with `scale` times the quantity as its mean, whose posterior is `counts`."""
+    if not (scale * prior.sd):
+        return unchanged(prior, counts.sum())
+    starts = _starts(np.arange(len(counts)), 4 * _BINS)
+    masses, sums = (np.add.reduceat(values, starts) for values in (counts, counts * np.arange(len(counts))))
+    used = masses > 1e-10 * masses.sum()
+    points = rule(prior, mean_marks(len(counts), 0.5) / scale, _POINTS)
+    means = np.maximum(scale * points.x.ravel(), 1e-300)
+    return _weighed(prior, points, masses[used], np.outer(sums[used] / masses[used], np.log(means)) - means)
+
+
+def given_table(thinning: Thinning, kept: Array, table: Array) -> Part:
+    """After a thinning, of which `table` is the posterior by the number removed and the numbers `kept`."""
+    prior = thinning.distribution
+    if not (thinning.scale * prior.sd):
+        return unchanged(prior, table.sum())
+    removed = np.arange(len(table))
+    rows, columns = _starts(removed, _BINS, table.sum(axis=1)), _starts(kept, _BINS, table.sum(axis=0))
+    by_column, by_row = np.add.reduceat(table, columns, axis=1), np.add.reduceat(table, rows)
+    masses = np.add.reduceat(by_column, rows)
+    used = masses > 1e-7 * masses.sum()
+    sums = np.add.reduceat(by_column * removed[:, None], rows), np.add.reduceat(by_row * kept, columns, axis=1)
+    counts = np.stack([item[used] / masses[used] for item in sums], axis=1)
+    points = rule(prior, (chance_marks(1000) - thinning.offset) / thinning.scale, 2)
+    chances = np.clip(thinning.offset + thinning.scale * points.x.ravel(), 1e-300, 1 - 2**-53)
+    return _weighed(prior, points, masses[used], counts @ np.array([np.log(chances), np.log1p(-chances)]))
+
+
+def _starts(counts: Array, bins: int, masses: Array | None = None) -> Array:
+    """The first index of each bin. Bins are even in the square root of the count, and finer where the mass lies."""
+    starts = np.searchsorted(
+        counts, np.square(np.linspace(0, math.sqrt(counts[-1]), bins // (1 + (masses is not None))))
+    )
+    if masses is not None:
+        levels = np.cumsum(masses)
+        starts = np.append(starts, np.searchsorted(levels, np.linspace(0.02, 0.98, bins // 2) * levels[-1]))
+    return np.unique(np.minimum(starts, len(counts) - 1))
+
+
+def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Part:
+    """`log` is the log-likelihood of each bin of counts at each point. Bayes' rule is applied bin by bin."""
+    log += np.log(np.maximum(points.weights.ravel(), 1e-300))
+    log -= log.max(axis=1, keepdims=True)
+    joint = np.exp(np.maximum(log, -60, out=log), out=log)
+    weights = ((masses / joint.sum(axis=1)) @ joint).reshape(points.x.shape) / masses.sum()
+    mean = float((weights * points.x).sum())
+    moments = mean, float((weights * np.square(points.x - mean)).sum())
+    return Part(masses.sum(), prior, moments, (prior.cdf(points.edges), np.append(0, np.cumsum(weights.sum(axis=1)))))
+
+
+def summary(parts: list[Part]) -> Quantity:
+    """Of a mixture."""
+    total = sum(part.mass for part in parts)
+    parts = [part for part in parts if part.mass > 1e-15 * total]
+    mean = sum(part.mass * part.moments[0] for part in parts) / total
+    variance = sum(part.mass * (part.moments[1] + (part.moments[0] - mean) ** 2) for part in parts) / total
+    parts = [part for part in parts if part.mass > 1e-7 * total]
+    # The mixture's quantile lies between those of its parts.
+    own = [p.prior.ppf(_LEVELS if p.levels is None else np.interp(_LEVELS, *p.levels[::-1])) for p in parts]
+    low, high = np.min(own, axis=0), np.max(own, axis=0)
+    if not np.isfinite(high).all():  # beyond the digits of a prior's distribution function
+        high = np.minimum(high, mean + math.sqrt(19 * variance))
+        low = np.minimum(low, high)
+    rows, steps = np.arange(len(_LEVELS)), np.linspace(0, 1, 17)
+    for _ in range(4 if len(parts) > 1 else 0):
+        x = low[:, None] + (high - low)[:, None] * steps
+        short = (sum(part.mass * part.cdf(x) for part in parts) < total * _LEVELS[:, None]).sum(axis=1)
+        low, high = x[rows, np.clip(short - 1, 0, len(steps) - 1)], x[rows, np.minimum(short, len(steps) - 1)]
+    for value in (part.moments[0] for part in parts if not part.prior.sd):
+        high = np.where((low <= value) & (value <= high), value, high)
+    return Quantity(float(mean), math.sqrt(variance), *high.tolist())
+
+
+def count_summary(probabilities: Array) -> Quantity:
+    counts, shares = np.arange(len(probabilities)), probabilities / probabilities.sum()
+    mean = float(shares @ counts)
+    levels = np.searchsorted(np.cumsum(shares), _LEVELS).astype(float).tolist()
+    return Quantity(mean, math.sqrt(shares @ np.square(counts - mean)), *levels)
