@@ -22,7 +22,7 @@ def run() -> Iterator[Measurement]:
     peer, draws = 0.0, []
     with tempfile.TemporaryDirectory() as folder:
         for name, exact in _EXACT.items():
-            chains, seconds = run_jags(name, result._data.counts, result._data.effort, 10, _PILOT, Path(folder))
+            chains, seconds = run_jags(name, result.data_used.counts, result.data_used.effort, 10, _PILOT, Path(folder))
             factor = (standard_error(chains["remaining"], 100) / exact / 0.01) ** 2
             peer += seconds * factor
             draws.append(f"{name} {_PILOT * factor:,.0f}")

@@ -40,7 +40,7 @@ def truth_levels(rng, projects, draws):
     levels = []
     for seed in range(projects):
         seen, truth = simulate(rng)
-        stated = bbn_sr.assess({"observations": seen}, draws=draws, seed=seed, engine="numpy")._pfd
+        stated = bbn_sr.assess({"observations": seen}, draws=draws, seed=seed, engine="numpy").pfd_distribution
         below, at = stated.probabilities[stated.defects < truth], stated.probabilities[stated.defects == truth]
         levels.append(below.sum() + rng.random() * at.sum())
     return np.array(levels)

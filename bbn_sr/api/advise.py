@@ -37,5 +37,5 @@ def advise(
     result = advise_project(loaded.project, settings)
     words = ["advise", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     options = {"model": model, "tables": tables, **vars(settings)}
-    record = provenance(words, options, loaded.files, seed=seed, draws=result._draws, engine=engine)
+    record = provenance(words, options, loaded.files, seed=seed, draws=result.draws_made, engine=engine)
     return replace(result, provenance=record)

@@ -44,7 +44,7 @@ def assess(
     result = assess_project(loaded.project, settings, goal, confidence or DEFAULT_CONFIDENCE)
     options = {"model": model, "tables": tables, "goal": goal, "confidence": confidence, **vars(settings)}
     words = ["assess", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    record = provenance(words, options, loaded.files, seed=seed, draws=result._draws, engine=engine)
+    record = provenance(words, options, loaded.files, seed=seed, draws=result.draws_made, engine=engine)
     return replace(result, provenance=record)
 
 

@@ -52,7 +52,7 @@ def convert(
     result = convert_network(_with_sources(case), target)
     options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
-    write_output(target, NETWORK_MARK * (kind == "YAML") + result._text, inputs)
+    write_output(target, NETWORK_MARK * (kind == "YAML") + result.file_text, inputs)
     warnings = project_warnings(case.project, [*case.warnings, *result.warnings])
     return replace(result, warnings=warnings, provenance=record)
 

@@ -62,7 +62,7 @@ def export(
     if gives_failure_rate(loaded.project.network):
         source, more = source_of_a(a_from, a_tables, settings)
         rated = run_vvqm(loaded.project, settings, source)
-        result, drawn = rate_event_of(rated, event, mission_time), rated._draws
+        result, drawn = rate_event_of(rated, event, mission_time), rated.draws_made
         files += more
         inputs += [file.path for file in more if file.path]
     elif given := [name for name, value in of_rate.items() if value not in (None, [])]:
@@ -70,7 +70,7 @@ def export(
         raise InputError(message, f"--{given[0].replace('_', '-')}", given[0])
     else:
         assessment = assess_project(loaded.project, settings)
-        result, drawn = event_of(assessment, event), assessment._draws
+        result, drawn = event_of(assessment, event), assessment.draws_made
 
     words = ["export", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     of_rate |= {"a_from": "EVIDENCE"} if isinstance(a_from, Mapping) else {}
@@ -101,7 +101,7 @@ def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:
 def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_time: float | None = None) -> BasicEvent:
     """The same for a failure rate. Over half a period, the event's probability is the mean unavailability."""
     check_event_name(event)
-    check_reliable(result._effective_draws, result.file)
+    check_reliable(result.draws_worth, result.file)
     warnings = result.warnings
     if mission_time is None:
         mission_time = result.goal.period / 2
@@ -116,5 +116,7 @@ def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_ti
         raise InputError(f"{message} It is not exported. See bbn-sr vvqm.", result.file)
     names = {"event": event, "project": result.project, "model": result.model}
     with located(result.file):
-        made = make_event(result.failure_rate, result._rate.p_zero, mission_time=mission_time, tests=None, **names)
+        made = make_event(
+            result.failure_rate, result.rate_distribution.p_zero, mission_time=mission_time, tests=None, **names
+        )
     return replace(made, warnings=warnings, provenance=result.provenance)

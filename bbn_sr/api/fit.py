@@ -60,14 +60,14 @@ def fit(
         "show": shown,
     }
     record = provenance(["fit", *loaded.named], options, [*loaded.files, *weight_files, *loaded.model_files])
-    result = replace(result, provenance=record, _shown=shown)
+    result = replace(result, provenance=record, shown_questions=shown)
     if output is None:
         return result
     write_output(output_path(output, (".yaml", ".yml"), record.paths), dump_fitted_tables(result), record.paths)
     warnings = result.warnings
     if not any(loaded.panel.topics[question].in_tables for question in result.questions):
         warnings += (f"No question is one of a model's, so {output} records the fits and changes no assessment.",)
-    return replace(result, warnings=warnings, _output=os.fspath(output))
+    return replace(result, warnings=warnings, output_file=os.fspath(output))
 
 
 def _names(given: str | Iterable[str] | None) -> list[str]:

@@ -220,7 +220,7 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str) -> _Chose
     settings = {name: options[name] for name in ("model", "tables", "draws")}
     assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine)
     check_reliable(assessment.effective_draws, assessment.file)
-    network, name = assessment._project.network, assessment._project.output("residual_defects")
+    network, name = assessment.subject.network, assessment.subject.output("residual_defects")
     with located("prior_node", "prior_node"):
         if (wanted := options["prior_node"]) is not None:
             counts = {fold(node): node for node in assessment.nodes if node in network.whole_numbers}

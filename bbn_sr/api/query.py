@@ -47,9 +47,9 @@ def query(
     result = query_network(project.network, project.evidence, settings, _wanted(project.network, names))
     given = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     options = {**given, "node": names, "tables": tables, **vars(settings)}
-    record = provenance(["query", network], options, case.files, seed=seed, draws=result._draws, engine=engine)
+    record = provenance(["query", network], options, case.files, seed=seed, draws=result.draws_made, engine=engine)
     warnings = project_warnings(project, [*case.warnings, *result.warnings])
-    return replace(result, warnings=warnings, provenance=record, _notes=project.notes)
+    return replace(result, warnings=warnings, provenance=record, evidence_notes=project.notes)
 
 
 def _wanted(network: Network, names: list[str]) -> list[str]:

@@ -65,7 +65,7 @@ def sensitivity(
         **vars(settings),
     }
     inputs = [*files, *weight_files, *(data.files if data else ()), *loaded.files]
-    record = provenance(words, options, inputs, seed=seed, draws=result._draws, engine=engine)
+    record = provenance(words, options, inputs, seed=seed, draws=result.draws_made, engine=engine)
     # An answered question takes its fit, whatever a tables file gave.
     replaced = {question: file for question, file in record.tables_replaced.items() if question not in panel.standing}
     return replace(result, provenance=replace(record, tables_replaced=replaced))

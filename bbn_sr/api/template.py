@@ -44,7 +44,7 @@ def template(
             raise InputError("ORCAS uses no network, so its form takes no model.", "model", "model")
         write_output(output, orcas_form(target), replace=False)
         record = provenance(["template", kind, output], {}, [])
-        return Form(kind=kind, output=os.fspath(output), model=kind, _command=kind, provenance=record)
+        return Form(kind=kind, output=os.fspath(output), model=kind, next_command=kind, provenance=record)
     loaded = load_model(model, complete=False)
     record = provenance(["template", kind, output], {"model": model, "phase": phases}, loaded.files)
     check_output(output, record.paths, replace=False)
@@ -54,7 +54,7 @@ def template(
         content = answers_form(loaded.network, target.suffix.lower(), phases)
     write_output(output, content, record.paths, replace=False)
     command = "fit" if kind == "answers" else _command_for(loaded.network)
-    return Form(kind=kind, output=os.fspath(output), model=loaded.network.name, _command=command, provenance=record)
+    return Form(kind=kind, output=os.fspath(output), model=loaded.network.name, next_command=command, provenance=record)
 
 
 def _command_for(network: Network) -> str:

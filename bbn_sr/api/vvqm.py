@@ -62,7 +62,7 @@ def vvqm(
     words = ["vvqm", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     settings_used = {"model": model, "tables": tables, **vars(settings)}
     record = provenance(
-        words, options | settings_used, [*loaded.files, *more], seed=seed, draws=result._draws, engine=engine
+        words, options | settings_used, [*loaded.files, *more], seed=seed, draws=result.draws_made, engine=engine
     )
     return replace(result, provenance=record)
 

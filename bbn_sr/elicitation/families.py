@@ -1,6 +1,6 @@
 """Maximum likelihood for the seven families of Lee et al. (2018), on many pools at once.
 
-Location is fixed at 0 for the families that start there. Each function takes a Sample and gives a row for each pool.
+Location is fixed at 0 for the families that start there. Each function takes a PoolPoints and gives a row for each pool.
 """
 
 import math
@@ -18,7 +18,7 @@ _LOG_2PI_E = math.log(2 * math.pi) + 1
 
 
 @dataclass(frozen=True)
-class Sample:
+class PoolPoints:
     """Weighted points, a row for each pool."""
 
     x: Array
@@ -27,8 +27,8 @@ class Sample:
     mean: Array
     variance: Array
 
-    def take(self, rows: Array) -> "Sample":
-        return self if rows.all() else Sample(*(getattr(self, item.name)[rows] for item in fields(self)))
+    def take(self, rows: Array) -> "PoolPoints":
+        return self if rows.all() else PoolPoints(*(getattr(self, item.name)[rows] for item in fields(self)))
 
     @cached_property
     def ratio(self) -> Array:
@@ -67,20 +67,20 @@ def _trigamma(x: Array) -> Array:
     return special.zeta(2, x)
 
 
-def normal(sample: Sample) -> Fitted:
+def normal(sample: PoolPoints) -> Fitted:
     mu, sigma = sample.mean, np.sqrt(sample.variance)
     loglik = -np.log(sigma) - _LOG_2PI_E / 2
     return Fitted(mu, sigma, loglik, mu, special.ndtr(-mu / sigma), special.ndtr((mu - 1) / sigma))
 
 
-def lognormal(sample: Sample) -> Fitted:
+def lognormal(sample: PoolPoints) -> Fitted:
     _, mean_log, variance = sample.logs
     mu, sigma = mean_log + np.log(sample.mean), np.sqrt(variance)
     loglik = -mu - np.log(sigma) - _LOG_2PI_E / 2
     return Fitted(mu, sigma, loglik, np.exp(mu + variance / 2), 0.0, special.ndtr(mu / sigma))
 
 
-def gamma(sample: Sample) -> Fitted:
+def gamma(sample: PoolPoints) -> Fitted:
     """Solves log(shape) - digamma(shape) = log(mean) - mean(log), from the approximation of Minka (2002)."""
     gap = -sample.logs[1]
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
@@ -92,7 +92,7 @@ def gamma(sample: Sample) -> Fitted:
     return Fitted(shape, rate, loglik, sample.mean, 0.0, special.gammaincc(shape, rate))
 
 
-def weibull(sample: Sample) -> Fitted:
+def weibull(sample: PoolPoints) -> Fitted:
     """Given the shape, the scale has a closed form, which leaves one equation."""
     logs, mean_log, variance = sample.logs
     top = logs.max(1)
@@ -115,7 +115,7 @@ def weibull(sample: Sample) -> Fitted:
     return Fitted(shape, scale, loglik, scale * special.gamma(1 + 1 / shape), 0.0, np.exp(-(scale**-shape)))
 
 
-def logistic(sample: Sample) -> Fitted:
+def logistic(sample: PoolPoints) -> Fitted:
     """Newton's method on z = a y - b, in which the likelihood is concave."""
     y = sample.x - sample.mean[:, None]
     unit = _dot(sample.w, np.abs(y))
@@ -145,7 +145,7 @@ def logistic(sample: Sample) -> Fitted:
     return Fitted(location, scale, loglik, location, below, above)
 
 
-def pareto(sample: Sample) -> Fitted:
+def pareto(sample: PoolPoints) -> Fitted:
     """The generalised Pareto from 0, with shape 0 or more. Shape 0, the exponential, is best for a narrow pool."""
     shape, scale, loglik = np.zeros(len(sample.x)), np.ones(len(sample.x)), np.full(len(sample.x), -1.0)
     wide = (sample.variance > 0.5 * sample.mean**2) | (sample.logs[1] < -0.3)
@@ -162,7 +162,7 @@ def pareto(sample: Sample) -> Fitted:
     )
 
 
-def _pareto_profile(sample: Sample) -> tuple[Array, Array]:
+def _pareto_profile(sample: PoolPoints) -> tuple[Array, Array]:
     """Given theta = shape / scale, the best shape is the mean of log(1 + theta x) (Grimshaw 1993).
 
     Experts who differ by orders of magnitude give that profile several peaks, so a grid picks the one to climb.
@@ -199,7 +199,7 @@ def _digamma_gap(a: Array, b: Array) -> tuple[Array, Array]:
     )
 
 
-def beta(sample: Sample) -> Fitted:
+def beta(sample: PoolPoints) -> Fitted:
     """Newton's method from the moments. The likelihood is concave in (a, b)."""
     mean_log = sample.logs[1] + np.log(sample.mean)
     mean_log_rest = _dot(sample.w, np.where(sample.x < 0.5, np.log1p(-sample.x), np.log(sample.rest)))
@@ -220,6 +220,6 @@ def beta(sample: Sample) -> Fitted:
     return Fitted(a, b, loglik, a / (a + b), 0.0, 0.0)
 
 
-ESTIMATORS: dict[str, Callable[[Sample], Fitted]] = {
+ESTIMATORS: dict[str, Callable[[PoolPoints], Fitted]] = {
     estimator.__name__: estimator for estimator in (beta, gamma, normal, lognormal, logistic, weibull, pareto)
 }

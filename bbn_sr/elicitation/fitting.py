@@ -10,7 +10,7 @@ import numpy as np
 
 from bbn_sr.elicitation.answers import Answer, Topic
 from bbn_sr.elicitation.curves import EXPERT_SHAPES
-from bbn_sr.elicitation.families import ESTIMATORS, Sample
+from bbn_sr.elicitation.families import ESTIMATORS, PoolPoints
 from bbn_sr.elicitation.pooling import POINTS, Pools, pool
 from bbn_sr.engine.model.distributions import FAMILIES, SUPPORTS, Array, Beta, Constant, Distribution, Gamma, Normal
 from bbn_sr.errors import InputError, listing, quote, suggest
@@ -196,7 +196,7 @@ def _moved(answer: Answer, median: float, support: str) -> float:
 
 def _rank(pools: Pools, counts: Array, support: str) -> tuple[list[list[Candidate]], list[dict[str, str]]]:
     """For each pool, the families that could be fitted, lowest AIC first, and the reasons for the others."""
-    sample = Sample(pools.x, pools.w, pools.rest, pools.mean, pools.variance)
+    sample = PoolPoints(pools.x, pools.w, pools.rest, pools.mean, pools.variance)
     close = ~(np.sqrt(pools.variance) > _TOO_CLOSE * np.abs(pools.mean))
     at_zero, at_one = pools.x.min(1) <= 0, pools.rest.min(1) <= 0
     candidates: list[list[Candidate]] = [[] for _ in counts]

@@ -39,10 +39,10 @@ class FittedTables(Result):
     rounds: tuple[Round, ...]
     changes: tuple[Change, ...]
     questions: Mapping[str, QuestionFit]
-    _panel: Panel = field(metadata=HIDDEN, repr=False, compare=False)
-    _network: Network | None = field(metadata=HIDDEN, repr=False, compare=False)
-    _shown: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
-    _output: str | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
+    panel_used: Panel = field(metadata=HIDDEN, repr=False, compare=False)
+    network_used: Network | None = field(metadata=HIDDEN, repr=False, compare=False)
+    shown_questions: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
+    output_file: str | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -106,8 +106,8 @@ def fit_panel(
         changes=tuple(changes),
         questions=fits,
         warnings=tuple(warnings),
-        _panel=panel,
-        _network=network,
+        panel_used=panel,
+        network_used=network,
     )
 
 

@@ -57,7 +57,7 @@ class Scores(Result):
     overshoot: float
     power: float
     questions: Mapping[str, Combined]
-    _panel: Panel = field(metadata=HIDDEN, repr=False, compare=False)
+    panel_used: Panel = field(metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         groups = {"expert": self.experts, "decision maker": self.decision_makers}
@@ -193,7 +193,7 @@ def score_panel(panel: Panel, *, cutoff: float = 0.0, overshoot: float = 0.1, po
         overshoot=overshoot,
         power=power,
         questions={q: _percentiles(item, weights[rows], panel.topics[q]) for q, item in items.items()},
-        _panel=panel,
+        panel_used=panel,
         warnings=_warnings(panel, scored, effective, levels),
     )
 

@@ -84,8 +84,8 @@ class Update(Result):
     skipped: tuple[Skipped, ...] = field(repr=False)
     reports: tuple[PhaseReports, ...] = field(repr=False)
     output: str | None = field(default=None, metadata=OPTIONAL)
-    _network: Network = field(metadata=HIDDEN, repr=False, compare=False)
-    _reference: Reference = field(metadata=HIDDEN, repr=False, compare=False)
+    network_used: Network = field(metadata=HIDDEN, repr=False, compare=False)
+    reference_used: Reference = field(metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -268,8 +268,8 @@ class Updated:
             skipped=tuple(self.skipped),
             reports=tuple(self.reports),
             warnings=tuple(dict.fromkeys([*self.reference.notices, *self.network.notices, *self.warnings])),
-            _network=self.network,
-            _reference=self.reference,
+            network_used=self.network,
+            reference_used=self.reference,
         )
 
 

@@ -35,9 +35,11 @@ class Query(Result):
     evidence: EvidenceSummary
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
     spread: Spread | None = field(repr=False)
-    _network: Network = field(metadata=HIDDEN, repr=False, compare=False)
-    _draws: int = field(metadata=HIDDEN, repr=False)
-    _notes: Mapping[str, str] = field(default_factory=dict, metadata=HIDDEN, repr=False)  # on the evidence, by item
+    network_used: Network = field(metadata=HIDDEN, repr=False, compare=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
+    evidence_notes: Mapping[str, str] = field(
+        default_factory=dict, metadata=HIDDEN, repr=False
+    )  # on the evidence, by item
 
     def _rows(self) -> list[dict[str, Any]]:
         """A row for each state, and one for each node that is a number."""
@@ -66,8 +68,8 @@ def query_network(network: Network, evidence: Evidence, settings: Settings, want
         nodes=dict(posterior.nodes),
         spread=spread,
         warnings=(*posterior.warnings, *warnings),
-        _network=network,
-        _draws=posterior.draws,
+        network_used=network,
+        draws_made=posterior.draws,
     )
 
 

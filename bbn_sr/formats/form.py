@@ -15,7 +15,7 @@ class Form(Result):
     kind: str
     output: str
     model: str
-    _command: str = field(metadata=HIDDEN, repr=False)
+    next_command: str = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [{"output": self.output, "kind": self.kind, "model": self.model}]

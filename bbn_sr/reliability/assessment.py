@@ -61,12 +61,12 @@ class Assessment(Result):
     effective_draws: int
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
     spread: Spread | None = field(default=None, repr=False)
-    _project: Project = field(metadata=HIDDEN, repr=False, compare=False)
-    _pfd: PfdDistribution = field(metadata=HIDDEN, repr=False, compare=False)
-    _draws: int = field(metadata=HIDDEN, repr=False)
+    subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    pfd_distribution: PfdDistribution = field(metadata=HIDDEN, repr=False, compare=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
 
     @property
-    def _reliable(self) -> bool:
+    def is_reliable(self) -> bool:
         return self.effective_draws >= RELIABLE_DRAWS
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -183,9 +183,9 @@ def assess_project(
         nodes=nodes,
         spread=spread,
         warnings=tuple(warnings),
-        _project=project,
-        _pfd=distribution,
-        _draws=posterior.draws,
+        subject=project,
+        pfd_distribution=distribution,
+        draws_made=posterior.draws,
     )
 
 

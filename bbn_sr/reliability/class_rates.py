@@ -91,7 +91,7 @@ def _by_growth(data: FailureData, model: str) -> tuple[float, GrowthRate]:
     if model not in models_for(data):
         return 0.0, GrowthRate(model=model, reason="This model needs a row and a time for each defect.")
     fit = fit_model(model, data)
-    if not (fit.converged and fit.a and fit._curve):
+    if not (fit.converged and fit.a and fit.fitted_curve):
         return 0.0, GrowthRate(model=model, reason=fit.reason or "No estimate exists.")
     ends = [share * data.end for share in _EARLIER]
     if isinstance(data, FailureCounts) and ends[0] < data.times[0]:
@@ -101,7 +101,7 @@ def _by_growth(data: FailureData, model: str) -> tuple[float, GrowthRate]:
     variation = max(abs(total / fit.a - 1) if total else math.inf for total in totals)
     rate, interval = fit.failure_rate or 0.0, fit.intervals["failure_rate"]
     with np.errstate(all="ignore"):
-        rising = fit._curve.peak().item() > 1
+        rising = fit.fitted_curve.peak().item() > 1
     if math.isinf(variation):
         reason = "It is not stable: a little earlier in the testing it had no finite estimate."
     elif variation > STABILITY:
@@ -114,7 +114,7 @@ def _by_growth(data: FailureData, model: str) -> tuple[float, GrowthRate]:
         reason = f"It leaves {fit.remaining:.2g} defects: as good as none, which testing cannot show."
     elif not (interval[0] > 0 and math.isfinite(interval[1])):
         reason = "It allows that no defect is left, which testing cannot show."
-    elif any(misfits(data, fit._curve)):
+    elif any(misfits(data, fit.fitted_curve)):
         reason = "It fits the defects' times poorly, as a whole or in the last fifth of the effort."
     else:
         reason = ""

@@ -105,7 +105,7 @@ class FailureModes(Result):
     contributions: Mapping[str, Mapping[str, float]]
     coverage: Coverage
     which_tests_count: str = _TESTS_NOTE
-    _case: Case = field(metadata=HIDDEN, repr=False, compare=False)
+    case_used: Case = field(metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         points = {**self.modes, "total": self.total}
@@ -142,7 +142,7 @@ def failure_modes(case: Case, draws: int, seed: int) -> FailureModes:
         contributions=contributions,
         coverage=coverage,
         warnings=tuple(filter(None, warnings)),
-        _case=case,
+        case_used=case,
     )
 
 

@@ -71,11 +71,11 @@ class VvqmAssessment(Result):
     attributes: Attributes
     counts: Mapping[str, CountCheck]
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
-    _project: Project = field(metadata=HIDDEN, repr=False, compare=False)
-    _source: Assessment | None = field(metadata=HIDDEN, repr=False, compare=False)
-    _rate: RateDistribution = field(metadata=HIDDEN, repr=False, compare=False)
-    _draws: int = field(metadata=HIDDEN, repr=False)
-    _effective_draws: float = field(metadata=HIDDEN, repr=False)
+    subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    source_assessment: Assessment | None = field(metadata=HIDDEN, repr=False, compare=False)
+    rate_distribution: RateDistribution = field(metadata=HIDDEN, repr=False, compare=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
+    draws_worth: float = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return node_rows({"a": self.a, "b": self.b, "failure_rate": self.failure_rate, **self.nodes})
@@ -192,7 +192,7 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     sample = posterior.sample
     if source:
         a = Quantity(**{key: value for key, value in vars(source.residual_defects).items() if key != "p_zero"})
-        counts, chances = source._pfd.defects, source._pfd.probabilities
+        counts, chances = source.pfd_distribution.defects, source.pfd_distribution.probabilities
     else:
         a, (counts, chances) = posterior.quantity(a_node), sample.frequencies(a_node)
     if counts[0] < 0:
@@ -261,11 +261,11 @@ def run_vvqm(project: Project, settings: Settings, source: Assessment | None = N
         attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
         counts=counts,
         nodes={name: nodes[name] for name in network.nodes if name in nodes},
-        _project=project,
-        _source=source,
-        _rate=distribution,
-        _draws=max(found.posterior.draws, source._draws if source else 0),
-        _effective_draws=found.effective_draws,
+        subject=project,
+        source_assessment=source,
+        rate_distribution=distribution,
+        draws_made=max(found.posterior.draws, source.draws_made if source else 0),
+        draws_worth=found.effective_draws,
     )
     warnings = [
         *project_warnings(project, found.posterior.warnings),
@@ -276,7 +276,7 @@ def run_vvqm(project: Project, settings: Settings, source: Assessment | None = N
 
 
 def _warnings(result: VvqmAssessment) -> list[str]:
-    rate, p_rising, warnings = result.failure_rate, result._rate.p_rising, []
+    rate, p_rising, warnings = result.failure_rate, result.rate_distribution.p_rising, []
     if result.region == curve.FALSE_PASS:
         warnings.append(
             "This is a false pass. The rate is low only because testing has found few of the faults, and it is still "
@@ -289,16 +289,20 @@ def _warnings(result: VvqmAssessment) -> list[str]:
         )
     if result.region == curve.FAR_ABOVE:
         warnings.append("In the region Far Above, Kang et al. (2009) do not apply the growth model to a PRA.")
-    if result._project.tests:
+    if result.subject.tests:
         warnings.append("tests.demands and tests.failures are not used here. The failure rate rests on the test time.")
     if rate.mean == 0:
         warnings.append("The failure rate is shown as 0, because no draw had a fault or it is too small to compute.")
     elif rate.mc_error > _WEAK_ERROR * rate.mean:
         warnings.append(
             f"A weak estimate: the mean failure rate has a Monte Carlo error of {rate.mc_error / rate.mean:.1%} after "
-            f"{result._draws:,} draws. More draws would narrow it."
+            f"{result.draws_made:,} draws. More draws would narrow it."
         )
-    if 0 < result._rate.above(rate.mean) < 0.1 * (1 - result._rate.p_zero) and rate.sd and p_rising < 0.5:
+    if (
+        0 < result.rate_distribution.above(rate.mean) < 0.1 * (1 - result.rate_distribution.p_zero)
+        and rate.sd
+        and p_rising < 0.5
+    ):
         warnings.append(
             "The mean failure rate comes mostly from the unlikely cases of a low b, so it rests on the lower tail of "
             "b's distribution. The median is far lower, and is no basis for a PRA."

@@ -13,8 +13,8 @@ class Pooled:
     """Each answer in `whole` has a curve, cut to the support. Those that `result` used have a share of the pool."""
 
     def __init__(self, result: FittedTables, question: str, whole: FittedTables) -> None:
-        self.topic = whole._panel.topics[question]
-        self.answers = answers = whole._panel.standing[question]
+        self.topic = whole.panel_used.topics[question]
+        self.answers = answers = whole.panel_used.standing[question]
         uncut = [curve_of(answer, self.topic, result.expert_shape) for answer in answers]
         self.curves = [curve.truncated(*SUPPORTS[self.topic.support]) for curve in uncut]
         used = set(result.questions[question].experts) if question in result.questions else set()

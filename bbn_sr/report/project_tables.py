@@ -15,7 +15,7 @@ FLOW_ROLES = {"introduced": "Introduced", "found": "Found", "remaining": "Left"}
 
 class HasProject(Protocol):
     @property
-    def _project(self) -> Project: ...
+    def subject(self) -> Project: ...
 
 
 class ProjectResult(HasProject, Protocol):
@@ -35,7 +35,7 @@ def phases(network: Network) -> dict[str, dict[str, str]]:
 
 
 def phase_table(result: ProjectResult) -> Table:
-    network = result._project.network
+    network = result.subject.network
     rows = []
     for group, by_role in phases(network).items():
         flow = [result.nodes.get(by_role.get(role, "")) for role in FLOW_ROLES]
@@ -47,7 +47,7 @@ def phase_table(result: ProjectResult) -> Table:
 
 
 def quality_table(result: ProjectResult) -> Table:
-    network, seen = result._project.network, result._project.evidence.values
+    network, seen = result.subject.network, result.subject.evidence.values
     qualities = network.with_role("quality")
     states = list(dict.fromkeys(state for node in qualities for state in network.states(node.id)))
     rows = []
@@ -64,7 +64,7 @@ def quality_table(result: ProjectResult) -> Table:
 def count_table(result: ProjectResult) -> Table:
     rows: list[list[Cell]] = [
         [
-            result._project.network.full_title(name),
+            result.subject.network.full_title(name),
             check.observed,
             *(check.expected.mean, check.expected.p05, check.expected.p95),
             *(Percent(max(tail, 1e-9)) for tail in (check.p_at_most, check.p_at_least)),  # 0 only means never drawn
@@ -84,7 +84,7 @@ def number_table(result: ProjectResult) -> Table:
 
 
 def evidence_table(result: HasProject) -> Table:
-    project = result._project
+    project = result.subject
     network, notes = project.network, project.notes
     values: dict[str, Cell] = {
         name: value if isinstance(value, int) else show_value(value) for name, value in project.evidence.values.items()

@@ -93,11 +93,11 @@ class Advice(Result):
     lifts: tuple[Lift, ...]
     rate_next: tuple[Unrated, ...]
     note: str = INDICATOR
-    _project: Project = field(metadata=HIDDEN, repr=False, compare=False)
-    _draws: int = field(metadata=HIDDEN, repr=False)
+    subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
 
     @property
-    def _base(self) -> Outcome:
+    def as_outcome(self) -> Outcome:
         return Outcome(residual_defects=self.residual_defects, pfd=self.pfd, failure_rate=self.failure_rate)
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -136,8 +136,8 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         lifts=tuple(sorted(filter(_is_gain, lifts), key=_rank)),
         rate_next=tuple(sorted(unrated, key=lambda item: [-spread for spread in item.spread.values()])),
         warnings=(*variants.warnings, *_held_warning(project), *_loss_warning([*changes, *lifts])),
-        _project=project,
-        _draws=variants.draws,
+        subject=project,
+        draws_made=variants.draws,
     )
 
 

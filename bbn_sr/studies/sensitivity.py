@@ -68,11 +68,11 @@ class Sensitivity(Result):
     experts: Mapping[str, Case]
     most_influential: str | None
     outliers: Mapping[str, int]
-    _project: Project = field(metadata=HIDDEN, repr=False, compare=False)
-    _method: Method = field(metadata=HIDDEN, repr=False)
-    _ranked_by: str = field(metadata=HIDDEN, repr=False)
-    _updated: bool = field(metadata=HIDDEN, repr=False)
-    _draws: int = field(metadata=HIDDEN, repr=False)
+    subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    fit_method: Method = field(metadata=HIDDEN, repr=False)
+    ranked_by: str = field(metadata=HIDDEN, repr=False)
+    was_updated: bool = field(metadata=HIDDEN, repr=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         cases = {"base": self.base, **self.studies, **{f"without {name}": case for name, case in self.experts.items()}}
@@ -123,11 +123,11 @@ def study_sensitivity(
         most_influential=most_influential,
         outliers={expert: dropped[expert] for expert in panel.experts},
         warnings=tuple(dict.fromkeys(warnings)),
-        _project=base,
-        _method=cases.method,
-        _ranked_by=ranked_by,
-        _updated=reference is not None,
-        _draws=variants.draws,
+        subject=base,
+        fit_method=cases.method,
+        ranked_by=ranked_by,
+        was_updated=reference is not None,
+        draws_made=variants.draws,
     )
 
 

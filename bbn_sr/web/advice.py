@@ -17,7 +17,7 @@ def advice(bench: Bench, work: Work) -> dict[str, Any]:
     arguments = bench.arguments(work)
     draws = arguments["draws"] = bench.settings.draws or _DRAWS
     found = advise(typed_evidence(work), **arguments)
-    network = found._project.network
+    network = found.subject.network
     # Some ratings of a failure-rate model leave the defects as they are.
     output, unit = ("failure_rate", "per hour") if found.failure_rate else ("residual_defects", "defects")
 

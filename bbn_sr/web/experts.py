@@ -81,18 +81,18 @@ def fits(bench: Bench, asked: Round) -> dict[str, Any]:
                 "mean": show(now.mean) if now else "",
                 "sd": show(now.sd) if now else "",
                 "change": (now.mean - before.mean) / abs(before.mean) if now and before.mean else None,
-                "spread": spread(whole._panel.standing[name], whole._panel.topics[name]),
-                "percentiles": any(answer.levels for answer in whole._panel.standing[name]),
+                "spread": spread(whole.panel_used.standing[name], whole.panel_used.topics[name]),
+                "percentiles": any(answer.levels for answer in whole.panel_used.standing[name]),
             }
         )
-    return {"notice": whole._panel.notice, "experts": experts, "questions": questions, "warnings": kept.warnings}
+    return {"notice": whole.panel_used.notice, "experts": experts, "questions": questions, "warnings": kept.warnings}
 
 
 def question(bench: Bench, asked: Round) -> dict[str, Any]:
     whole, kept = _both(bench, asked)
     if (name := asked.question) not in whole.questions:
         raise InputError(f"{quote(name)} is not a question with a fit.")
-    network, topic = whole._network, whole._panel.topics[name]
+    network, topic = whole.network_used, whole.panel_used.topics[name]
     in_model = network.questions[name] if network and topic.in_model else None
     now = kept.questions.get(name)
     columns = ["Family", "AIC", "BIC", "Mean", "Set aside because"]
@@ -129,7 +129,7 @@ def _curves(whole: FittedTables, kept: FittedTables, name: str) -> dict[str, Any
 def effect(bench: Bench, asked: Round) -> dict[str, Any]:
     """The project as `fit -o` and then `assess --tables` give it: with those left in, and with everyone."""
     whole, kept = _both(bench, asked)
-    if not any(kept._panel.topics[name].in_tables for name in kept.questions):
+    if not any(kept.panel_used.topics[name].in_tables for name in kept.questions):
         raise InputError("None of these questions is one of the model's, so the answers change no assessment.")
     model = load_model(*bench.sources(asked.work), complete=False).files
     work = asked.work.model_dump_json()

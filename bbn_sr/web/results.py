@@ -141,7 +141,7 @@ def quantity(value: Quantity) -> dict[str, Any]:
 
 
 def _assessment(found: Assessment) -> dict[str, Any]:
-    network = found._project.network
+    network = found.subject.network
     return {
         "pfd": quantity(found.pfd) | {"curve": _pfd_curve(found)},
         "residual_defects": quantity(found.residual_defects) | {"bars": _bars(found)},
@@ -153,7 +153,7 @@ def _assessment(found: Assessment) -> dict[str, Any]:
 
 def _pfd_curve(found: Assessment) -> list[list[float]]:
     """The confidence that the PFD is at most each power of ten, over whole decades so that the axis seldom moves."""
-    pfd = found._pfd
+    pfd = found.pfd_distribution
     if not found.pfd.mean:
         return []
     ends = pfd.ppf(pfd.p_zero + (1 - pfd.p_zero) * np.array([0.01, 0.995]))
@@ -164,7 +164,7 @@ def _pfd_curve(found: Assessment) -> list[list[float]]:
 
 def _bars(found: Assessment) -> dict[str, Any]:
     """`heights` are probabilities per count, so that bars of different widths can share a chart."""
-    counts, probabilities = found._pfd.defects, found._pfd.probabilities
+    counts, probabilities = found.pfd_distribution.defects, found.pfd_distribution.probabilities
     first, last = counts[np.searchsorted(np.cumsum(probabilities), [0.0005, 0.995])]
     first, last = 0 if first < last / 4 else first, max(last, 5)
     step = math.ceil((last - first + 1) / _MOST_BARS)

@@ -87,7 +87,7 @@ NAMES = st.lists(st.text(st.characters(codec="utf-8"), min_size=1, max_size=6), 
 def test_any_names_come_back(suffix, nodes, states, title):
     child = discrete(nodes[1], states, nodes[:1], [[0.1, 0.9], [0.7, 0.3]], title=title, description=title)
     network = network_of(child, discrete(nodes[0], states, [], [0.4, 0.6]), name=nodes[0], title=title)
-    text = convert_network(Project("", "", network, Evidence()), Path(f"any.{suffix}"))._text
+    text = convert_network(Project("", "", network, Evidence()), Path(f"any.{suffix}")).file_text
     assert_same(network, load_model(InputFile(f"any.{suffix}", text.encode())).network)
 
 
@@ -129,7 +129,7 @@ def test_sdlc_as_one_yaml_file_gives_the_same_assessment(tmp_path):
     convert("sdlc", output=tmp_path / "flat.yaml")
     before, after = (assess("idips-rps", model=m, engine="numpy", draws=2000) for m in ("sdlc", tmp_path / "flat.yaml"))
     assert (after.pfd, after.nodes, after.spread) == (before.pfd, before.nodes, before.spread)
-    assert after._project.network.groups == before._project.network.groups
+    assert after.subject.network.groups == before.subject.network.groups
 
 
 def test_ranked_nodes_survive_yaml(tmp_path):

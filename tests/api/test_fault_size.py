@@ -46,7 +46,7 @@ def example(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def typical():
-    return assess("typical", engine="numpy")._pfd
+    return assess("typical", engine="numpy").pfd_distribution
 
 
 def run_jags(folder, systems):

@@ -70,7 +70,7 @@ def park():
 
 
 def test_the_densities_and_reliabilities_agree_with_a_plain_grid(park):
-    fit, failures = park.models["no_covariate"], np.array(park._data.counts)
+    fit, failures = park.models["no_covariate"], np.array(park.data_used.counts)
     r0, g = np.meshgrid(np.linspace(0.02, 60, 1500), np.linspace(-9, 1, 400))
     found = -np.expm1(-np.exp(g))
     log = 6 * np.log(r0 * found) - np.exp(g) * (failures @ np.arange(20)) + r0 * np.expm1(-20 * np.exp(g))

@@ -214,7 +214,7 @@ def filled(path, fill):
 def test_a_filled_in_evidence_form_gives_what_the_example_does(cli, tmp_path):
     assert cli("template", "evidence", tmp_path / "form.csv", "--model", "vvqm").status == 0
     example = vvqm(draws=2000)
-    values = example._project.evidence.values
+    values = example.subject.evidence.values
     form = filled(tmp_path / "form.csv", lambda row: [row | {"value": values.get(row["item"], row["value"])}])
     assert vvqm(form, draws=2000).failure_rate == example.failure_rate
 
@@ -266,7 +266,7 @@ def test_a_false_pass_is_not_exported(tmp_path):
 
 def test_the_best_advice_holds_when_it_is_followed():
     advice = bbn_sr.advise("vvqm-example", engine="numpy", draws=50_000)
-    best, values = advice.changes[0], vvqm(draws=1000)._project.evidence.values
+    best, values = advice.changes[0], vvqm(draws=1000).subject.evidence.values
     after = vvqm({"observations": {**values, best.node: best.to}})
     for advised, found in ((best.residual_defects, after.a), (best.failure_rate, after.failure_rate)):
         assert advised.mean == pytest.approx(found.mean, abs=4 * math.hypot(advised.mc_error, found.mc_error))

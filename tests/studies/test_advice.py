@@ -18,7 +18,7 @@ def idips():
 
 
 def inputs(advice):
-    return advice._project.network, dict(advice._project.evidence.values)
+    return advice.subject.network, dict(advice.subject.evidence.values)
 
 
 def test_the_changes_are_all_the_single_improvements_that_gain_with_their_closed_form_means(idips):
@@ -128,7 +128,7 @@ def test_on_vvqm_better_testing_lowers_the_failure_rate_and_not_the_defects():
     assert best.failure_rate.mean / advice.failure_rate.mean == pytest.approx(
         best.residual_defects.mean / advice.residual_defects.mean
     )
-    observations = dict(advice._project.evidence.values) | {testing[0].node: testing[0].to}
+    observations = dict(advice.subject.evidence.values) | {testing[0].node: testing[0].to}
     plain = bbn_sr.vvqm({"observations": observations}, engine="numpy", draws=100_000, seed=5).failure_rate
     found = testing[0].failure_rate
     assert found.mc_error == 0

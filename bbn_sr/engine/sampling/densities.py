@@ -6,7 +6,7 @@ import numpy as np
 
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.network import QuantityNode
-from bbn_sr.engine.sampling.sections import Section, States, Table, sum_out
+from bbn_sr.engine.sampling.sections import Section, States, StateTable, sum_out
 
 # A draw this close to a bound may have been rounded onto it, where a density can be infinite.
 _NEAR_ZERO, _NEAR_ONE = 1e-200, 1 - 1e-13
@@ -55,7 +55,7 @@ class Densities:
             name = choice.node.id
             tables.append(choice.table(scaled[name][self._rows[name][item]] for item in choice.distributions))
         for name in sorted({name for choice in section.choices for name in choice.scope} & self._bands.keys()):
-            tables.append(Table((name,), (np.arange(self._bands[name])[:, None] == draws[name]) * 1.0))
+            tables.append(StateTable((name,), (np.arange(self._bands[name])[:, None] == draws[name]) * 1.0))
         with np.errstate(divide="ignore"):
             return np.log(sum_out(tables))
 

@@ -23,29 +23,29 @@ _JOINT_CELLS = 729  # a larger joint table is left as its factors
 
 
 @dataclass(frozen=True)
-class Table:
+class StateTable:
     """`values` has an axis for each name in `scope`, then one for the draws, which may have length 1."""
 
     scope: tuple[str, ...]
     values: Array
 
 
-def sum_out(tables: Sequence[Table]) -> Array:
+def sum_out(tables: Sequence[StateTable]) -> Array:
     """The sum over all states of the product of the tables, for each draw."""
     sizes = {name: size for table in tables for name, size in zip(table.scope, table.values.shape, strict=False)}
     for name in elimination_order([table.scope for table in tables], sizes).names:
         bucket = sorted((table for table in tables if name in table.scope), key=lambda table: table.values.size)
         rest = [table for table in tables if name not in table.scope]
-        head = reduce(_product, bucket[:-1], Table((), np.ones(1)))
+        head = reduce(_product, bucket[:-1], StateTable((), np.ones(1)))
         tables = [*rest, _product(head, bucket[-1], without=name)]
     return reduce(np.multiply, (table.values for table in tables), np.ones(1))
 
 
-def _product(first: Table, second: Table, without: str = "") -> Table:
+def _product(first: StateTable, second: StateTable, without: str = "") -> StateTable:
     axes = {name: index for index, name in enumerate(dict.fromkeys(first.scope + second.scope))}
     scope = tuple(name for name in axes if name != without)
     a, b, out = ([*(axes[name] for name in names), ...] for names in (first.scope, second.scope, scope))
-    return Table(scope, np.einsum(first.values, a, second.values, b, out))  # type: ignore[arg-type]
+    return StateTable(scope, np.einsum(first.values, a, second.values, b, out))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True)
@@ -63,16 +63,16 @@ class Choice:
         first = self.distributions[0]
         return first.value if isinstance(first, Constant) and len(set(self.distributions)) == 1 else None
 
-    def table(self, values: Iterable[Array | float]) -> Table:
+    def table(self, values: Iterable[Array | float]) -> StateTable:
         """From a number, or a number for each draw, for each of the distributions."""
-        return Table(self.scope, np.array(list(values), float).reshape(*self.shape, -1))
+        return StateTable(self.scope, np.array(list(values), float).reshape(*self.shape, -1))
 
 
 @dataclass(frozen=True)
 class Section:
     """Quantities that depend on one another through the discrete nodes, and the posterior of those nodes."""
 
-    tables: tuple[Table, ...]
+    tables: tuple[StateTable, ...]
     choices: tuple[Choice, ...]
 
     @cached_property
@@ -117,7 +117,7 @@ class States:
                 return (band.id,), [whole.truncated(*ends[i : i + 2]) if r else whole for i, r in enumerate(reached)]
         return (), [whole]
 
-    def _posterior(self, component: Component, parents: Collection[str]) -> list[Table]:
+    def _posterior(self, component: Component, parents: Collection[str]) -> list[StateTable]:
         names = tuple(name for name in component.tables if name in parents)
         small = math.prod(len(self.network.states(name)) for name in names) <= _JOINT_CELLS
         solved = Elimination(component.factors, names if small else ())
@@ -125,12 +125,12 @@ class States:
         if not names or self.log_evidence == -math.inf:
             return []
         if small:
-            return [Table(names, solved.joint(names)[0][..., None])]
+            return [StateTable(names, solved.joint(names)[0][..., None])]
         logs: dict[tuple[str, ...], Array] = {}
         for factor in component.factors:
             logs[factor.scope] = logs.get(factor.scope, 0) + factor.log[0]
-        tables = [Table(scope, np.exp(log - log.max())[..., None]) for scope, log in logs.items()]
-        return [*tables[1:], Table(tables[0].scope, tables[0].values / sum_out(tables))]
+        tables = [StateTable(scope, np.exp(log - log.max())[..., None]) for scope, log in logs.items()]
+        return [*tables[1:], StateTable(tables[0].scope, tables[0].values / sum_out(tables))]
 
     @cached_property
     def sections(self) -> list[Section]:

@@ -8,7 +8,7 @@ from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file
 
 def dump_fitted_tables(result: FittedTables) -> str:
     """Fits of questions that no model could take are kept under `about`, where no assessment reads them."""
-    panel, record = result._panel, result.provenance
+    panel, record = result.panel_used, result.provenance
     entries = table_entries(result.questions, panel)
     about: dict[str, Any] = {
         "model": result.model,

@@ -44,7 +44,7 @@ class Conversion(Result):
     written: int
     renamed: tuple[Renamed, ...] = ()
     left_out: tuple[str, ...] = ()
-    _text: str = field(metadata=HIDDEN, repr=False)
+    file_text: str = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [item.to_dict() for item in self.renamed]
@@ -58,12 +58,12 @@ def convert_network(project: Project, target: Path) -> Conversion:
         output_format=kind,
         written=len(network.nodes),
         warnings=network.notices,
-        _text="",
+        file_text="",
     )
     if kind == "DOT":
         from bbn_sr.formats.networks.dot import write_dot
 
-        return replace(result, _text=write_dot(network, project.evidence.values))
+        return replace(result, file_text=write_dot(network, project.evidence.values))
     cells = sum(node.table.size for node in network.nodes.values() if isinstance(node, DiscreteNode))
     if cells > _MOST_CELLS:
         limit = FILE_BYTES // 10**6
@@ -73,11 +73,11 @@ def convert_network(project: Project, target: Path) -> Conversion:
 
         bugs = write_bugs(project, target.name, [*filter(None, [project.notice]), *network.notices])
         warnings = (*result.warnings, *bugs.warnings)
-        return replace(result, _text=bugs.text, renamed=_renamed(bugs.names, {}), warnings=warnings)
+        return replace(result, file_text=bugs.text, renamed=_renamed(bugs.names, {}), warnings=warnings)
     if kind == "YAML":
-        return replace(result, _text=_yaml(network, target))
+        return replace(result, file_text=_yaml(network, target))
     result = _foreign(network, target, result)
-    if len(result._text.encode("utf-8", "replace")) > FILE_BYTES:
+    if len(result.file_text.encode("utf-8", "replace")) > FILE_BYTES:
         warning = f"The file is over {FILE_BYTES // 10**6} MB, so bbn-sr itself will not read it."
         return replace(result, warnings=(*result.warnings, warning))
     return result
@@ -130,7 +130,9 @@ def _foreign(network: Network, target: Path, result: Conversion) -> Conversion:
         )
     text, names = import_module(f"bbn_sr.formats.networks.foreign.{MODULES[target.suffix.lower()]}").write(part, nodes)
     renamed = _renamed(names.nodes, names.states)
-    return replace(result, written=len(nodes), renamed=renamed, left_out=left_out, warnings=tuple(warnings), _text=text)
+    return replace(
+        result, written=len(nodes), renamed=renamed, left_out=left_out, warnings=tuple(warnings), file_text=text
+    )
 
 
 def _renamed(nodes: Mapping[str, str], states: Mapping[str, Mapping[str, str]]) -> tuple[Renamed, ...]:

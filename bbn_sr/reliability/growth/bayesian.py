@@ -104,7 +104,7 @@ class BayesianFit(Record):
     prediction: Prediction
     reliability_by_interval: tuple[ReliabilityAt, ...]
     densities: Mapping[str, Density]
-    _curve: Curve = field(metadata=HIDDEN, repr=False, compare=False)
+    fitted_curve: Curve = field(metadata=HIDDEN, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -127,7 +127,7 @@ class BayesianGrowth(Result):
     constant_rate: ConstantRate
     models: Mapping[str, BayesianFit]
     sensitivity: Mapping[str, OtherPrior]
-    _data: FailureCounts = field(metadata=HIDDEN, repr=False)
+    data_used: FailureCounts = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -194,7 +194,7 @@ def fit_bayesian(
         constant_rate=constant,
         models=fits,
         sensitivity=sensitivity,
-        _data=data,
+        data_used=data,
         warnings=(
             *([_NO_GROWTH] if behind > 0 else []),
             *_prior_warnings(data, prior, best, fits[best], sensitivity, log_factors[best]),
@@ -228,7 +228,7 @@ def _summary(posterior: Posterior, data: FailureCounts, further: FurtherTests) -
         prediction=Prediction(posterior.count(found), posterior.chance_of_none(found).mean, posterior.faults(left)),
         reliability_by_interval=tuple(ReliabilityAt(data.times[index], then) for index, then in history),
         densities=posterior.densities(),
-        _curve=curve,
+        fitted_curve=curve,
     )
 
 
@@ -278,7 +278,7 @@ def _model_warnings(data: FailureCounts, fits: Mapping[str, BayesianFit], best: 
             f"Models that fit about equally well disagree on the faults remaining: {close[least]:,.1f} under {least} "
             f"and {close[most]:,.1f} under {most}. Each interval assumes that its own model is right."
         )
-    p_value = fit_p_value(data, np.append(fit._curve.mean, fit._curve.mean[-1]), 2 if fit.s is None else 3)
+    p_value = fit_p_value(data, np.append(fit.fitted_curve.mean, fit.fitted_curve.mean[-1]), 2 if fit.s is None else 3)
     if p_value is not None and p_value < MISFIT:
         yield (
             f"{best} describes the data poorly (goodness of fit p < {MISFIT}): the failures scatter more than it "

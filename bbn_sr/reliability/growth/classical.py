@@ -46,8 +46,8 @@ class Fit(Record):
     time_to_target: float | None = field(default=None, metadata=OPTIONAL)
     intervals: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     reason: str | None = None
-    _curve: Curves | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
-    _region: Curves | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
+    fitted_curve: Curves | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
+    curve_region: Curves | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +68,7 @@ class Growth(Result):
     constant_rate: ConstantRate
     target_rate: float | None = field(default=None, metadata=OPTIONAL)
     models: Mapping[str, Fit]
-    _data: FailureData = field(metadata=HIDDEN, repr=False)
+    data_used: FailureData = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         keys = ["converged", "a", "b", "c", "psi", "loglik", "aic", "remaining", "failure_rate"]
@@ -99,7 +99,7 @@ def fit_growth(data: FailureData, target_rate: float | None = None) -> Growth:
         constant_rate=constant,
         target_rate=target_rate,
         models=fits,
-        _data=data,
+        data_used=data,
         warnings=tuple(_warnings(data, trend, fits, best)) if best else (),
     )
 
@@ -159,8 +159,8 @@ def fit_model(name: str, data: FailureData, target_rate: float | None = None, *,
         converged=True,
         intervals=ranges,
         reason=explanation,
-        _curve=curve,
-        _region=region,
+        fitted_curve=curve,
+        curve_region=region,
         **estimates | scores(top),
     )
 
@@ -233,7 +233,7 @@ def misfits(data: FailureData, curve: Curves) -> tuple[bool, bool]:
 
 def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: str) -> Iterator[str]:
     fit = fits[best]
-    assert fit._curve is not None and fit.aic is not None
+    assert fit.fitted_curve is not None and fit.aic is not None
     if trend.verdict in ("none", "decay"):
         finding = "no significant growth" if trend.verdict == "none" else "that failures became more frequent"
         yield (
@@ -268,10 +268,10 @@ def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: st
             f"nothing for its curve: {rival} leaves {fits[rival].remaining:,.1f} faults."
         )
     with np.errstate(all="ignore"):
-        rising = fit._curve.peak().item() > 1
+        rising = fit.fitted_curve.peak().item() > 1
     if rising:
         yield f"Under {best} the failure rate is still rising, so the present rate is no bound on the future one."
-    poor, late = misfits(data, fit._curve)
+    poor, late = misfits(data, fit.fitted_curve)
     if late:
         yield (
             f"The last fifth of the testing had too many failures for {best} (p < {MISFIT}), so its present rate and "

@@ -31,7 +31,7 @@ _QUALITIES_A_CHART = 20
 
 def assessment_charts(result: Assessment, phases: Mapping[str, Mapping[str, str]]) -> list[Chart]:
     """`phases` has each phase's nodes by role. A chart that the network or the result has nothing for is left out."""
-    network, evidence = result._project.network, result._project.evidence
+    network, evidence = result.subject.network, result.subject.evidence
     charts = [_pfd_chart(result)] if result.pfd.mean > 0 else []
     charts += [_tests_chart(result)] if result.plan else []
     charts.append(_residual_chart(result))
@@ -55,7 +55,7 @@ def _pfd_chart(result: Assessment) -> Chart:
 
 
 def _draw_pfd(result: Assessment, figure: "Figure") -> None:
-    pfd, plan = result._pfd, result.plan
+    pfd, plan = result.pfd_distribution, result.plan
     ends = pfd.ppf(pfd.p_zero + (1 - pfd.p_zero) * np.array([0.002, 0.999]))
     shown = np.log10([value for value in (*ends, result.pfd.mean, *([plan.goal] if plan else [])) if value > 0])
     exponents = np.linspace(shown.min() - 0.3, min(shown.max() + 0.3, 0), 161)
@@ -96,7 +96,7 @@ def _draw_tests(result: Assessment, figure: "Figure") -> None:
     most = max(1.4 * float(plan.tests_needed or 0), -1.15 * math.log1p(-plan.confidence) / plan.goal, 5)
     tests = most * np.linspace(0, 1, 120) ** 2  # the curve is steepest at its start
     axes = figure.subplots()
-    curve = [result._pfd.confidence(plan.goal, count) for count in tests]
+    curve = [result.pfd_distribution.confidence(plan.goal, count) for count in tests]
     axes.plot(tests, curve, color=style.MAIN, label="With this assessment", zorder=3)
     passed = done - failures + tests
     alone = np.where(passed > 0, special.betainc(failures + 1, np.maximum(passed, 1e-9), plan.goal), 0)
@@ -113,7 +113,7 @@ def _draw_tests(result: Assessment, figure: "Figure") -> None:
 
 
 def _residual_chart(result: Assessment) -> Chart:
-    counts, probabilities = result._pfd.defects, result._pfd.probabilities
+    counts, probabilities = result.pfd_distribution.defects, result.pfd_distribution.probabilities
     first, last = counts[np.searchsorted(np.cumsum(probabilities), [0.0005, 0.995])]
     first, last = 0 if first < last / 4 else first, max(last, 5)
     step = math.ceil((last - first + 1) / _MOST_BARS)
@@ -191,7 +191,7 @@ def _note(axes: "Axes", text: str, x: float, y: float) -> None:
 
 
 def _quality_charts(result: Assessment) -> list[Chart]:
-    qualities = result._project.network.with_role("quality")
+    qualities = result.subject.network.with_role("quality")
     names = [node.id for node in qualities if isinstance(result.nodes[node.id], Probabilities)]
     caption = "The probability of each state of each quality: from the tables alone, and given this project's evidence."
     charts = []
@@ -205,14 +205,14 @@ def _quality_charts(result: Assessment) -> list[Chart]:
 
 def qualities_before(result: Assessment, names: Sequence[str]) -> Mapping[str, Quantity | Probabilities]:
     """The posterior given only the inputs, such as the size, without which the network has none."""
-    network, evidence = result._project.network, result._project.evidence
+    network, evidence = result.subject.network, result.subject.evidence
     inputs = {node.id for node in network.nodes.values() if isinstance(node, QuantityNode) and not node.parents}
     settings = Settings(20_000, DEFAULT_SEED, "numpy")
     return infer(network, evidence.without(evidence.values.keys() - inputs), settings, wanted=names).nodes
 
 
 def _draw_qualities(result: Assessment, names: Sequence[str], figure: "Figure") -> None:
-    network = result._project.network
+    network = result.subject.network
     states = list(dict.fromkeys(state for name in names for state in network.states(name)))
     panels = figure.subplots(1, 2, sharey=True)
     sides = (("Before", qualities_before(result, names)), ("After", result.nodes))

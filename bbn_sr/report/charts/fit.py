@@ -26,7 +26,7 @@ _CAPTION = (
 
 
 def _labelled(result: FittedTables, caption: str) -> str:
-    return f"{caption} {result._panel.notice}".strip()
+    return f"{caption} {result.panel_used.notice}".strip()
 
 
 def question_chart(result: FittedTables, question: str, name: str = "question") -> Chart:
@@ -65,7 +65,7 @@ def questions_chart(result: FittedTables, questions: Sequence[str], name: str, t
 
 
 def _draw_question(axes: "Axes", result: FittedTables, question: str) -> None:
-    fit, topic = result.questions[question], result._panel.topics[question]
+    fit, topic = result.questions[question], result.panel_used.topics[question]
     pool = Pooled(result, question, result)
     x, used = pool.grid(_MOST_CURVES), set(fit.experts)
     position = {expert: index for index, expert in enumerate(result.experts)}
@@ -83,7 +83,7 @@ def _draw_question(axes: "Axes", result: FittedTables, question: str) -> None:
     if topic.log:
         axes.set_xscale("log")
         axes.locator_params(axis="x", numticks=5)
-    network = result._network
+    network = result.network_used
     unit = unit_of(network, network.questions[question]) if network and topic.in_model else ""
     unit = unit or ("probability" if topic.support == "probability" else "answer, in the question's unit")
     axes.set_xlabel(style.label(unit[0].upper() + unit[1:], 50))

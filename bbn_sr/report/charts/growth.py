@@ -37,12 +37,12 @@ def _fitted(axes: "Axes", result: Growth, u: Array, *, rate: bool) -> None:
 
     times = u * result.end_time
     for index, (name, fit) in enumerate(result.models.items()):
-        if fit._curve is None or fit._region is None:
+        if fit.fitted_curve is None or fit.curve_region is None:
             continue
         best, look = name == result.best, style.series(index)
-        axes.plot(times, values(fit._curve)[0], label=name, linewidth=2 if best else 1.1, **look)
+        axes.plot(times, values(fit.fitted_curve)[0], label=name, linewidth=2 if best else 1.1, **look)
         if best:
-            band = values(fit._region)
+            band = values(fit.curve_region)
             low, high = band.min(axis=0), band.max(axis=0)
             axes.fill_between(times, low, high, color=look["color"], alpha=style.BAND_ALPHA, linewidth=0)
     axes.axvline(result.end_time, color=style.GREY, linewidth=0.8, linestyle=":", label="End of testing")
@@ -51,7 +51,7 @@ def _fitted(axes: "Axes", result: Growth, u: Array, *, rate: bool) -> None:
 
 def curves(result: Growth, figure: "Figure") -> None:
     axes = figure.subplots()
-    _observed(axes, result._data)
+    _observed(axes, result.data_used)
     _fitted(axes, result, np.linspace(0, np.sqrt(_AHEAD), 200) ** 2, rate=False)
     if result.best is None:
         ends = np.array([0, _AHEAD * result.end_time])
@@ -92,10 +92,10 @@ def trend(data: FailureData, figure: "Figure") -> None:
 def posterior_curves(result: BayesianGrowth, figure: "Figure") -> None:
     side = 2 if len(result.models) > 1 else 1
     grid = figure.subplots(side, side, sharex=True, sharey=True, squeeze=False)
-    times = np.array(result._data.times)
+    times = np.array(result.data_used.times)
     for axes, (name, fit) in zip(grid.flat, result.models.items(), strict=False):
-        curve = fit._curve
-        _observed(axes, result._data)
+        curve = fit.fitted_curve
+        _observed(axes, result.data_used)
         axes.plot([0, *times], [0, *curve.mean], "-", color=style.MAIN, label="Expected")
         low, high = np.pad(curve.band, ((0, 0), (1, 0)))
         shown = [0, *times[curve.shown]]

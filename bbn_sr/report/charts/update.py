@@ -16,12 +16,12 @@ _TITLES = {"density": "Defect densities", "detection": "Detection probabilities"
 
 
 def update_charts(result: Update) -> list[Chart]:
-    network, charts = result._network, []
+    network, charts = result.network_used, []
     for role, title in _TITLES.items():
         names = [name for name in result.questions if network.nodes[network.questions[name].node].role == role]
         caption = "The dot is the mean, and the line the 90% interval."
-        if len(names) > _MOST_ROWS and result._reference.handbooks:
-            complexity = result._reference.handbooks[0].complexity
+        if len(names) > _MOST_ROWS and result.reference_used.handbooks:
+            complexity = result.reference_used.handbooks[0].complexity
             if chosen := [name for name in names if complexity in _given(network, name, bands=True).values()]:
                 names, caption = chosen, f"{caption} The entries shown are those at {complexity} complexity."
         if len(names) > _MOST_ROWS:
@@ -35,7 +35,7 @@ def update_charts(result: Update) -> list[Chart]:
         axis = (
             "Probability of finding a defect of the same phase" if role == "detection" else unit.capitalize() or title
         )
-        caption = " ".join([caption, *result._reference.notices])
+        caption = " ".join([caption, *result.reference_used.notices])
         size = (style.WIDTH, 1.2 + 0.3 * len(rows))
         charts.append(Chart(role, f"{title} before and after", caption, partial(_intervals, rows, axis), size))
     return charts

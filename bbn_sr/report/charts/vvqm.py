@@ -19,7 +19,7 @@ _COLOURS = dict(zip(curve.REGIONS, (style.SKY, style.YELLOW, style.VERMILION, st
 
 def vvqm_charts(result: VvqmAssessment) -> list[Chart]:
     # A chart may be copied out of its report, so it carries the notices itself.
-    notices = " ".join(result._project.network.notices)
+    notices = " ".join(result.subject.network.notices)
     regions = (
         f"On the goal curve the failure rate after {show(result.test_time)} hours equals the goal. To the left, "
         f"testing has found few faults and the rate is still rising. Draws with no fault are not shown. {notices}"
@@ -35,7 +35,7 @@ def vvqm_charts(result: VvqmAssessment) -> list[Chart]:
 
 def _regions(result: VvqmAssessment, figure: "Figure") -> None:
     axes, goal, time = figure.subplots(), result.goal, result.test_time
-    a, b = result._rate.sample(np.random.default_rng(0), _DOTS)
+    a, b = result.rate_distribution.sample(np.random.default_rng(0), _DOTS)
     shown = [1 / time, 10 / time, result.b.mean, *filter(None, (goal.b_low, goal.b_high, result.b.p05, result.b.p95))]
     x = np.unique([*np.geomspace(max(min(shown), 1e-12 / time) / 4, max(shown) * 3, 600), 1 / time])
     bottom, top = min(0.5, result.a.mean / 2 or 0.5), max(30 * result.a.p95, 100)
@@ -60,7 +60,7 @@ def _regions(result: VvqmAssessment, figure: "Figure") -> None:
 
 
 def _growth(result: VvqmAssessment, figure: "Figure") -> None:
-    axes, goal, rate = figure.subplots(), result.goal.failure_rate, result._rate
+    axes, goal, rate = figure.subplots(), result.goal.failure_rate, result.rate_distribution
     end = 1.5 * max(result.test_time, min(8 / result.b.mean, 1e30))
     times = np.unique([*np.geomspace(end / 1e4, end / 100, 20), *np.linspace(end / 100, end, 100), result.test_time])
     means = np.array([rate.mean_at(time) for time in times])

@@ -26,7 +26,7 @@ _SATURATED = 0.01  # no single change then moves an output by this share
 
 
 def describe(result: Advice) -> Document:
-    network, seen = result._project.network, result._project.evidence.values
+    network, seen = result.subject.network, result.subject.evidence.values
     tables = [*_changes(result), *_lifts(result), *_rate_next(result)]
     return Document(
         title=f"Advice for {result.project}",
@@ -41,7 +41,7 @@ def describe(result: Advice) -> Document:
             "The cost of a change is not known, and plays no part in the ranking.",
             *assumptions_of(network, seen),
         ),
-        headlines=headlines(result._base, "as the project is"),
+        headlines=headlines(result.as_outcome, "as the project is"),
     )
 
 
@@ -62,7 +62,7 @@ def _worth_showing(result: Advice) -> list[Change]:
     nearest: dict[str, int] = {}
     shown = []
     for change in result.changes:
-        states = result._project.network.states(change.node)
+        states = result.subject.network.states(change.node)
         steps = abs(states.index(change.to) - states.index(change.now)) if isinstance(change.now, str) else 0
         if steps <= nearest.setdefault(change.node, steps):
             nearest[change.node] = steps
@@ -81,8 +81,8 @@ def _step(network: Network, change: Change) -> str:
 
 
 def _conclusion(result: Advice) -> list[str]:
-    network = result._project.network
-    sentences = [f"As the project is, the means are: {in_words(result._base)}."]
+    network = result.subject.network
+    sentences = [f"As the project is, the means are: {in_words(result.as_outcome)}."]
     if result.changes:
         best, by_rate = result.changes[0], _by_rate(result)
         if by_rate and by_rate[0] is not best:
@@ -114,7 +114,7 @@ def _conclusion(result: Advice) -> list[str]:
             f"The attribute most worth rating next is {network.full_title(first.node)}. Its rating would put the mean "
             f"{NOUNS[output]} between {show(min(means))} and {amount(output, max(means))}."
         )
-    return [*sentences, result.note, precision([*result.changes, *result.lifts], result.exact, result._draws)]
+    return [*sentences, result.note, precision([*result.changes, *result.lifts], result.exact, result.draws_made)]
 
 
 def _first(title: str, count: int) -> str:
@@ -122,7 +122,7 @@ def _first(title: str, count: int) -> str:
 
 
 def _changes(result: Advice) -> list[Table]:
-    network, base, shown = result._project.network, result._base, _worth_showing(result)
+    network, base, shown = result.subject.network, result.as_outcome, _worth_showing(result)
 
     def brief(title: str, changes: Sequence[Change]) -> Table:
         rows = [[network.full_title(c.node), _now(c), c.to, *outcome_cells(c, errors=False)] for c in changes]
@@ -139,7 +139,7 @@ def _changes(result: Advice) -> list[Table]:
 
 
 def _lifts(result: Advice) -> list[Table]:
-    network, seen = result._project.network, result._project.evidence.values
+    network, seen = result.subject.network, result.subject.evidence.values
     rows: list[list[Cell]] = [
         [
             _activity(network, x.node),
@@ -151,7 +151,7 @@ def _lifts(result: Advice) -> list[Table]:
         ]
         for x in result.lifts
     ]
-    columns = ["Activity", "From", "To", "Ratings", "Chance", *outcome_columns(result._base, errors=False)]
+    columns = ["Activity", "From", "To", "Ratings", "Chance", *outcome_columns(result.as_outcome, errors=False)]
     note = (
         "Ratings: the fewest to raise so that the better quality is more likely than not. Chance: its probability "
         "then. Raising more of them makes it surer, and gains more."
@@ -170,12 +170,12 @@ def _lifts(result: Advice) -> list[Table]:
     return [
         Table("Lifting an activity", columns, rows, note),
         Table("The ratings to raise", ["Activity", "Attribute", "From", "To"], steps),
-        Table("Lifts in full", ["Node", "To", *outcome_columns(result._base, errors=True)], errors, detail=True),
+        Table("Lifts in full", ["Node", "To", *outcome_columns(result.as_outcome, errors=True)], errors, detail=True),
     ]
 
 
 def _rate_next(result: Advice) -> list[Table]:
-    network, outputs = result._project.network, list(result._base.outputs)
+    network, outputs = result.subject.network, list(result.as_outcome.outputs)
     states = list(dict.fromkeys(state for item in result.rate_next for state in item.outcomes))
     rows: list[list[Cell]] = [
         [
@@ -195,7 +195,7 @@ def _rate_next(result: Advice) -> list[Table]:
 
 
 def _charts(result: Advice) -> list[Chart]:
-    network = result._project.network
+    network = result.subject.network
     changes = [(f"To {c.to}: {network.full_title(c.node)}", c) for c in _worth_showing(result)]
     lifts = [(f"To {x.to}: {_activity(network, x.node)} ({_count(x)})", x.residual_defects) for x in result.lifts]
     alone = "Each change alone, the best first. In brackets is the fall as a share of the present mean."

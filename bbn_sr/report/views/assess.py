@@ -19,7 +19,7 @@ from bbn_sr.report.views.spread import causes_table, interval_table
 
 
 def describe(result: Assessment) -> Document:
-    network = result._project.network
+    network = result.subject.network
     tables = [_headline(result), phase_table(result), quality_table(result), *_spread(result)]
     tables += [count_table(result), number_table(result)]
     return Document(
@@ -28,7 +28,7 @@ def describe(result: Assessment) -> Document:
         tables=[table for table in tables if table.rows],
         charts=assessment_charts(result, phases(network)),
         inputs=[evidence_table(result)],
-        assumptions=assumptions_of(network, result._project.evidence.values),
+        assumptions=assumptions_of(network, result.subject.evidence.values),
         headlines=_key_figures(result),
     )
 
@@ -65,13 +65,13 @@ def _conclusion(result: Assessment) -> list[str]:
         else:
             sentences.append(f"{now}, which meets the {wanted} wanted with no further test.")
         sentences.append(plan.which_tests_count)
-    if not result._reliable:
+    if not result.is_reliable:
         sentences.insert(0, "Do not rely on these figures: too few draws stand behind them. See the warnings.")
     return [*sentences, _basis(result)]
 
 
 def _basis(result: Assessment) -> str:
-    project = result._project
+    project = result.subject
     seen = project.evidence.values
     parts = [
         f"{node.title or node.id}: {show_value(seen[node.id])}".lower()
@@ -91,14 +91,16 @@ def _basis(result: Assessment) -> str:
 def _headline(result: Assessment) -> Table:
     pairs = (("PFD", result.pfd), ("Residual defects", result.residual_defects))
     rows = [[name, *quantity_cells(quantity), quantity.mc_error] for name, quantity in pairs]
-    worth = f", worth at least {result.effective_draws:,} independent ones" * (result.effective_draws < result._draws)
-    note = f"MC error is the Monte Carlo standard error of the mean, from {result._draws:,} draws{worth}."
+    worth = f", worth at least {result.effective_draws:,} independent ones" * (
+        result.effective_draws < result.draws_made
+    )
+    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws{worth}."
     return Table("Result", ["", *QUANTITY_COLUMNS, "MC error"], rows, note)
 
 
 def _spread(result: Assessment) -> list[Table]:
     def activity(name: str) -> str:
-        return result._project.network.full_title(name).removesuffix(" / Quality")
+        return result.subject.network.full_title(name).removesuffix(" / Quality")
 
     if result.spread is None:
         return []

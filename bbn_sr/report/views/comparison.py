@@ -38,7 +38,7 @@ def describe(result: Comparison) -> Document:
             f"Confidence now is the confidence that the PFD is at most {show(plan.goal)}. Tests needed are the further "
             f"tests without a failure that bring it to {100 * plan.confidence:.10g}%."
         )
-    if doubtful := [label for label, item in zip(labels(result), items, strict=True) if not item._reliable]:
+    if doubtful := [label for label, item in zip(labels(result), items, strict=True) if not item.is_reliable]:
         conclusion.append(f"Do not rely on the figures of {listing(doubtful, 'and')}: too few draws stand behind them.")
     if result.problems:
         conclusion.append("Some files had errors, and are left out.")
@@ -57,7 +57,7 @@ def _assumptions(result: Comparison) -> list[str]:
     """What holds for only some of the projects names them."""
     holders: dict[str, list[str]] = {}
     for label, item in zip(labels(result), result.assessments, strict=True):
-        for text in assumptions_of(item._project.network, item._project.evidence.values):
+        for text in assumptions_of(item.subject.network, item.subject.evidence.values):
             holders.setdefault(text, []).append(label)
     count = len(result.assessments)
     return [text if len(some) == count else f"For {listing(some, 'and', 4)}: {text}" for text, some in holders.items()]

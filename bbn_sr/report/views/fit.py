@@ -25,9 +25,9 @@ def _count(number: int, noun: str) -> str:
 
 
 def describe(result: FittedTables) -> Document:
-    spreads = {q: spread(result._panel.standing[q], result._panel.topics[q]) for q in result.questions}
+    spreads = {q: spread(result.panel_used.standing[q], result.panel_used.topics[q]) for q in result.questions}
     disputed = sorted(spreads, key=lambda question: -spreads[question])
-    shown = result._shown or (tuple(result.questions) if len(result.questions) <= _FEW else ())
+    shown = result.shown_questions or (tuple(result.questions) if len(result.questions) <= _FEW else ())
     many = len(result.questions) > _MOST_IN_TERMINAL
     tables = [_experts(result)]
     if many:
@@ -79,8 +79,8 @@ def _conclusion(result: FittedTables) -> Iterator[str]:
         )
     if len(result.rounds) > 1:
         yield f"{len(result.rounds)} rounds brought {_count(len(result.changes), 'changed answer')}. The latest stand."
-    if result._output:
-        yield f"The tables are in {result._output}."
+    if result.output_file:
+        yield f"The tables are in {result.output_file}."
 
 
 def _experts(result: FittedTables) -> Table:
@@ -149,7 +149,7 @@ def _moved(result: FittedTables) -> Iterator[Table]:
     rows: list[list[Cell]] = [
         [question, answer.expert, _numbers(answer.values), Percent(fit.moved[answer.expert])]
         for question, fit in result.questions.items()
-        for answer in result._panel.standing[question]
+        for answer in result.panel_used.standing[question]
         if answer.expert in fit.moved
     ]
     if rows:

@@ -37,7 +37,7 @@ def describe(result: Growth) -> Document:
         headlines=list(_headlines(result)),
         tables=[_ranking(result), _forecast(result, fitted), _parameters(result, fitted)] if fitted else [],
         charts=list(_charts(result)),
-        inputs=[data_table(result._data)],
+        inputs=[data_table(result.data_used)],
         assumptions=[
             *ASSUMPTIONS,
             "Test effort is even over time. Covariates are ignored.",
@@ -110,7 +110,11 @@ def _conclusion(result: Growth) -> Iterator[str]:
         else:
             yield f"{lead} It expects that {show(fit.remaining)} faults remain ({_interval(fit, 'remaining')})."
         yield f"The failure rate is now {show(fit.failure_rate)} per unit of time ({_interval(fit, 'failure_rate')})."
-        if fit.remaining is not None and leaves_too_little(fit.remaining) and (clean := clean_stretch(result._data)):
+        if (
+            fit.remaining is not None
+            and leaves_too_little(fit.remaining)
+            and (clean := clean_stretch(result.data_used))
+        ):
             yield (
                 "That rate rests on a fraction of a fault, and one whole fault fails more often. By themselves, the "
                 f"last {show(clean[0])} units without a failure put the rate under {show(clean[1])} at 95%."
@@ -124,7 +128,7 @@ def _conclusion(result: Growth) -> Iterator[str]:
             else:
                 time = f"{show(fit.time_to_target)} more units of test time"
                 yield f"{target} needs {time} ({_interval(fit, 'time_to_target')})."
-    yield data_sentence(result._data, result.trend)
+    yield data_sentence(result.data_used, result.trend)
     explained: dict[str, list[str]] = {}
     for name, fit in result.models.items():
         if fit.reason:
@@ -208,4 +212,4 @@ def _charts(result: Growth) -> Iterator[Chart]:
             "The Laplace statistic as the data came in. Below the grey zone (-1.96 to 1.96), failures were thinning "
             "out. Above it, they were becoming more frequent."
         )
-        yield Chart("trend", "Trend test", caption, partial(charts.trend, result._data), (7.0, 2.8))
+        yield Chart("trend", "Trend test", caption, partial(charts.trend, result.data_used), (7.0, 2.8))

@@ -27,12 +27,12 @@ def describe(result: BayesianGrowth) -> Document:
         conclusion=[
             *findings,
             f"The prior on the initial faults is {_prior(result.prior)} ({result.prior_source}).",
-            data_sentence(result._data, result.trend),
+            data_sentence(result.data_used, result.trend),
         ],
         headlines=[Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"), *headlines],
         tables=[_models(result), _sensitivity(result), _prediction(result), _details(result), _history(result)],
         charts=list(_charts(result)),
-        inputs=[data_table(result._data)],
+        inputs=[data_table(result.data_used)],
         assumptions=[
             *ASSUMPTIONS,
             "The failures in an interval are Poisson, and each remaining fault is found with probability 1 - e^(-h) "

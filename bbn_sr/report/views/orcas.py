@@ -83,7 +83,7 @@ def _coverage(result: FailureModes) -> list[Table]:
 
 
 def _inputs(result: FailureModes) -> list[Table]:
-    case = result._case
+    case = result.case_used
     defects: list[list[Cell]] = [[item.kind, item.count, item.time, item.description] for item in case.defects]
     shares: list[list[Cell]] = [
         [

@@ -18,16 +18,19 @@ def describe(result: Query) -> Document:
     tables = [_states(result), _numbers(result)]
     if spread := result.spread:
         tables.append(causes_table(spread, "Node", str, detail=len(spread.nodes) > _FEW_NODES))
-    seen, notes = {name: show_value(value) for name, value in result.evidence.observations.items()}, result._notes
+    seen, notes = (
+        {name: show_value(value) for name, value in result.evidence.observations.items()},
+        result.evidence_notes,
+    )
     columns = ["Node", "Value", *["Note"] * bool(notes)]
     rows = [[name, seen.get(name), notes.get(name)][: len(columns)] for name in {**seen, **notes}]
     return Document(
-        title=f"Posteriors of {result._network.title or result.network}",
+        title=f"Posteriors of {result.network_used.title or result.network}",
         conclusion=[*_single_answer(result), _evidence(result)],
         tables=[table for table in tables if table.rows],
         charts=posterior_charts(result),
         inputs=[Table("Evidence", columns, rows, "What has no value here was not observed.")] if rows else [],
-        assumptions=assumptions_of(result._network, result.evidence.observations),
+        assumptions=assumptions_of(result.network_used, result.evidence.observations),
     )
 
 
@@ -48,7 +51,7 @@ def _short_of_1(probability: float) -> str:
 
 
 def _evidence(result: Query) -> str:
-    evidence, nodes = result.evidence, result._network.nodes
+    evidence, nodes = result.evidence, result.network_used.nodes
     if not evidence.observations:
         return "Nothing is observed, so these are the priors."
     quantities = [nodes[name] for name in evidence.observations if isinstance(nodes[name], QuantityNode)]
@@ -95,5 +98,5 @@ def _states(result: Query) -> Table:
 def _numbers(result: Query) -> Table:
     numbers = {name: node for name, node in result.nodes.items() if isinstance(node, Quantity)}
     rows = [[name, *quantity_cells(node), node.mc_error] for name, node in numbers.items()]
-    note = f"MC error is the Monte Carlo standard error of the mean, from {result._draws:,} draws."
-    return Table("Numbers", ["Node", *QUANTITY_COLUMNS, "MC error"], rows, note if result._draws else "")
+    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws."
+    return Table("Numbers", ["Node", *QUANTITY_COLUMNS, "MC error"], rows, note if result.draws_made else "")

@@ -22,7 +22,7 @@ _STANDS_OUT = 2  # times the influence of the next expert
 
 
 def describe(result: Sensitivity) -> Document:
-    output = result._ranked_by
+    output = result.ranked_by
     studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
     experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
     without = {f"Without {name}": case for name, case in experts.items()}
@@ -56,7 +56,7 @@ def describe(result: Sensitivity) -> Document:
         assumptions=(
             "An outlier is an answer far from the others. That does not make it wrong.",
             "Questions that nobody answered keep the model's tables in every case.",
-            *assumptions_of(result._project.network, result._project.evidence.values),
+            *assumptions_of(result.subject.network, result.subject.evidence.values),
         ),
         headlines=figures,
     )
@@ -65,16 +65,16 @@ def describe(result: Sensitivity) -> Document:
 def _title(result: Sensitivity, study: str) -> str:
     if study in (ALL, ATTRIBUTES):
         return "All together" if study == ALL else "Attributes"
-    network = result._project.network
+    network = result.subject.network
     titles = {node.title for node in network.nodes.values() if group_of(network, node.id) == study}
     return (titles.pop() if len(titles) == 1 else "") or study
 
 
 def _conclusion(result: Sensitivity, experts: dict[str, Case]) -> list[str]:
-    updated = ", updated with the reference data" * result._updated
+    updated = ", updated with the reference data" * result.was_updated
     sentences = [f"With every answer{updated}, the means are: {in_words(result.base)}."]
     if name := result.most_influential:
-        first, second, *_ = [*(abs(case.outputs[result._ranked_by].change or 0) for case in experts.values()), 0]
+        first, second, *_ = [*(abs(case.outputs[result.ranked_by].change or 0) for case in experts.values()), 0]
         verdict = "No other expert has half that influence." * (first > _STANDS_OUT * second and len(experts) > 2)
         sentences.append(
             f"{name} has the most influence. Without that expert: {in_words(experts[name])}. {verdict}".strip()
@@ -85,7 +85,7 @@ def _conclusion(result: Sensitivity, experts: dict[str, Case]) -> list[str]:
         sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
     else:
         sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
-    return [*sentences, precision([*result.studies.values(), *experts.values()], result.exact, result._draws)]
+    return [*sentences, precision([*result.studies.values(), *experts.values()], result.exact, result.draws_made)]
 
 
 def _what_was_dropped(result: Sensitivity) -> str:
@@ -137,7 +137,7 @@ def _errors(result: Sensitivity, cases: dict[str, Case]) -> Table:
 
 def _phases(result: Sensitivity, study: str, case: Case) -> Table:
     """One outlier study phase by phase, as Lee et al. (2018, IV) give it."""
-    network = result._project.network
+    network = result.subject.network
     rows: list[list[Cell]] = [
         [network.full_title(name), before.mean, before.sd, after.mean, after.sd, change_cell(after)]
         for name, before in result.base.nodes.items()
@@ -148,12 +148,12 @@ def _phases(result: Sensitivity, study: str, case: Case) -> Table:
 
 
 def _method(result: Sensitivity) -> Table:
-    method = result._method
+    method = result.fit_method
     rows: list[list[Cell]] = [
         ["Model", result.model],
         ["Family", method.family],
         ["Each expert's curve", method.expert_shape],
-        ["Updated with reference data", "yes" if result._updated else "no"],
+        ["Updated with reference data", "yes" if result.was_updated else "no"],
     ]
     rows += [[f"Weight of {name}", Percent(weight)] for name, weight in (method.weights or {}).items()]
     return Table("Method", ["Item", "Value"], rows)

@@ -13,4 +13,4 @@ _NEXT = {
 def describe(result: Form) -> Document:
     what = "an ORCAS case" if result.kind == "orcas" else f"{result.kind}, model {result.model}"
     title = f"Wrote {result.output}: a form for {what}"
-    return Document(title, [_NEXT[result.kind].format(result._command)])
+    return Document(title, [_NEXT[result.kind].format(result.next_command)])

@@ -57,7 +57,7 @@ def describe(result: Update) -> Document:
 
 
 def _with_role(result: Update, role: str) -> dict[str, EntryUpdate]:
-    network = result._network
+    network = result.network_used
     return {
         name: item
         for name, item in result.questions.items()
@@ -107,7 +107,7 @@ def _changes(title: str, items: dict[str, EntryUpdate], detail: bool) -> Table:
 def _detection_summary(result: Update, items: dict[str, EntryUpdate]) -> Table:
     by_node: dict[str, list[str]] = {}
     for name in items:
-        by_node.setdefault(result._network.questions[name].node, []).append(name)
+        by_node.setdefault(result.network_used.questions[name].node, []).append(name)
     largest = [max(names, key=lambda name: abs(_change(items[name], "mean"))) for names in by_node.values()]
     rows = [[name, *_cells(items[name])] for name in largest]
     note = "The report, the workbook and the JSON have every entry."
@@ -126,7 +126,7 @@ def _reports(result: Update) -> Table:
 
 def _skipped(result: Update) -> Table:
     """By node, so that it fits a screen."""
-    questions = result._network.questions
+    questions = result.network_used.questions
     counts = Counter((item.source, questions[item.question].node, item.reason) for item in result.skipped)
     rows: list[list[Cell]] = [[source, node, count, _REASONS[why]] for (source, node, why), count in counts.items()]
     return Table("Skipped", ["Source", "Node", "Entries", "Why"], rows)
@@ -139,18 +139,18 @@ def _distributions(result: Update) -> Table:
         notes = [f"matched from a {item.matched_from}"] * bool(item.matched_from) + ["updated directly"] * bool(
             item.direct
         )
-        before = str(result._network.entries[name].distribution)
+        before = str(result.network_used.entries[name].distribution)
         rows.append([name, before, str(item.distribution), observed, "; ".join(notes)])
     return Table("Distributions", ["Question", "Before", "After", "Observed", "Note"], rows, detail=True)
 
 
 def _data(result: Update) -> Table:
     rows: list[list[Cell]] = []
-    for book in result._reference.handbooks:
+    for book in result.reference_used.handbooks:
         for key in ("defect_potential", "origins", "removal_efficiency"):
             rows += [[book.id, f"{key}.{name}", show_value(value)] for name, value in getattr(book, key).items()]
         rows += [[book.id, "complexity", book.complexity]] if book.removal_efficiency else []
-    for project in result._reference.projects:
+    for project in result.reference_used.projects:
         rows += [[project.id, f"reports.{phase}", str(count)] for phase, count in project.reports.items()]
         rows += [[project.id, f"observations.{name}", show_value(v)] for name, v in project.evidence.values.items()]
-    return Table("Reference data", ["Source", "Item", "Value"], rows, " ".join(result._reference.notices))
+    return Table("Reference data", ["Source", "Item", "Value"], rows, " ".join(result.reference_used.notices))

@@ -25,11 +25,11 @@ _ASSUMPTIONS = (
 
 
 def describe(result: VvqmAssessment) -> Document:
-    source, rate = result._source, result.failure_rate
+    source, rate = result.source_assessment, result.failure_rate
     tables = [_headline(result), _regions(result), phase_table(source or result), quality_table(result)]
     tables += [count_table(source or result), number_table(result)]
     inputs = [_settings(result), evidence_table(result)]
-    own = assumptions_of(result._project.network, result._project.evidence.values)
+    own = assumptions_of(result.subject.network, result.subject.evidence.values)
     if source:
         inputs.append(replace(evidence_table(source), title="Evidence for a"))
         own += (f"a is the residual defects of {source.project} in {source.model}, independent of b.",)
@@ -68,7 +68,11 @@ def _conclusion(result: VvqmAssessment) -> list[str]:
         )
         if result.b.mean > goal.b_high and result.region != curve.BELOW:
             sentences.append("That is not enough, because b is uncertain, and its low values decide the mean rate.")
-    origin = f"; a from {result._source.project} ({result._source.model})" if result._source else ""
+    origin = (
+        f"; a from {result.source_assessment.project} ({result.source_assessment.model})"
+        if result.source_assessment
+        else ""
+    )
     rated = f"{result.attributes.rated} of {result.attributes.total} checklist items rated"
     return [*sentences, f"Model {result.model}; {rated}{origin}."]
 
@@ -76,9 +80,7 @@ def _conclusion(result: VvqmAssessment) -> list[str]:
 def _headline(result: VvqmAssessment) -> Table:
     named = {"Failure rate (per hour)": result.failure_rate, "a (faults)": result.a, "b (per hour)": result.b}
     rows = [[name, *quantity_cells(quantity), quantity.mc_error] for name, quantity in named.items()]
-    note = (
-        f"MC error is the Monte Carlo standard error of the mean, from {result._draws:,} draws. b is integrated over."
-    )
+    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws. b is integrated over."
     return Table("Result", ["", *QUANTITY_COLUMNS, "MC error"], rows, note)
 
 

@@ -58,7 +58,7 @@ def test_gaffneys_formulas_give_their_worked_values():
 
 
 def test_model2_has_a_seventh_of_its_mass_on_the_far_ridge(park):
-    g, _, log_masses = HazardModel("model2", park._data).posterior([InitialFaults(Prior(10), 6)])
+    g, _, log_masses = HazardModel("model2", park.data_used).posterior([InitialFaults(Prior(10), 6)])
     assert special.softmax(log_masses[:, 0]) @ (g < -15) == pytest.approx(0.14, abs=0.01)
 
 
@@ -142,7 +142,7 @@ def test_it_agrees_with_jags_on_the_data_of_c_sfrat(tmp_path):
     program("jags")
     result = growth(shared("public", "failure_data", "csfrat_ds1.csv"), bayes=True, covariate="F")
     for name, fit in result.models.items():
-        chains, _ = run_jags(name, result._data.counts, result._data.effort, 90, 20_000, tmp_path, thin=2)
+        chains, _ = run_jags(name, result.data_used.counts, result.data_used.effort, 90, 20_000, tmp_path, thin=2)
         ours = {"remaining": fit.remaining.mean, "reliability": fit.reliability.mean}
         for node, value in (ours | {"deviance": fit.dic - fit.effective_parameters}).items():
             assert value == pytest.approx(chains[node].mean(), abs=4 * standard_error(chains[node], 20))

@@ -221,7 +221,7 @@ def test_late_failures_refute_a_curve_that_has_gone_flat():
     early = [*-100 * np.log1p(-(np.arange(40) + 0.5) / 40)]
     for late, refuted in (([], False), ([3900, 3950, 3990], True)):
         data = times(*early, *late, end=4000)
-        assert misfits(data, fit_model("goel_okumoto", data, intervals=False)._curve)[1] == refuted
+        assert misfits(data, fit_model("goel_okumoto", data, intervals=False).fitted_curve)[1] == refuted
         rate = class_rate([Defect("checking", time=time) for time in data.times], 4000, "goel_okumoto")
         assert rate.rate == data.failures / 4000  # without the late ones, the curve leaves no defect
     assert any("last fifth" in warning for warning in fit_growth(counts(600, 220, 80, 30, 10, 4, 1, 0, 0, 6)).warnings)
