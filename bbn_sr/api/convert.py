@@ -11,7 +11,7 @@ from bbn_sr.engine.inference import infer
 from bbn_sr.engine.partition import root_distributions
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.observations import Case, Observe, load_case
+from bbn_sr.formats.evidence.observations import Observe, ObservedProject, load_case
 from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.networks.conversion import TARGETS, Conversion, convert_network
 from bbn_sr.formats.networks.loading import several
@@ -57,7 +57,7 @@ def convert(
     return replace(result, warnings=warnings, provenance=record)
 
 
-def _with_sources(case: Case) -> Project:
+def _with_sources(case: ObservedProject) -> Project:
     """The project with a network that says where its numbers came from, since no tables file goes with the output."""
     project, network = case.project, case.project.network
     description = " ".join([network.description, *table_sources(network)]).strip()

@@ -42,7 +42,7 @@ class SystemEstimate(System):
 
 
 @dataclass(frozen=True)
-class Spread(Record):
+class MeanAndSd(Record):
     mean: float
     sd: float
 
@@ -133,12 +133,12 @@ class FaultSize(Result):
 
     population: Quantity
     fault_size: Quantity
-    mu: Spread
-    sigma: Spread
+    mu: MeanAndSd
+    sigma: MeanAndSd
     hyperpriors: Hyperpriors
     sensitivity: Sequence[PriorVariant]
     systems: Sequence[SystemEstimate]
-    typical_defects: Spread
+    typical_defects: MeanAndSd
     overstatement: float
     notice: str = ""
     output: str | None = None
@@ -193,9 +193,9 @@ def estimate_fault_size(experience: Experience, hyperpriors: Hyperpriors, defect
     )
 
 
-def _spread(values: Array, weights: Array) -> Spread:
+def _spread(values: Array, weights: Array) -> MeanAndSd:
     mean = float(weights @ values)
-    return Spread(mean, math.sqrt(weights @ (values - mean) ** 2))
+    return MeanAndSd(mean, math.sqrt(weights @ (values - mean) ** 2))
 
 
 def _variants(base: Hyperpriors) -> dict[str, Hyperpriors]:

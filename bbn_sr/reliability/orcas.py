@@ -43,7 +43,7 @@ _TESTS_NOTE = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Case:
+class OrcasCase:
     """`requirements` and `triggers` score each item from 0 to 1, or None where it was not assessed."""
 
     project: str
@@ -105,14 +105,14 @@ class FailureModes(Result):
     contributions: Mapping[str, Mapping[str, float]]
     coverage: Coverage
     which_tests_count: str = _TESTS_NOTE
-    case_used: Case = field(metadata=HIDDEN, repr=False, compare=False)
+    case_used: OrcasCase = field(metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         points = {**self.modes, "total": self.total}
         return [{"mode": name, "point": point} | self.uncertainty[name].to_dict() for name, point in points.items()]
 
 
-def failure_modes(case: Case, draws: int, seed: int) -> FailureModes:
+def failure_modes(case: OrcasCase, draws: int, seed: int) -> FailureModes:
     """Equation 1 of the paper. A mode that does not apply is dropped, and the others are not scaled up."""
     classes = {
         kind: class_rate([defect for defect in case.defects if defect.kind == kind], case.effort, case.growth)
@@ -146,7 +146,7 @@ def failure_modes(case: Case, draws: int, seed: int) -> FailureModes:
     )
 
 
-def _uncertainty(case: Case, classes: Mapping[str, ClassRate], draws: int, seed: int) -> dict[str, Quantity]:
+def _uncertainty(case: OrcasCase, classes: Mapping[str, ClassRate], draws: int, seed: int) -> dict[str, Quantity]:
     """Gamma rates times Dirichlet shares. Jeffreys priors keep a class or a mode that was not seen possible."""
     rng = np.random.default_rng(seed)
     columns = [list(MODES).index(mode) for mode in case.modes]
@@ -166,7 +166,7 @@ def _summary(sample: Array) -> Quantity:
     return Quantity(float(sample.mean()), sd, p05, p50, p95, sd / math.sqrt(len(sample)))
 
 
-def _coverage(case: Case) -> Coverage:
+def _coverage(case: OrcasCase) -> Coverage:
     scored: dict[str, Mapping[str, float | None]] = {"requirements": case.requirements}
     scored["triggers"] = trigger_scores(case.triggers) if case.triggers else {}
     requirements, triggers = (
@@ -178,7 +178,7 @@ def _coverage(case: Case) -> Coverage:
     return Coverage(requirements, triggers, mean, case.structure, gaps)
 
 
-def _rate_warnings(case: Case, classes: Mapping[str, ClassRate]) -> Iterator[str]:
+def _rate_warnings(case: OrcasCase, classes: Mapping[str, ClassRate]) -> Iterator[str]:
     found = sum(item.defects for item in classes.values())
     if not found:
         yield (
@@ -192,7 +192,7 @@ def _rate_warnings(case: Case, classes: Mapping[str, ClassRate]) -> Iterator[str
             yield f"The rate of {kind} defects is defects over effort, not {case.growth}'s. {item.growth.reason}"
 
 
-def _coverage_warnings(case: Case, coverage: Coverage) -> Iterator[str]:
+def _coverage_warnings(case: OrcasCase, coverage: Coverage) -> Iterator[str]:
     shares = {"requirements": coverage.requirements, "triggers": coverage.triggers}
     if missing := [kind for kind, share in shares.items() if share is None]:
         yield f"The coverage of {listing(missing, 'and')} is not given, so nothing shows how complete the testing was."

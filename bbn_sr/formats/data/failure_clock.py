@@ -5,11 +5,11 @@ from datetime import datetime, time
 
 from bbn_sr.errors import InputError, located, quote
 from bbn_sr.formats.reading.dates import DAY, RUN_TOGETHER, Readings, from_serial, readings, serial_kind, settle
-from bbn_sr.formats.reading.tabular import Row, Table
+from bbn_sr.formats.reading.tabular import InputTable, Row
 from bbn_sr.values import is_missing, is_number, parse_number
 
 
-def from_start(table: Table, column: str, start: object, *, is_dates: bool, intervals: bool) -> Table:
+def from_start(table: InputTable, column: str, start: object, *, is_dates: bool, intervals: bool) -> InputTable:
     """The table with `column` counted from the start of testing. Dates become days, and their rows are put in order.
 
     `is_dates` says that even plain numbers there are dates. With `intervals`, each row is the end of one.
@@ -35,7 +35,7 @@ def from_start(table: Table, column: str, start: object, *, is_dates: bool, inte
     return _with_column(table, column, list(zip(values, table.rows, strict=True)))
 
 
-def check_origin(table: Table, times: tuple[float, ...]) -> None:
+def check_origin(table: InputTable, times: tuple[float, ...]) -> None:
     """Times that start far from 0 and then hardly move are dates or readings of a clock, and not time in testing."""
     first, last = times[0], times[-1]
     if len(times) < 3 or not 0 < last - first < first / 4:
@@ -49,7 +49,7 @@ def check_origin(table: Table, times: tuple[float, ...]) -> None:
     table.warn(table.place, f"the times {finding} {advice}")
 
 
-def _from_dates(table: Table, column: str, start: object, intervals: bool) -> Table:
+def _from_dates(table: InputTable, column: str, start: object, intervals: bool) -> InputTable:
     found = []
     for row in table.rows:
         with table.faults.at(row.place):
@@ -113,5 +113,7 @@ def _shown(moment: datetime) -> str:
     return moment.isoformat(" ", "minutes").removesuffix(" 00:00")
 
 
-def _with_column(table: Table, column: str, values: list[tuple[float, Row]] | list[tuple[float | None, Row]]) -> Table:
+def _with_column(
+    table: InputTable, column: str, values: list[tuple[float, Row]] | list[tuple[float | None, Row]]
+) -> InputTable:
     return replace(table, rows=tuple(replace(row, cells={**row.cells, column: value}) for value, row in values))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from bbn_sr.errors import InputError
-from bbn_sr.formats.reading.tabular import Row, Table
+from bbn_sr.formats.reading.tabular import InputTable, Row
 
 LARGEST = 1e30  # of a time or an effort; its reciprocal is the smallest
 
@@ -23,7 +23,7 @@ def label(column: str) -> str:
     return column.upper() if column in COLUMNS.values() else column
 
 
-def numbers(table: Table, column: str | None, hint: str = "", *, whole: bool = False) -> list[float | None]:
+def numbers(table: InputTable, column: str | None, hint: str = "", *, whole: bool = False) -> list[float | None]:
     """A column of numbers, 0 or more. A cell at fault is recorded, and reads as None."""
     if column is None:
         return []
@@ -52,7 +52,12 @@ def _number(row: Row, column: str, hint: str, whole: bool) -> float:
 
 
 def running(
-    table: Table, totals: list[float | None], steps: list[float | None], columns: Sequence[str | None], *, exact: bool
+    table: InputTable,
+    totals: list[float | None],
+    steps: list[float | None],
+    columns: Sequence[str | None],
+    *,
+    exact: bool,
 ) -> list[float]:
     """A running total, from its own column or from its steps. Where both are there, they must agree."""
     if totals and steps:
@@ -75,7 +80,7 @@ def _last_digit(value: float) -> float:
     return next((10.0**-places for places in range(12) if round(value, places) == value), 0.0)
 
 
-def check_order(table: Table, values: list[float | None], column: str | None, cause: str, *, ties: bool) -> None:
+def check_order(table: InputTable, values: list[float | None], column: str | None, cause: str, *, ties: bool) -> None:
     known = [(row, value) for row, value in zip(table.rows, values, strict=False) if value is not None]
     wrong = [(row, a, b) for (_, a), (row, b) in pairwise(known) if b < a or (b == a and not ties)]
     for row, before, value in wrong:

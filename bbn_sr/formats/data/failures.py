@@ -11,7 +11,7 @@ from bbn_sr.formats.data.failure_clock import check_origin, from_start
 from bbn_sr.formats.data.failure_columns import COLUMNS, check_order, label, numbers, running, unit_ratio
 from bbn_sr.formats.reading.dates import readings
 from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.reading.tabular import NoHeader, Table, read_tables
+from bbn_sr.formats.reading.tabular import InputTable, NoHeader, read_tables
 from bbn_sr.reliability.growth.data import FailureCounts, FailureData, FailureTimes
 from bbn_sr.values import clean_text, fold, is_missing
 
@@ -91,7 +91,7 @@ def read_failure_data(
     return FailureFile(_until(table, data, end_time), others, warnings)
 
 
-def _until(table: Table, data: FailureData, end_time: float | None) -> FailureData:
+def _until(table: InputTable, data: FailureData, end_time: float | None) -> FailureData:
     """The data, with the last stretch of testing if it had no failure."""
     if end_time is not None and _checked_end(end_time, data.end) > data.end:
         if isinstance(data, FailureTimes):
@@ -107,7 +107,7 @@ def _until(table: Table, data: FailureData, end_time: float | None) -> FailureDa
     return data
 
 
-def _table(file: InputFile, sheet: str | None, dates: str | None, effort: str) -> Table:
+def _table(file: InputFile, sheet: str | None, dates: str | None, effort: str) -> InputTable:
     numeric = (*COLUMNS, *COLUMNS.values(), *_PER_ROW, "fault", effort)
     try:
         headers = [(dates,)] if dates else [*HEADERS, *OTHER_HEADERS]
@@ -127,7 +127,7 @@ def _table(file: InputFile, sheet: str | None, dates: str | None, effort: str) -
     return tables[0]
 
 
-def _names(table: Table, dates: str | None) -> Names:
+def _names(table: InputTable, dates: str | None) -> Names:
     """Which column holds what, in whichever layout the table has."""
     names = {ours: _column(table, ours, theirs) for ours, theirs in COLUMNS.items()}
     if dates:
@@ -142,7 +142,7 @@ def _names(table: Table, dates: str | None) -> Names:
     return names | {"per_row": next(iter(per_row), None)}
 
 
-def _rsrat_names(table: Table) -> Names:
+def _rsrat_names(table: InputTable) -> Names:
     """`time` is an interval's length, `fault` the failures within it, and `indicator` 1 a failure at its end."""
     indicator = "indicator" if "indicator" in table.columns else None
     if not indicator and "type" in table.columns and all(row.text("type") in ("0", "1") for row in table.rows):
@@ -166,7 +166,7 @@ def _rsrat_names(table: Table) -> Names:
     return {"interval_length": "time", "failures": "fault", "per_row": indicator}
 
 
-def _check_layout(table: Table, names: Names) -> None:
+def _check_layout(table: InputTable, names: Names) -> None:
     """Refuse what would be dropped without a word, or counted twice."""
     if numeric := [column for column in table.columns if table.rows[0].has_numbers(column)]:
         table.check_titles(lambda row: row.has_numbers(*numeric))
@@ -189,13 +189,13 @@ def _check_layout(table: Table, names: Names) -> None:
     table.pass_over("fn")  # SFRAT's numbering of the rows
 
 
-def _column(table: Table, ours: str, theirs: str) -> str | None:
+def _column(table: InputTable, ours: str, theirs: str) -> str | None:
     if ours in table.columns and theirs in table.columns:
         raise InputError(f'The columns "{ours}" and "{theirs.upper()}" mean the same. Keep one.', table.place)
     return ours if ours in table.columns else theirs if theirs in table.columns else None
 
 
-def _effort_column(table: Table, others: Sequence[str], covariate: str | None) -> str | None:
+def _effort_column(table: InputTable, others: Sequence[str], covariate: str | None) -> str | None:
     if covariate is None:
         return DEFAULT_COVARIATE if DEFAULT_COVARIATE in others else None
     if fold(covariate) not in others:
@@ -204,7 +204,7 @@ def _effort_column(table: Table, others: Sequence[str], covariate: str | None) -
     return fold(covariate)
 
 
-def _per_row(table: Table, column: str | None) -> list[int]:
+def _per_row(table: InputTable, column: str | None) -> list[int]:
     """How many failures each row has at its time: by `count`, by `indicator`, or else 1."""
     counts = [int(count or 0) for count in numbers(table, column, whole=True)] or [1] * len(table.rows)
     for row, count in zip(table.rows, counts, strict=True):
@@ -213,7 +213,7 @@ def _per_row(table: Table, column: str | None) -> list[int]:
     return counts
 
 
-def _failure_times(table: Table, names: Names) -> FailureData:
+def _failure_times(table: InputTable, names: Names) -> FailureData:
     columns = names["failure_time"], names["time_between_failures"]
     hint = "If it marks a last stretch without a failure, remove the row and give --end-time."
     totals, gaps = (numbers(table, column, hint) for column in columns)
@@ -246,10 +246,10 @@ def _failure_times(table: Table, names: Names) -> FailureData:
     return FailureTimes(tuple(each), times[-1])
 
 
-def _both_kinds(table: Table, names: Names, effort: str | None) -> FailureData:
+def _both_kinds(table: InputTable, names: Names, effort: str | None) -> FailureData:
     """Times and counts side by side, which must tell the same story. One kind may have more rows than the other."""
 
-    def rows_with(kinds: Sequence[str]) -> Table:
+    def rows_with(kinds: Sequence[str]) -> InputTable:
         columns = [column for kind in kinds if (column := names[kind])]
         rows = tuple(row for row in table.rows if not all(is_missing(row.cells.get(column)) for column in columns))
         if not rows:
@@ -279,7 +279,7 @@ def _both_kinds(table: Table, names: Names, effort: str | None) -> FailureData:
     raise InputError(message, table.place)
 
 
-def _times_by_row(table: Table, names: Names) -> list[float]:
+def _times_by_row(table: InputTable, names: Names) -> list[float]:
     totals, gaps = (numbers(table, names[kind]) for kind in _OF_TIMES)
     return running(table, totals, [] if totals else gaps, (), exact=False)
 
@@ -301,7 +301,7 @@ def _checked_end(end_time: float, last: float) -> float:
     return end_time
 
 
-def _failure_counts(table: Table, names: Names, effort: str | None) -> FailureCounts:
+def _failure_counts(table: InputTable, names: Names, effort: str | None) -> FailureCounts:
     times, counts = _intervals(table, names)
     efforts = _efforts(table, effort)
     if names["per_row"]:
@@ -313,11 +313,11 @@ def _failure_counts(table: Table, names: Names, effort: str | None) -> FailureCo
     return _checked_counts(table, times, counts, efforts, effort)
 
 
-def _efforts(table: Table, column: str | None) -> list[float]:
+def _efforts(table: InputTable, column: str | None) -> list[float]:
     return [value or 0.0 for value in numbers(table, column, "It is the effort spent in the interval.")]
 
 
-def _intervals(table: Table, names: Names) -> tuple[list[float], list[int]]:
+def _intervals(table: InputTable, names: Names) -> tuple[list[float], list[int]]:
     """Each interval's end, and its failures."""
     time_columns = names["time"], names["interval_length"]
     ends, lengths = (numbers(table, column) for column in time_columns)
@@ -338,7 +338,7 @@ def _intervals(table: Table, names: Names) -> tuple[list[float], list[int]]:
 
 
 def _checked_counts(
-    table: Table, times: list[float], counts: list[int], efforts: list[float], effort: str | None
+    table: InputTable, times: list[float], counts: list[int], efforts: list[float], effort: str | None
 ) -> FailureCounts:
     table.faults.check()
     first = int(times[0] == 0 and counts[0] == 0 and not any(efforts[:1]) and len(times) > 1)  # it marks the start

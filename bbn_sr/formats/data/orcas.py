@@ -11,11 +11,11 @@ from pydantic import Field
 
 from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.reading.files import InputFile, read_input
-from bbn_sr.formats.reading.tabular import Row, Table, read_tables
+from bbn_sr.formats.reading.tabular import InputTable, Row, read_tables
 from bbn_sr.formats.reading.xlsx import is_workbook
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
 from bbn_sr.reliability.class_rates import GROWTH_MODELS, Defect
-from bbn_sr.reliability.orcas import CLASSES, DEMAND_UNITS, MODES, PAPER_COUNTS, Case
+from bbn_sr.reliability.orcas import CLASSES, DEMAND_UNITS, MODES, PAPER_COUNTS, OrcasCase
 from bbn_sr.validation import Count, Schema, Text, validate
 from bbn_sr.values import clean_text, fold, is_missing, parse_count, parse_number
 
@@ -71,7 +71,7 @@ def is_case(file: InputFile) -> bool:
     return False
 
 
-def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[Case, list[InputFile]]:
+def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[OrcasCase, list[InputFile]]:
     """The case and every file read for it. `options` that are not None replace the file's keys of the same name."""
     reader = _Reader(file)
     for key, value in options.items():
@@ -100,7 +100,7 @@ class _Reader:
                     raise InputError(f"{key} is given twice. Keep one.")
                 self.data[key], self.data.places[key] = row.raw("value"), row.place
 
-    def case(self) -> Case:
+    def case(self) -> OrcasCase:
         unit = self.value("unit", _unit) or "test"
         effort = self.value("effort", _effort)
         if is_missing(self.data.get("effort")):
@@ -124,7 +124,7 @@ class _Reader:
         notices = [self.data.get("notice"), *(row.cells.get("notice") for row in rows)]
         if repeated := [quote(name) for name, uses in ids.items() if name and uses > 1]:
             notices.append(f"Several rows share an id ({listing(repeated, 'and', 4)}). Each of them is counted.")
-        case = Case(
+        case = OrcasCase(
             project=clean_text(self.data.get("project")) or self.file.stem,
             effort=effort,
             unit=unit,
@@ -235,7 +235,7 @@ class _Reader:
         return rows
 
 
-def _like_counts(table: Table) -> list[str]:
+def _like_counts(table: InputTable) -> list[str]:
     """Columns that may hold numbers of defects: by their names, or as numbers beside one row for each class."""
     classes = {_class_name(row.cells.get("class")) for row in table.rows}
     is_summary = len(classes) == len(table.rows) > 0 and "id" not in table.columns

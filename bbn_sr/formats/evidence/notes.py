@@ -6,13 +6,13 @@ from typing import Any
 from bbn_sr.engine.model.evidence import Observation, flatten
 from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, place_of, quote
-from bbn_sr.formats.reading.tabular import Row, Table
+from bbn_sr.formats.reading.tabular import InputTable, Row
 from bbn_sr.values import clean_text, fold
 
 _COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 
-def table_notes(tables: Iterable[Table], network: Network) -> dict[str, str]:
+def table_notes(tables: Iterable[InputTable], network: Network) -> dict[str, str]:
     pairs = []
     for table in tables:
         for row, note in ((row, _note(row, name)) for row in table.rows for name in _COLUMNS if name in row.cells):

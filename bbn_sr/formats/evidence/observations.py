@@ -20,7 +20,7 @@ _PLACE = "observe"
 
 
 @dataclass(frozen=True)
-class Case:
+class ObservedProject:
     """`words` are the observations as the command line takes them."""
 
     project: Project
@@ -31,7 +31,7 @@ class Case:
 
 def load_case(
     network: FileLike, tables: list[FileLike], evidence: EvidenceLike | None, given: Observe, *, complete: bool = True
-) -> Case:
+) -> ObservedProject:
     """What is `given` replaces what the evidence file says of the same node."""
     if network is None:
         raise InputError("Name a network: a file, or a shipped model.", "network")
@@ -52,7 +52,7 @@ def load_case(
     merged = Evidence({**kept.values, **seen.values}, {**kept.places, **seen.places})
     warnings = [project.notice, *(f"The value given for {name} means that it is not observed." for name in blank)]
     words = tuple(f"{item.name}={_text(item.value)}" for item in items)
-    return Case(replace(project, evidence=merged), files, words, tuple(filter(None, warnings)))
+    return ObservedProject(replace(project, evidence=merged), files, words, tuple(filter(None, warnings)))
 
 
 def node_finder(network: Network) -> dict[str, str]:

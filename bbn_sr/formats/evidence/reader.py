@@ -15,7 +15,7 @@ from bbn_sr.errors import InputError, Problem, Problems, listing, located, place
 from bbn_sr.formats.evidence.notes import mapping_notes, table_notes
 from bbn_sr.formats.networks.loading import Model, load_model
 from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
-from bbn_sr.formats.reading.tabular import Row, Table, read_tables
+from bbn_sr.formats.reading.tabular import InputTable, Row, read_tables
 from bbn_sr.formats.reading.unread import warn_of_shift
 from bbn_sr.formats.reading.xlsx import is_workbook, workbook_lines
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
@@ -158,11 +158,11 @@ def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[t
                     break
 
 
-def _tables(file: InputFile) -> list[Table]:
+def _tables(file: InputFile) -> list[InputTable]:
     return read_tables(file, ("item", "value"), numbers=("value",), sums=())  # a total's name is no item
 
 
-def _items_of_tables(tables: Iterable[Table], problems: Problems) -> Iterator[tuple[bool, Observation]]:
+def _items_of_tables(tables: Iterable[InputTable], problems: Problems) -> Iterator[tuple[bool, Observation]]:
     for table in tables:
         table.check_titles(has_item)
         with problems.at():
@@ -177,14 +177,14 @@ def _items_of_tables(tables: Iterable[Table], problems: Problems) -> Iterator[tu
                     raise InputError(f"The value {quote(row.raw('value'))} has no item. Name the node that it is for.")
 
 
-def _check_left_out(file: InputFile, tables: Sequence[Table], network: Network, problems: Problems) -> None:
+def _check_left_out(file: InputFile, tables: Sequence[InputTable], network: Network, problems: Problems) -> None:
     for table in tables:
         warn_of_stray_states(table, network)
     if tables and is_workbook(file):
         _check_other_sheets(file, {table.sheet for table in tables}, network, problems)
 
 
-def warn_of_stray_states(table: Table, network: Network, prefix: str = "") -> None:
+def warn_of_stray_states(table: InputTable, network: Network, prefix: str = "") -> None:
     """A rating that was typed beside its cell would pass for "not observed". Items are `prefix` and a node's id."""
     ids = {prefix + fold(name): name for name in network.nodes}
     for row in (row for row in table.rows if is_missing(row.cells.get("value"))):

@@ -2,7 +2,7 @@
 
 Each InputFile has a Ledger. `read_tables` enters the sheets and columns that it finds, and a Row ticks off each column
 that a reader asks for. `provenance` gathers what is left, and every Result adds that to its warnings. So a reader need
-do nothing to have unread input named, and must call `Table.pass_over` to drop a column in silence.
+do nothing to have unread input named, and must call `InputTable.pass_over` to drop a column in silence.
 """
 
 from collections.abc import Iterator, Sequence

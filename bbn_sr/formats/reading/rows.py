@@ -92,7 +92,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """`titles` holds the rows above the header; `about`, what a YAML file has beside its rows.
 
     `faults` holds the rows that could not be split into cells. Add your own problems to it and call its `check`, so

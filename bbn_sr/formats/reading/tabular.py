@@ -12,14 +12,14 @@ from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, q
 from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.formats.reading.grids import Line, Unreadable, split_text, text_lines
 from bbn_sr.formats.reading.ledger import PROSE
-from bbn_sr.formats.reading.rows import Row, Table
+from bbn_sr.formats.reading.rows import InputTable, Row
 from bbn_sr.formats.reading.split_numbers import SplitNumbers
 from bbn_sr.formats.reading.unread import enter_columns, is_our_guide, warn_of_layout, warn_of_shifts
 from bbn_sr.formats.reading.xlsx import is_workbook, read_workbook
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
 from bbn_sr.values import DecimalMark, check_format, clean_text, decimal_mark, fold, is_missing
 
-__all__ = ["NoHeader", "Row", "Table", "read_table", "read_tables"]
+__all__ = ["InputTable", "NoHeader", "Row", "read_table", "read_tables"]
 
 _HEADER_SEARCH_ROWS = 50
 _NUMBER_SIGN = re.compile(r"\s*# +[0-9]")
@@ -64,7 +64,7 @@ def read_table(
     numbers: Collection[str] = (),
     sums: Collection[str] | None = None,
     sheet: str | None = None,
-) -> Table:
+) -> InputTable:
     """The file's one table. Its header is the first row that has all the columns of one of `headers`.
 
     `numbers` are the columns that may hold numbers. Only they show the decimal mark: "4.2" elsewhere may be a clause.
@@ -84,7 +84,7 @@ def read_tables(
     numbers: Collection[str] = (),
     sums: Collection[str] | None = None,
     sheet: str | None = None,
-) -> list[Table]:
+) -> list[InputTable]:
     """As `read_table`, but a workbook may have the table on several sheets. There is at least one."""
     tables = _tables(file, _Wanted(headers, numbers), sheet)
     for table in tables:
@@ -93,7 +93,7 @@ def read_tables(
     return tables
 
 
-def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[Table]:
+def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTable]:
     if is_workbook(file):
         return _from_workbook(file, wanted, sheet)
     if file.suffix in (".xlsx", ".xlsm"):
@@ -103,7 +103,7 @@ def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[Table]:
     return [_from_yaml(file, wanted) if file.suffix in YAML_SUFFIXES else _from_text(file, wanted)]
 
 
-def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[Table]:
+def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTable]:
     book = read_workbook(file)
     sheets = book.sheets
     if sheet is not None:
@@ -144,7 +144,7 @@ def _check_near_header(place: str, lines: Sequence[Line], wanted: _Wanted) -> No
                     raise InputError(f"{message}, or hide the sheet.", f"{place}, row {number}")
 
 
-def _from_text(file: InputFile, wanted: _Wanted) -> Table:
+def _from_text(file: InputFile, wanted: _Wanted) -> InputTable:
     delimiters, text = split_text(file.text())
     found, near = [], ""
     for delimiter in delimiters:
@@ -192,7 +192,7 @@ def _from_lines(
     wanted: _Wanted,
     delimiter: str,
     sheet: str | None = None,
-) -> Table:
+) -> InputTable:
     header_number, header = lines[start]
     names = _names(header)
     named = [name for name in names if name]
@@ -232,7 +232,7 @@ def _from_lines(
         if len(words) == 2 and fold(words[0]) == "format":
             check_format(words[1], place)
     titles = tuple(as_row(number, cells) for number, cells in lines[:start] if not _is_aside(cells, names))
-    return Table(
+    return InputTable(
         place, tuple(dict.fromkeys(named)), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger
     )
 
@@ -254,7 +254,7 @@ def _is_aside(cells: Sequence[Any], names: Sequence[str]) -> bool:
     return same_start and _names(cells) == names
 
 
-def _from_yaml(file: InputFile, wanted: _Wanted) -> Table:
+def _from_yaml(file: InputFile, wanted: _Wanted) -> InputTable:
     headers = wanted.headers
     data = parse_yaml(file.text(), file.name)
     about: dict[str, Any] = {}
@@ -283,4 +283,4 @@ def _from_yaml(file: InputFile, wanted: _Wanted) -> Table:
             entry.named[name].append(value)
     entry.keys = [key for key, value in about.items() if key not in _ABOUT and not is_missing(value)]
     rows = tuple(Row(item.place, row, "unstated", entry.read) for item, row in zip(data, cells, strict=True))
-    return Table(file.name, columns, rows, about=about, ledger=file.ledger)
+    return InputTable(file.name, columns, rows, about=about, ledger=file.ledger)

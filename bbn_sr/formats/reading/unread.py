@@ -7,7 +7,7 @@ from typing import Any
 from bbn_sr.errors import listing, quote
 from bbn_sr.formats.reading.grids import Line
 from bbn_sr.formats.reading.ledger import PROSE, Ledger
-from bbn_sr.formats.reading.rows import Table
+from bbn_sr.formats.reading.rows import InputTable
 from bbn_sr.formats.reading.xlsx import Sheet
 from bbn_sr.values import is_missing, is_number
 
@@ -39,7 +39,7 @@ def enter_columns(
     return entry.read
 
 
-def warn_of_shifts(table: Table, numbers: Collection[str]) -> None:
+def warn_of_shifts(table: InputTable, numbers: Collection[str]) -> None:
     """A row whose only number stands one cell beside its column would pass for a blank one."""
     wanted = [name for name in table.columns if name in numbers]
     sides = [pair for a, b in pairwise(table.columns) for pair in ((a, b), (b, a))]
@@ -52,11 +52,11 @@ def warn_of_shifts(table: Table, numbers: Collection[str]) -> None:
                 warn_of_shift(table, row.place, name, other, cell)
 
 
-def warn_of_shift(table: Table, place: str, blank: str, column: str, cell: object) -> None:
+def warn_of_shift(table: InputTable, place: str, blank: str, column: str, cell: object) -> None:
     table.warn(place, f"{blank} is blank, and {quote(cell)} under {column} is not read. If it is the {blank}, move it.")
 
 
-def warn_of_layout(table: Table, sheet: Sheet, start: int, names: Sequence[str]) -> None:
+def warn_of_layout(table: InputTable, sheet: Sheet, start: int, names: Sequence[str]) -> None:
     """Where a sheet does not look as it is read: hidden cells count, and a cell merged sideways fills one column."""
     ledger, place, body = table.ledger, table.place, dict(sheet.lines[start + 1 :])
     if hidden := sorted(sheet.hidden_rows & body.keys()):
