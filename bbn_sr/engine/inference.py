@@ -60,8 +60,14 @@ def infer(
     return replace(
         found,
         nodes={name: nodes[name] for name in network.nodes if name in partition.asked and name in nodes},
-        warnings=(*network.notices, *_range_warnings(network, partition.roots), *discrete.warnings, *found.warnings),
+        warnings=(*network.notices, *range_warnings(network, partition.roots), *discrete.warnings, *found.warnings),
     )
+
+
+def carry_exactly(partition: Partition, settings: Settings, discrete: ExactPosterior | None = None) -> Posterior:
+    """What the exact method gives, with nothing drawn. Raises `NotExact` where the settings would not use it."""
+    most_work = _MOST_WORK[settings.method][bool(partition.observed)]
+    return carry(partition, discrete or _solve_discrete(partition, settings), most_work)
 
 
 def _solve_discrete(partition: Partition, settings: Settings) -> ExactPosterior:
@@ -73,7 +79,7 @@ def _solve_discrete(partition: Partition, settings: Settings) -> ExactPosterior:
 def _by_method(partition: Partition, discrete: ExactPosterior, settings: Settings) -> Posterior:
     if settings.method != MONTE_CARLO:
         try:
-            exact = carry(partition, discrete, _MOST_WORK[settings.method][bool(partition.observed)])
+            exact = carry_exactly(partition, settings, discrete)
         except NotExact as reason:
             if settings.method == EXACT:
                 find_streams(partition.network, partition.evidence, partition.random)  # names counts that do not add up
@@ -101,7 +107,7 @@ def _with_the_rest_drawn(exact: Posterior, partition: Partition, settings: Setti
     return replace(exact, nodes=nodes, warnings=warnings, draws=drawn.draws)
 
 
-def _range_warnings(network: Network, roots: Mapping[str, Distribution]) -> list[str]:
+def range_warnings(network: Network, roots: Mapping[str, Distribution]) -> list[str]:
     warnings = []
     for name, distribution in roots.items():
         node = network.nodes[name]

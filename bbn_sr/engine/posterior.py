@@ -24,7 +24,7 @@ RELIABLE_DRAWS = 100  # with fewer effective draws than this, even the Monte Car
 class Settings:
     """How a network is solved: the `engine` is for its discrete nodes, and the `method` for its counts.
 
-    `draws` and `seed` govern whatever is drawn. With `draws` None, there is the default, and more where that is too few.
+    `draws` and `seed` govern whatever is drawn. With `draws` None, as many are made as the precision needs.
     """
 
     draws: int | None = None

@@ -32,6 +32,7 @@ class Query(Result):
     view = "query"
 
     network: str
+    method: str
     evidence: EvidenceSummary
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
     spread: Spread | None = field(repr=False)
@@ -64,6 +65,7 @@ def query_network(network: Network, evidence: Evidence, settings: Settings, want
     spread, warnings = table_spread(used, evidence, wanted, draws=settings.draws or SPREAD_DRAWS, seed=settings.seed)
     return Query(
         network=network.name,
+        method=posterior.method,
         evidence=_summary(evidence, posterior),
         nodes=dict(posterior.nodes),
         spread=spread,

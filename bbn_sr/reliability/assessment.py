@@ -12,12 +12,13 @@ from bbn_sr.engine.partition import Likelihood
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.spread.intervals import Spread, table_spread
 from bbn_sr.errors import InputError, Problem, located
-from bbn_sr.limits import DEFAULT_CONFIDENCE
+from bbn_sr.limits import DEFAULT_CONFIDENCE, EXACT
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import CountCheck, check_counts
 from bbn_sr.reliability.pfd import PfdDistribution, failure_model
 from bbn_sr.reliability.plan import Plan, make_plan
 from bbn_sr.reliability.project import Project, Tests
+from bbn_sr.reliability.ratings import reversal_warnings
 from bbn_sr.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result
 
 # An estimate is weak when four standard errors are more than this share of it: from ratings alone, and when weighted.
@@ -43,8 +44,10 @@ class Attributes(Record):
 class Assessment(Result):
     """A project's residual defects and PFD, with the posterior of every node.
 
-    `counts` says how expected each observed count was. `effective_draws` is what the weighted draws are worth.
-    `spread` says how far the qualities' probabilities move over draws of the tables.
+    `method` says how the counts were solved, and `counts` how expected each observed one was. `effective_draws` is
+    what the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
+    qualities' probabilities move over draws of the tables. Reports also read the `subject` that was assessed, the whole
+    `pfd_distribution`, and the number of `draws_made`.
     """
 
     view = "assess"
@@ -52,6 +55,7 @@ class Assessment(Result):
     project: str
     file: str
     model: str
+    method: str
     pfd: Quantity
     residual_defects: ResidualDefects
     plan: Plan | None = field(default=None, metadata=OPTIONAL)
@@ -135,11 +139,15 @@ def check_reliable(effective_draws: float, file: str) -> None:
         )
 
 
+def tests_likelihood(project: Project) -> Likelihood | None:
+    """What the tests say of the residual defects, if there are any."""
+    model = failure_model(fault_size_of(project), project.tests)
+    return Likelihood(residual_node(project), model.log_likelihood, "the test results") if project.tests else None
+
+
 def infer_project(project: Project, settings: Settings, wanted: list[str] | None = None) -> Posterior:
     """The posterior given all the evidence, tests included, with the draws of the residual defects kept."""
-    residual = residual_node(project)
-    model = failure_model(fault_size_of(project), project.tests)
-    likelihood = Likelihood(residual, model.log_likelihood, "the test results") if project.tests else None
+    residual, likelihood = residual_node(project), tests_likelihood(project)
     with located(project.file):
         return infer(project.network, project.evidence, settings, wanted=wanted, keep=[residual], likelihood=likelihood)
 
@@ -161,11 +169,12 @@ def assess_project(
     nodes = dict(posterior.nodes)
     if project.tests and distribution.model.fault_size.sd:
         nodes[project.output("fault_size")] = distribution.fault_size()
-    counts, count_warnings = check_counts(project, settings.seed)
+    counts, count_warnings = check_counts(project, settings)
     ratings = [node.id for node in project.network.with_role("rating")]
     spread, spread_warnings = _quality_spread(project, settings.seed)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
+        *reversal_warnings(project, settings, residual, tests_likelihood(project)),
         *_plan_warnings(plan),
         *_precision_warnings(residual_defects, pfd, plan, posterior),
     ]
@@ -173,6 +182,7 @@ def assess_project(
         project=project.name,
         file=project.file,
         model=project.network.name,
+        method=posterior.method,
         pfd=pfd,
         residual_defects=residual_defects,
         plan=plan,
@@ -199,11 +209,13 @@ def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[st
 
 def _plan_warnings(plan: Plan | None) -> list[str]:
     if plan and plan.tests_needed is None:
-        return ["No number of tests can be given: no draw allows a PFD as low as the goal."]
+        return ["No number of tests can be given: the evidence allows no PFD as low as the goal."]
     return []
 
 
 def _precision_warnings(defects: Quantity, pfd: Quantity, plan: Plan | None, posterior: Posterior) -> list[str]:
+    if posterior.method == EXACT:
+        return []
     if defects.mean == 0:
         return [
             f"None of {posterior.draws:,} draws had a residual defect. The PFD is shown as 0, but is only too small "

@@ -1,16 +1,21 @@
 """How expected a project's counts of defects were."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePath
 
 import numpy as np
 
-from bbn_sr.engine.inference import infer
+from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.inference import carry_exactly, infer
 from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.errors import listing
+from bbn_sr.limits import MONTE_CARLO
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import Quantity, Record
 
@@ -32,27 +37,38 @@ class CountCheck(Record):
         return min(self.p_at_most, self.p_at_least) < _CONFLICT
 
 
-def check_counts(project: Project, seed: int) -> tuple[dict[str, CountCheck], list[str]]:
+def check_counts(project: Project, settings: Settings) -> tuple[dict[str, CountCheck], list[str]]:
     """A check of each observed count, and the warnings that they call for."""
     counts = project.counts
     if not counts:
         return {}, []
-    before = project.evidence.without(counts)
-    sample = infer(project.network, before, Settings(_DRAWS, seed, "numpy"), wanted=(), keep=counts).sample
-
-    def check(draws: Array, seen: int) -> CountCheck:
-        mean, error = sample.mean(draws)
-        levels = np.quantile(draws, [0.05, 0.5, 0.95], weights=sample.weights, method="inverted_cdf").tolist()
-        expected = Quantity(mean, sample.mean((draws - mean) ** 2)[0] ** 0.5, *levels, mc_error=error)  # type: ignore[misc]
-        return CountCheck(seen, expected, sample.mean(draws <= seen)[0], sample.mean(draws >= seen)[0])
-
-    checks = {name: check(sample.values[name], seen) for name, seen in counts.items()}
-    conflicts = {name: item for name, item in checks.items() if item.conflict}
-    found = [node.id for node in project.network.with_role("found") if node.id in counts]
-    if len(found) > 1:  # counts that are each a little odd can be very odd together
-        total = check(np.sum([sample.values[name] for name in found], axis=0), sum(counts[name] for name in found))
-        conflicts |= {"The total of the defects found": total} if total.conflict else {}
+    network, before = project.network, project.evidence.without(counts)
+    found = [node.id for node in network.with_role("found") if node.id in counts]
+    exact: Mapping[str, Array] = {}
+    if settings.method != MONTE_CARLO:
+        with suppress(NotExact):
+            residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
+            partition = Partition(network, before, counts, residual)
+            exact = carry_exactly(partition, Settings(engine="numpy", method=settings.method)).counts
+    checks = {name: _check(Draws.exact(name, exact[name]), [name], counts[name]) for name in counts if name in exact}
+    together = {}
+    if len(checks) < len(counts) or len(found) > 1:
+        drawn = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO)
+        sample = infer(network, before, drawn, wanted=(), keep=counts).sample
+        checks = {name: checks.get(name) or _check(sample, [name], seen) for name, seen in counts.items()}
+        if len(found) > 1:  # counts that are each a little odd can be very odd together
+            together["The total of the defects found"] = _check(sample, found, sum(counts[name] for name in found))
+    conflicts = {name: item for name, item in (checks | together).items() if item.conflict}
     return checks, [*_conflict_warnings(conflicts), *_zero_warning(project, found), *_source_warning(project)]
+
+
+def _check(sample: Draws, names: Sequence[str], seen: int) -> CountCheck:
+    """Of the sum of these nodes."""
+    values = np.sum([sample.values[name] for name in names], axis=0)
+    mean, error = sample.mean(values)
+    p05, p50, p95 = np.quantile(values, [0.05, 0.5, 0.95], weights=sample.weights, method="inverted_cdf").tolist()
+    expected = Quantity(mean, sample.mean((values - mean) ** 2)[0] ** 0.5, p05, p50, p95, error)
+    return CountCheck(seen, expected, *(min(sample.mean(tail)[0], 1.0) for tail in (values <= seen, values >= seen)))
 
 
 def _conflict_warnings(conflicts: Mapping[str, CountCheck]) -> list[str]:

@@ -97,22 +97,24 @@ class FailureModel:
             self._chunks[index] = cells, log_likelihood
         return self._chunks[index]
 
-    def _chunks_up_to(self, most: float) -> list[tuple[Array, Array]]:
+    def chunks_up_to(self, most: float) -> list[tuple[Array, Array]]:
+        """`cells` and the tests' log-likelihood on the grid of counts, in the pieces in which they are kept."""
         return [self._chunk(index) for index in range(int(_position(np.array(most)) + 1) // _EXACT_COUNTS + 1)]
 
     def cells(self, most: float) -> Array:
         """For the grid of counts up to `most`, the probability of each cell after the tests."""
-        return np.concatenate([cells for cells, _ in self._chunks_up_to(most)])
+        return np.concatenate([cells for cells, _ in self.chunks_up_to(most)])
 
     def log_likelihood(self, defects: Array) -> Array:
         """Of the test results, up to a constant, with the fault size integrated out."""
-        logs = np.maximum(np.concatenate([log for _, log in self._chunks_up_to(defects.max())]), -1e300)
+        logs = np.maximum(np.concatenate([log for _, log in self.chunks_up_to(defects.max())]), -1e300)
         found = at_counts(defects, logs, -math.inf if self.failures else 0.0)
         return np.where(found > -1e290, found, -np.inf)
 
     def mean_pfd(self, defects: Array) -> Array:
         """The expected PFD for each number of defects, after the tests."""
-        return at_counts(defects, (self.cells(defects.max()) * self.pfd).sum(axis=1), 0.0)
+        means = [cells @ self.pfd for cells, _ in self.chunks_up_to(defects.max())]
+        return at_counts(defects, np.concatenate(means), 0.0)
 
     def share_within(self, goal: float) -> Array:
         """How much of each cell meets the goal."""
@@ -164,17 +166,17 @@ class PfdDistribution:
         return float(self.probabilities[self.defects == 0].sum())
 
     @cached_property
-    def _by_count(self) -> Array:
-        rows = self.model.cells(self.defects.max())
-        some = self.defects > 0
+    def _on_grid(self) -> Array:
+        """The probabilities of the numbers of defects, shared out over the grid of counts."""
+        some, length = self.defects > 0, _EXACT_COUNTS * len(self.model.chunks_up_to(self.defects.max()))
         below, share = np.divmod(_position(self.defects[some]), 1)
-        weights = np.bincount(below.astype(int), self.probabilities[some] * (1 - share), len(rows))
-        weights += np.bincount(below.astype(int) + 1, self.probabilities[some] * share, len(rows))
-        return rows * weights[:, None]
+        weights = np.bincount(below.astype(int), self.probabilities[some] * (1 - share), length)
+        return weights + np.bincount(below.astype(int) + 1, self.probabilities[some] * share, length)
 
     @cached_property
     def cells(self) -> Array:
-        return self._by_count.sum(axis=0)
+        chunks = zip(self._on_grid.reshape(-1, _EXACT_COUNTS), self.model.chunks_up_to(self.defects.max()), strict=True)
+        return np.sum([weights @ cells for weights, (cells, _) in chunks], axis=0)
 
     @cached_property
     def _levels(self) -> Array:
@@ -197,9 +199,10 @@ class PfdDistribution:
     def fault_size(self) -> Quantity:
         """The fault size after the tests. Where there is no defect, they say nothing of it."""
         model = self.model
-        counts = _count_at(np.arange(len(self._by_count)))
+        counts = _count_at(np.arange(len(self._on_grid)))
         log_hazards = np.append(model.middles - np.log(counts)[:, None], model.middles)
-        weights = np.append(self._by_count, self.p_zero * model.prior_cells(np.ones(1)))
+        by_count = model.cells(self.defects.max()) * self._on_grid[:, None]
+        weights = np.append(by_count, self.p_zero * model.prior_cells(np.ones(1)))
         sizes, weights = _probability(log_hazards[weights > 1e-18]), weights[weights > 1e-18]
         mean = float((weights * sizes).sum())
         p05, p50, p95 = np.quantile(sizes, _LEVELS, weights=weights, method="inverted_cdf").tolist()

@@ -42,6 +42,8 @@ def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Draw
 
 def _error(pfd: PfdDistribution, goal: float, tests: float, sample: Draws, defects: Array) -> float:
     """The error of the confidence after these tests, over the confidence that one more test adds."""
+    if sample.is_exact:
+        return 0.0
     passing, meeting = pfd.model.passing(defects, goal, tests)
     reached, step = pfd.confidence(goal, tests), max(0.001 * tests, 1)
     _, error = sample.mean(meeting - reached * passing)

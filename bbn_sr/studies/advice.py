@@ -77,7 +77,8 @@ class Unrated(Record):
 class Advice(Result):
     """Single `changes`, the `lifts` of whole activities, and the attributes to `rate_next`: each the best first.
 
-    `exact` says whether the means of the residual defects are in closed form.
+    `method` says how the counts were solved. `exact` says whether the means of the residual defects are free of Monte
+    Carlo error, as they can be by either method.
     """
 
     view = "advise"
@@ -88,6 +89,7 @@ class Advice(Result):
     residual_defects: Estimate
     pfd: Estimate | None = field(default=None, metadata=OPTIONAL)
     failure_rate: Estimate | None = field(default=None, metadata=OPTIONAL)
+    method: str
     exact: bool
     changes: tuple[Change, ...]
     lifts: tuple[Lift, ...]
@@ -131,6 +133,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         file=project.file,
         model=project.network.name,
         **base,
+        method=variants.method,
         exact=variants.exact,
         changes=tuple(sorted(filter(_is_gain, changes), key=_rank)),
         lifts=tuple(sorted(filter(_is_gain, lifts), key=_rank)),

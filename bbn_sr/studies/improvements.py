@@ -10,8 +10,8 @@ from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.reliability.project import Project
+from bbn_sr.reliability.ratings import named_best_first
 from bbn_sr.studies.outcomes import Variants
-from bbn_sr.values import fold
 
 _ROLES = ("quality", "rating")
 
@@ -87,16 +87,14 @@ class Response:
 
     def best_first(self, node: DiscreteNode) -> Sequence[str]:
         """States are written in order, from either end. Where their names do not say which, their effect does."""
-        names = [fold(state) for state in node.states]
-        if "high" in names and "low" in names:
-            forwards = names.index("high") < names.index("low")
-        elif node is self.node:
+        forwards = named_best_first(node.states)
+        if forwards is None and node is self.node:
             possible = self._log_evidence[:, 0] > -np.inf
             ends = [means[possible, 0][[0, -1]] for means in self._means.values() if possible.any()]
             forwards = next((first < last for first, last in ends if not np.isclose(first, last, 1e-9, 0)), True)
-        else:
+        elif forwards is None:
             best, *_, worst = [self.node.states.index(state) for state in self.best_first(self.node)] * 2
-            forwards = (node.table[best] - node.table[worst]) @ np.arange(len(names)) <= 0
+            forwards = (node.table[best] - node.table[worst]) @ np.arange(len(node.states)) <= 0
         return node.states if forwards else node.states[::-1]
 
     def better_states(self, node: DiscreteNode) -> Sequence[str]:

@@ -28,7 +28,7 @@ _TOO_FEW = f"no question has more than {LEAST_KEPT} answers, and each must keep 
 
 
 @dataclass(frozen=True, kw_only=True)
-class Case(Outcome):
+class Refit(Outcome):
     """The project with so many answers `left_out`. `nodes` has its quantities and its defects, phase by phase."""
 
     left_out: int
@@ -51,7 +51,7 @@ class Sensitivity(Result):
     or the failure rate. `outliers` counts each expert's answers that the study "all" drops.
     `dropped` gives the fewest and the most answers that a question really lost. `not_done` gives the reason for each
     study that dropped nothing or has no result: its figures, if it has any, are the base's and show nothing.
-    `exact` says whether the means of the residual defects are in closed form.
+    `method` and `exact` are those of `Advice`.
     """
 
     view = "sensitivity"
@@ -62,10 +62,11 @@ class Sensitivity(Result):
     drop: int
     dropped: Dropped
     not_done: Mapping[str, str]
+    method: str
     exact: bool
-    base: Case
-    studies: Mapping[str, Case]
-    experts: Mapping[str, Case]
+    base: Refit
+    studies: Mapping[str, Refit]
+    experts: Mapping[str, Refit]
     most_influential: str | None
     outliers: Mapping[str, int]
     subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
@@ -101,7 +102,7 @@ def study_sensitivity(
         if node.role in _PHASE_ROLES or (node.parents and group_of(network, name) not in (None, ATTRIBUTES))
     ]
     variants = compare(cases.projects, settings, shown)
-    found: dict[str, dict[str, Case]] = {"study": {}, "expert": {}}
+    found: dict[str, dict[str, Refit]] = {"study": {}, "expert": {}}
     for index, (kind, name, left_out) in enumerate(cases.labels, start=1):
         if variants.log_evidence[index, 0] > -float("inf"):
             found[kind][name] = _case(variants, index, left_out, shown)
@@ -116,6 +117,7 @@ def study_sensitivity(
         drop=drop,
         dropped=cases.dropped,
         not_done=cases.not_done,
+        method=variants.method,
         exact=variants.exact,
         base=_case(variants, 0, 0, shown),
         studies=found["study"],
@@ -131,7 +133,7 @@ def study_sensitivity(
     )
 
 
-def _most_influential(experts: Mapping[str, Case]) -> tuple[str, str | None]:
+def _most_influential(experts: Mapping[str, Refit]) -> tuple[str, str | None]:
     """The first output that any expert moves beyond its error, and the expert who moves it most."""
     for output in OUTPUTS:
         values = {name: value for name, case in experts.items() if (value := case.outputs.get(output))}
@@ -140,13 +142,13 @@ def _most_influential(experts: Mapping[str, Case]) -> tuple[str, str | None]:
     return OUTPUTS[0], None
 
 
-def _case(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -> Case:
+def _case(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -> Refit:
     def of(means: Any, sds: Any = None) -> Estimate:
         return estimate(means[index], means[0] if index else None, None if sds is None else float(sds[index]))
 
     nodes = {name: of(variants.nodes[name], variants.sds[name]) for name in shown}
     outputs = {name: of(means, variants.output_sds.get(name)) for name, means in variants.outputs.items()}
-    return Case(left_out=left_out, nodes=nodes, **outputs)
+    return Refit(left_out=left_out, nodes=nodes, **outputs)
 
 
 def _from(origin: Origin, entries: Mapping[str, Entry]) -> dict[str, Entry]:

@@ -14,6 +14,10 @@ from bbn_sr.engine.model.network import BandNode, DiscreteNode, Network, Quantit
 from bbn_sr.errors import InputError
 
 
+class Impossible(InputError):
+    """The evidence on the discrete nodes has probability 0."""
+
+
 @dataclass
 class Component:
     """Unobserved nodes that depend on one another, and on no other unobserved node.
@@ -121,7 +125,8 @@ class DiscretePart:
         blamed = blamed or [name for name, _ in component.likelihoods]
         above = self.network.with_ancestors([*blamed, *component.tables])
         names = [name for name in self.evidence.values if name in above and name not in blamed] + blamed
-        raise self.evidence.error(names, "The evidence is impossible: the network gives probability 0 to {}.")
+        error = self.evidence.error(names, "The evidence is impossible: the network gives probability 0 to {}.")
+        raise Impossible(error.problems)
 
 
 def likelihood_weights(node: object, evidence: Evidence) -> Array:

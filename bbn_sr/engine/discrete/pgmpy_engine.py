@@ -23,9 +23,10 @@ class PgmpyModel:
     """
 
     def __init__(self, component: Component) -> None:
-        self._labels = {name: f"n{index}" for index, name in enumerate(component.tables)}
+        # pgmpy keeps nodes in sets. Names would make their order, and so the last digits, follow Python's hash seed.
+        self._labels = {name: index for index, name in enumerate(component.tables)}
         self._model = DiscreteBayesianNetwork()
-        self._observed: dict[str, int] = {}
+        self._observed: dict[int, int] = {}
         self.log_scale = 0.0
         cpds = [
             self._cpd(self._labels[name], table.scope[:-1], np.exp(table.log[0]))
@@ -34,15 +35,15 @@ class PgmpyModel:
         products: dict[tuple[str, ...], Array] = {}
         for _, factor in component.likelihoods:
             products[factor.scope] = products.get(factor.scope, 0) + factor.log[0]
-        for index, (scope, log) in enumerate(products.items()):
+        for index, (scope, log) in enumerate(products.items(), start=len(self._labels)):
             self.log_scale += log.max()
             likelihood = np.exp(log - log.max())
-            cpds.append(self._cpd(f"e{index}", scope, np.stack([likelihood, 1 - likelihood], axis=-1)))
-            self._observed[f"e{index}"] = 0
+            cpds.append(self._cpd(index, scope, np.stack([likelihood, 1 - likelihood], axis=-1)))
+            self._observed[index] = 0
         self._model.add_cpds(*cpds)
         self._inference = VariableElimination(self._model)
 
-    def _cpd(self, label: str, parents: Sequence[str], table: Array) -> TabularCPD:
+    def _cpd(self, label: int, parents: Sequence[str], table: Array) -> TabularCPD:
         labels = [self._labels[parent] for parent in parents]
         self._model.add_node(label)
         self._model.add_edges_from([(parent, label) for parent in labels])

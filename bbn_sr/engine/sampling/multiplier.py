@@ -21,30 +21,32 @@ class Multiplier:
     def at(self, draws: Mapping[str, Array]) -> Array:
         return np.broadcast_to(self.node.formula.evaluate({**draws, self.of: 1.0}), draws[self.of].shape)
 
-    def integrated(self, variants: Sequence[States]) -> Array | None:
-        """Its mean in each variant, if it has one uncertain parent. Draws would seldom reach the tail it lies in."""
-        means = {index: self._mean(variants[index]) for index in set(self.first_alike)}
+    def integrated(self, variants: Sequence[States], power: int = 1) -> Array | None:
+        """The mean of a power of it in each variant, if it has one uncertain parent. Draws seldom reach that tail."""
+        means = {index: self._mean(variants[index], power) for index in set(self.first_alike)}
         return None if None in means.values() else np.array([means[index] for index in self.first_alike])
 
-    def _mean(self, states: States) -> float | None:
+    def _mean(self, states: States, power: int) -> float | None:
         fixed = {name: choice.fixed for name, choice in states.choices.items() if choice.fixed is not None}
         free = [name for name in self.node.parents if name != self.of and name not in fixed]
         values = {**fixed, self.of: 1.0}
         if not free:
-            return float(self.node.formula.evaluate(values))
+            return float(self.node.formula.evaluate(values)) ** power
         if len(free) > 1 or (choice := states.choices.get(free[0])) is None:
             return None
         levels, weights = tanh_sinh(1201, reach=5.0)
         points = np.array([item.ppf(np.minimum(levels, 1 - 2**-53)) for item in choice.distributions])
-        means = self.node.formula.evaluate({**values, free[0]: points}) @ weights
+        means = self.node.formula.evaluate({**values, free[0]: points}) ** power @ weights
         section = next(item for item in states.sections if choice in item.choices)
         return float(sum_out([*section.tables, choice.table(means)])[0]) if np.isfinite(means).all() else None
 
 
-def find_multiplier(variants: Sequence[States], name: str, of: str, observed: Collection[str]) -> Multiplier | None:
+def find_multiplier(
+    variants: Sequence[States], name: str | None, of: str, observed: Collection[str]
+) -> Multiplier | None:
     """None unless the multiplier is independent of `of` and of the `observed` numbers, in every variant."""
     network = variants[0].network
-    node = network.nodes[name]
+    node = network.nodes.get(name or "")
     if not isinstance(node, FormulaNode) or not node.formula.is_proportional_to(of):
         return None
     own = network.with_ancestors([parent for parent in node.parents if parent != of])

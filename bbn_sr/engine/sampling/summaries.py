@@ -33,6 +33,10 @@ class Draws:
         values = np.flatnonzero(probabilities)
         return cls({name: values.astype(float)}, probabilities[values])
 
+    @property
+    def is_exact(self) -> bool:
+        return self.weights is not None and self.groups is None
+
     def mean(self, x: Array) -> tuple[float, float]:
         """The mean of a function of the draws, and its Monte Carlo standard error."""
         if self.weights is None:

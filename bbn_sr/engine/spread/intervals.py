@@ -5,8 +5,10 @@ Bayes' rule gives, so it is not reported.
 """
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+import zlib
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -75,19 +77,52 @@ def table_spread(
     if not any(map(_is_uncertain, network.nodes.values())):
         return None, []
     part, asked = DiscretePart(network, evidence), set(wanted)
-    rng = np.random.Generator(np.random.SFC64([seed, 6]))  # apart from the draws of the nodes
     found: dict[str, NodeSpread] = {}
     warnings: list[str] = []
     for component in part.components:
         if names := [name for name in component.tables if name in asked]:
             try:
-                found |= _Sweep(part, component.needed_for(names), names).run(draws, rng, warnings)
+                own, own_warnings = _swept(_Job(part, component.needed_for(names), tuple(names), draws, seed))
+                found |= own
+                warnings += own_warnings
             except TooDense:
                 warnings.append(f"The network is too large for a spread of {listing(names, 'and', 3)}. {_FEWER}")
     if not found:
         return None, warnings
     nodes = {name: found[name] for name in network.nodes if name in found}
     return Spread(nodes, tuple(name for name in evidence.values if not _is_exact(part, name))), warnings
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """The spread of some nodes of one component. Two jobs are equal if they must give the same result."""
+
+    part: DiscretePart
+    component: Component
+    names: tuple[str, ...]
+    draws: int
+    seed: int
+
+    @cached_property
+    def _key(self) -> Hashable:
+        network, factors = self.part.network, (*self.component.tables.items(), *self.component.likelihoods)
+        nodes = [network.nodes[name] for name, _ in factors]
+        known = [self.part.known.get(name) for node in nodes for name in (node.id, *node.parents)]
+        return (*nodes, *known, *(factor.log.tobytes() for _, factor in factors), self.names, self.draws, self.seed)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Job) and self._key == other._key
+
+
+@lru_cache(maxsize=32)
+def _swept(job: _Job) -> tuple[dict[str, NodeSpread], list[str]]:
+    """Each component has random numbers of its own, so that a change of evidence elsewhere leaves its result alone."""
+    rng = np.random.Generator(np.random.SFC64([job.seed, 6, zlib.crc32(job.names[0].encode())]))
+    warnings: list[str] = []
+    return _Sweep(job.part, job.component, job.names).run(job.draws, rng, warnings), warnings
 
 
 def _is_uncertain(node: object) -> bool:
