@@ -198,7 +198,8 @@ class Updated:
                     PhaseReports(project.id, phase.id, reports, detection, defects, size, defects / size)
                 )
 
-    def _apply(self) -> None:
+    def apply(self) -> None:
+        """Count every source of the reference data into `entries`."""
         # Sorted, and every project read against the same tables, so that the order in the file does not matter.
         for book, phase in product(sorted(self.reference.handbooks, key=attrgetter("id")), self.phases.values()):
             if phase.density and book.defect_potential and phase.id in book.origins:
@@ -276,7 +277,7 @@ class Updated:
 def update_network(network: Network, reference: Reference) -> Updated:
     """Handbooks first, then anomaly reports. An entry that holds a source already is skipped, which is no error."""
     updated = Updated(network, reference)
-    updated._apply()
+    updated.apply()
     return updated
 
 

@@ -1,55 +1,21 @@
 """A form for a project's evidence, for any network, as YAML, CSV or XLSX."""
 
-import json
-import re
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.errors import InputError, listing, quote
+from bbn_sr.formats.evidence.fields import GUIDE, Field, inline_yaml, scales
 from bbn_sr.formats.writing.spreadsheets import csv_bytes
 from bbn_sr.limits import FORMAT
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.results import plain
 
 SUFFIXES = (".yaml", ".yml", ".csv", ".xlsx")
-GUIDE = (
-    "Fill in what you know, and leave the rest blank. A blank means not observed: nothing is assumed in its place.",
-    "Rate from the project's records, and note where each rating comes from.",
-    "If you are unsure between states, give weights that say how well each fits, such as {Medium: 0.7, Low: 0.3}.",
-)
 _ABOUT = ("format", "project", "model", "notice")
 _TESTS = ("tests.demands", "tests.failures")
-_PLAIN_YAML = re.compile(r"(?!null$)[^\W_]([\w.+/ -]*\w)?")
-
-
-@dataclass(frozen=True)
-class Field:
-    """One line of a form. `headings` are the titles of the groups that hold it; `node` is None for other items."""
-
-    item: str
-    title: str
-    hint: str = ""
-    headings: tuple[str, ...] = ()
-    node: Node | None = None
-    is_count: bool = False
-    value: Any = None
-    note: str = ""
-
-    @property
-    def states(self) -> tuple[str, ...]:
-        return self.node.states if isinstance(self.node, StateNode) else ()
-
-    @property
-    def meanings(self) -> Mapping[str, str]:
-        return self.node.meanings if isinstance(self.node, StateNode) else {}
-
-    @property
-    def cell(self) -> Any:
-        """The value as a table holds it."""
-        return _yaml(self.value) if isinstance(self.value, dict | list) else self.value
 
 
 def evidence_form(
@@ -145,26 +111,12 @@ def _choices(field: Field) -> str:
     return f"{listing(field.states)}."
 
 
-def scales(fields: list[Field]) -> list[tuple[str, Mapping[str, str]]]:
-    """Each different set of meanings, with words for the items that have it."""
-    users: dict[tuple[tuple[str, str], ...], list[Field]] = {}
-    for field in fields:
-        if field.meanings:
-            users.setdefault(tuple(field.meanings.items()), []).append(field)
-    named: list[tuple[str, Mapping[str, str]]] = []
-    for meanings, group in users.items():
-        roles = {field.node.role for field in group if field.node}
-        titles = listing(dict.fromkeys(field.title for field in group), "and", most=4)
-        named.append((f"a {roles.pop()}" if len(roles) == 1 and "" not in roles else titles, dict(meanings)))
-    return named
-
-
 def _as_yaml(title: str, fields: list[Field]) -> str:
     lines = [line for text in (title, "", *GUIDE) for line in _comment(text)]
     for users, meanings in scales(fields):
         lines += ["#", *_comment(f"For {users}:")]
         lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
-    lines += [f"{field.item}: {_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
+    lines += [f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
     lines += ["", "observations:"]
     headings: tuple[str, ...] = ()
     for field in fields:
@@ -175,7 +127,7 @@ def _as_yaml(title: str, fields: list[Field]) -> str:
             lines += _yaml_field(field.item, field)
     if tests := [field for field in fields if field.item in _TESTS]:
         lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
-    if noted := [f"  {_yaml(field.item)}: {_yaml(field.note)}" for field in fields if field.note]:
+    if noted := [f"  {inline_yaml(field.item)}: {inline_yaml(field.note)}" for field in fields if field.note]:
         lines += ["", "notes:", *noted]
     return "\n".join(lines) + "\n"
 
@@ -183,7 +135,7 @@ def _as_yaml(title: str, fields: list[Field]) -> str:
 def _yaml_field(key: str, field: Field) -> list[str]:
     title = _one_line(field.title + f" ({', '.join(field.states)})" * bool(field.states))
     # The spaces after the colon keep a value that is typed there apart from the comment.
-    line = f"  {_yaml(key)}: {_yaml(field.value):<8}  # {title}"
+    line = f"  {inline_yaml(key)}: {inline_yaml(field.value):<8}  # {title}"
     return [*(_comment(field.hint, "  # ") if field.hint else []), line]
 
 
@@ -193,17 +145,3 @@ def _one_line(text: str) -> str:
 
 def _comment(text: str, start: str = "# ") -> list[str]:
     return [start + line for line in textwrap.wrap(_one_line(text), 118 - len(start))] or ["#"]
-
-
-def _yaml(value: Any) -> str:
-    """A value on one line."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_yaml, value)) + "]"
-    if not isinstance(value, str):
-        return "" if value is None else str(value)
-    if _PLAIN_YAML.fullmatch(value):
-        return value
-    quoted = json.dumps(value, ensure_ascii=False)
-    return "".join(char if char.isprintable() else f"\\U{ord(char):08x}" for char in quoted)

@@ -12,7 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from bbn_sr.errors import listing
-from bbn_sr.formats.evidence.form import GUIDE, Field, scales
+from bbn_sr.formats.evidence.fields import GUIDE, Field, scales
 from bbn_sr.formats.writing import sheet_style as look
 from bbn_sr.formats.writing.spreadsheets import put, workbook_bytes, xml_text
 

@@ -64,15 +64,16 @@ class Row:
     def is_total(self, column: str) -> bool:
         """Whether the cell is just a word for a total, and no note says otherwise."""
         return (
-            not self._denies_total()
+            not self.denies_total()
             and isinstance(label := self.cells.get(column), str)
             and bool(TOTAL.fullmatch(clean_text(label).rstrip(": ")))
         )
 
-    def _denies_total(self) -> bool:
+    def denies_total(self) -> bool:
+        """Whether a cell says that this row is no total."""
         return any(isinstance(cell, str) and _NOT_A_TOTAL in cell.lower() for cell in self.cells.values())
 
-    def _addend(self, column: str) -> float | None:
+    def addend(self, column: str) -> float | None:
         """The cell as a number, or None whatever else it holds. The column is not recorded as read."""
         if (value := self.cells.get(column)) is None or value == "":
             return None
@@ -122,7 +123,7 @@ class InputTable:
             return
         for total in self._totals(columns):
             row = self.rows[total.index]
-            if row._denies_total():
+            if row.denies_total():
                 continue
             advice = f'Remove the row; if it is data, write "{_NOT_A_TOTAL}" in a column "note".'
             if not total.parts:
@@ -144,7 +145,7 @@ class InputTable:
         odd = [not _looks_numeric(row.cells.get(first)) for row in self.rows]
         if odd.count(False) < max(2, 0.6 * len(odd)):
             odd = [False] * len(odd)
-        return find_totals([[row._addend(name) for name in columns] for row in self.rows], labels, odd)
+        return find_totals([[row.addend(name) for name in columns] for row in self.rows], labels, odd)
 
     def check_titles(self, is_data: Callable[[Row], object]) -> None:
         """Sorting a sheet can move its header down, and the rows above it would then pass for a title."""
