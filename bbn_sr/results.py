@@ -87,6 +87,9 @@ class Provenance(Record):
     """What it takes to get a result again. `inputs` maps each file that was read to its SHA-256.
 
     `unread` names what those files hold and the readers did not use. A Result adds it to its warnings.
+
+    Not in its JSON: `paths` are the files read, which no output may replace, and `tables_replaced` gives, by question,
+    the file whose entry replaced the model's own.
     """
 
     command: str

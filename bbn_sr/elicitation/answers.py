@@ -24,7 +24,10 @@ def natural(name: str) -> tuple[list[str], str]:
 
 @dataclass(frozen=True, slots=True)
 class Answer:
-    """`values` are the percentiles at `levels`. With no levels, the one value is a point estimate."""
+    """One expert's answer to one question, in one round.
+
+    `values` are the percentiles at `levels`. With no levels, the one value is a point estimate.
+    """
 
     expert: str
     question: str

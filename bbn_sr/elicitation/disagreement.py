@@ -11,7 +11,9 @@ from bbn_sr.results import Record
 
 @dataclass(frozen=True)
 class Standing(Record):
-    """`distance` is the expert's mean distance from the panel's average, in the panel's standard deviations.
+    """Where one expert stands in the panel.
+
+    `distance` is the expert's mean distance from the panel's average, in the panel's standard deviations.
 
     `furthest` counts the questions on which nobody is as far from it. Both need three answers to a question.
     """

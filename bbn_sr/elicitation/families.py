@@ -1,6 +1,6 @@
 """Maximum likelihood for the seven families of Lee et al. (2018), on many pools at once.
 
-Location is fixed at 0 for the families that start there. Each function takes a PoolPoints and gives a row for each pool.
+Location is fixed at 0 for the families that start there. Each function takes PoolPoints and gives a row for each pool.
 """
 
 import math
@@ -19,7 +19,7 @@ _LOG_2PI_E = math.log(2 * math.pi) + 1
 
 @dataclass(frozen=True)
 class PoolPoints:
-    """Weighted points, a row for each pool."""
+    """Pools of experts' curves as points `x` with weights `w`, a row for each pool."""
 
     x: Array
     w: Array

@@ -27,7 +27,10 @@ _BATCH_POINTS = 40_000  # keeps the arrays in the processor's cache
 
 @dataclass(frozen=True)
 class Method:
-    """`family` is "best", "conjugate" or a family's name. `weights` need not sum to 1; None makes them equal."""
+    """How a panel's answers are pooled and fitted.
+
+    `family` is "best", "conjugate" or a family's name. `weights` need not sum to 1; None makes them equal.
+    """
 
     family: str = "best"
     expert_shape: str = "normal"
@@ -82,6 +85,8 @@ class QuestionFit(Record):
     `estimator` is "likelihood", "moments" or "constant". `candidates` come lowest AIC first, and `not_fitted` gives the
     reason for each family that has no fit. `moved` says how far each expert's curve has its median from the one given,
     as a share of that median; for a probability, of its distance from the nearer bound.
+
+    Not in the JSON: `against_advice` says that the family asked for could not be used, and another was taken.
     """
 
     distribution: Distribution
@@ -263,6 +268,8 @@ def _check_after_truncation(ranking: list[Candidate], pool_mean: float, support:
 
 
 class _Choice(NamedTuple):
+    """The distribution that a question gets, with the reason."""
+
     distribution: Distribution
     estimator: str
     reason: str

@@ -25,7 +25,13 @@ _POOR_FIT = 0.5  # log-likelihood, for each number elicited, short of the best f
 
 @dataclass(frozen=True, kw_only=True)
 class FittedTables(Result):
-    """`unanswered` counts the questions of the model's questionnaire that keep the model's values."""
+    """The result of `fit`: a distribution for each question that a panel answered.
+
+    `unanswered` counts the questions of the model's questionnaire that keep the model's values.
+
+    Not in the JSON: `panel_used` and `network_used` are what was fitted, `shown_questions` those that the user asked to
+    see in full, and `output_file` where the tables were written.
+    """
 
     view = "fit"
 

@@ -15,7 +15,10 @@ from bbn_sr.values import fold
 
 @dataclass(frozen=True, kw_only=True)
 class Source:
-    """`digest` is of the data alone, so that a source is known again under another id."""
+    """One body of reference data.
+
+    `digest` is of the data alone, so that a source is known again under another id.
+    """
 
     id: str
     digest: str = ""
@@ -44,6 +47,8 @@ class AnomalyReports(Source):
 
 @dataclass(frozen=True)
 class Reference:
+    """All the reference data of one file: handbooks, and other projects' anomaly reports."""
+
     handbooks: tuple[Handbook, ...] = ()
     projects: tuple[AnomalyReports, ...] = ()
 

@@ -20,7 +20,9 @@ _SAME = 1e-9  # calibrations that differ by less differ by rounding alone
 
 @dataclass(frozen=True)
 class Score(Record):
-    """`bins` counts the true values that fell below, between and above the percentiles.
+    """The score of one expert or decision maker in Cooke's classical model.
+
+    `bins` counts the true values that fell below, between and above the percentiles.
 
     An expert's `weight` is the global one. A decision maker's is what it would get as one more expert.
     """
@@ -34,7 +36,7 @@ class Score(Record):
 
 @dataclass(frozen=True)
 class Combined(Record):
-    """Each decision maker's percentiles for one question: None if nobody of any weight answered it."""
+    """One question with each decision maker's percentiles, which are None if nobody of any weight answered it."""
 
     true_value: float | None
     decision_makers: Mapping[str, tuple[float, ...] | None]
@@ -42,7 +44,12 @@ class Combined(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Scores(Result):
-    """`effective_questions` is the least number of calibration questions that an expert answered."""
+    """The result of `score`: the scores of a panel's experts, and of the decision makers that pool them.
+
+    `effective_questions` is the least number of calibration questions that an expert answered.
+
+    Not in the JSON: `panel_used` holds the answers that were scored.
+    """
 
     view = "score"
 

@@ -37,7 +37,10 @@ OVERSTATES = (
 
 @dataclass(frozen=True)
 class Skipped(Record):
-    """`reason` is "counted" where the entry holds the source already, else "constant" or "no conjugate"."""
+    """An entry that a source left alone.
+
+    `reason` is "counted" where the entry holds the source already, else "constant" or "no conjugate".
+    """
 
     question: str
     source: str
@@ -46,7 +49,10 @@ class Skipped(Record):
 
 @dataclass(frozen=True)
 class PhaseReports(Record):
-    """Equation 10: `defects` is `reports` over the project's mean `detection`; `density` is that over its `size`."""
+    """The anomaly reports of one project's phase, and the density that they imply.
+
+    Equation 10: `defects` is `reports` over the project's mean `detection`; `density` is that over its `size`.
+    """
 
     source: str
     phase: str
@@ -59,7 +65,9 @@ class PhaseReports(Record):
 
 @dataclass(frozen=True)
 class EntryUpdate(Record):
-    """`observed` has what each source showed. `matched_from` is the family that the entry had, if it was another.
+    """One table entry before and after the reference data.
+
+    `observed` has what each source showed. `matched_from` is the family that the entry had, if it was another.
 
     `direct` lists the sources for which equations 7 to 9 could not be used.
     """
@@ -74,7 +82,10 @@ class EntryUpdate(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Update(Result):
-    """The entries that reference data changed, by question id, and those that were left alone."""
+    """The entries that reference data changed, by question id, and those that were left alone.
+
+    Not in the JSON: `network_used` is the network before the update, and `reference_used` the data.
+    """
 
     view = "update"
 

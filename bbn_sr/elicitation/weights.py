@@ -12,7 +12,10 @@ RULES = ("equal", "cooke", "optimised")
 
 @dataclass(frozen=True)
 class Weighting:
-    """`rule` is one of RULES, or "given"."""
+    """How the experts are weighted.
+
+    `rule` is one of RULES, or "given".
+    """
 
     rule: str = "equal"
     given: Mapping[str, float] | None = None

@@ -8,6 +8,8 @@ from bbn_sr.results import Record, Result
 
 @dataclass(frozen=True)
 class ShippedModel(Record):
+    """A network of the library, as `models` lists it."""
+
     name: str
     title: str
     description: str
@@ -17,7 +19,7 @@ class ShippedModel(Record):
 
 @dataclass(frozen=True)
 class ShippedExample(Record):
-    """`command` is the one that takes it."""
+    """An example file of the library, with the `command` that takes it."""
 
     name: str
     command: str

@@ -8,7 +8,10 @@ from bbn_sr.results import HIDDEN, Result
 
 @dataclass(frozen=True, kw_only=True)
 class Form(Result):
-    """A blank form that was written. `kind` is "evidence", "answers" or "orcas"."""
+    """A blank form that was written. `kind` is "evidence", "answers" or "orcas".
+
+    Not in the JSON: `next_command` is the command that takes the form once it is filled in.
+    """
 
     view = "template"
 

@@ -43,6 +43,8 @@ class SystemEstimate(System):
 
 @dataclass(frozen=True)
 class MeanAndSd(Record):
+    """The mean and standard deviation of a posterior."""
+
     mean: float
     sd: float
 
@@ -123,10 +125,15 @@ class FaultSizes:
 
 @dataclass(frozen=True, kw_only=True)
 class FaultSize(Result):
-    """`population` is the PFD of a system like those observed; `fault_size` is that of one residual defect.
+    """The result of `fault_size`: the size of one residual defect, from operating experience.
+
+    `population` is the PFD of a system like those observed; `fault_size` is that of one residual defect.
 
     `mu` and `sigma` are the posteriors of the population's parameters. `sensitivity` moves the hyperpriors.
     `overstatement` is the typical software's mean PFD with this fault size, as a multiple of the population's.
+
+    Not in the JSON: `distribution` is the fault size as a table entry, and `curves` has the distribution functions of
+    "population" and "fault_size", for the chart.
     """
 
     view = "fault_size"

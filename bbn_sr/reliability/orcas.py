@@ -44,7 +44,10 @@ _TESTS_NOTE = (
 
 @dataclass(frozen=True, kw_only=True)
 class OrcasCase:
-    """`requirements` and `triggers` score each item from 0 to 1, or None where it was not assessed."""
+    """The input of ORCAS: classified defects, test effort and coverage.
+
+    `requirements` and `triggers` score each item from 0 to 1, or None where it was not assessed.
+    """
 
     project: str
     effort: float
@@ -89,6 +92,8 @@ class FailureModes(Result):
 
     `all_modes` is the total with no mode dropped. `upper_bound` is its 95% bound from the count of defects alone.
     `uncertainty` has a quantity for each mode and for "total"; `contributions` splits each mode by class.
+
+    Not in the JSON: `case_used` is the input.
     """
 
     view = "orcas"

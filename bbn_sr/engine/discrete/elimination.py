@@ -18,7 +18,10 @@ _ALL = slice(None)
 
 @dataclass(frozen=True)
 class Factor:
-    """`log` has a batch axis, which may have length 1, then an axis for each name in `scope`."""
+    """A table over some discrete nodes, in logs.
+
+    `log` has a batch axis, which may have length 1, then an axis for each name in `scope`.
+    """
 
     scope: tuple[str, ...]
     log: Array

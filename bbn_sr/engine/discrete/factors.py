@@ -65,7 +65,9 @@ def band_levels(band: BandNode, distribution: Distribution) -> Array:
 
 
 class DiscretePart:
-    """`known` holds the state of each node that is certain, and `components` the rest.
+    """The discrete nodes of a network under evidence, split into independent components.
+
+    `known` holds the state of each node that is certain, and `components` the rest.
 
     `tables` may give some nodes a batch of tables in place of their own.
     """

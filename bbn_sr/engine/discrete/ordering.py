@@ -15,12 +15,15 @@ _CHEAP_CELLS = 50_000  # solving so few takes less time than looking for a bette
 
 
 class TooDense(InputError):
-    """Exact inference would go over the limit of cells."""
+    """The error that exact inference would go over the limit of cells."""
 
 
 @dataclass(frozen=True)
 class Order:
-    """`cells` counts those of all the factors that the elimination makes."""
+    """An order in which to eliminate nodes, with its cost.
+
+    `cells` counts those of all the factors that the elimination makes.
+    """
 
     names: list[str]
     cells: int

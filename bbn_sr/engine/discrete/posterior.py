@@ -32,7 +32,7 @@ class Joint:
 
 @dataclass(frozen=True)
 class ExactPosterior:
-    """The `joints` are independent of one another."""
+    """The posterior of the discrete nodes: their `marginals`, and `joints` that are independent of one another."""
 
     marginals: dict[str, Array]
     joints: list[Joint]

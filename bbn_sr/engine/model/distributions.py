@@ -24,7 +24,10 @@ _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 
 @dataclass(frozen=True)
 class Distribution(ABC):
-    """Methods take numbers or arrays. Subclasses compute only inside their bounds."""
+    """The distribution of one number: the base of every family.
+
+    Methods take numbers or arrays. Subclasses compute only inside their bounds.
+    """
 
     family: ClassVar[str]
     positive: ClassVar[tuple[str, ...]] = ()  # the parameters that must be above 0
@@ -103,6 +106,8 @@ class Distribution(ABC):
 
 @dataclass(frozen=True)
 class Constant(Distribution):
+    """A number that is known."""
+
     family = "constant"
     value: float
 
@@ -131,6 +136,8 @@ class Constant(Distribution):
 
 @dataclass(frozen=True)
 class Normal(Distribution):
+    """A normal distribution with mean `mu` and standard deviation `sigma`."""
+
     family, positive, support = "normal", ("sigma",), "real"
     mu: float
     sigma: float
@@ -153,6 +160,8 @@ class Normal(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(Distribution):
+    """A number whose natural logarithm is normal, with mean `mu` and standard deviation `sigma`."""
+
     family, positive = "lognormal", ("sigma",)
     mu: float
     sigma: float
@@ -176,6 +185,8 @@ class Lognormal(Distribution):
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
+    """A Gamma distribution, whose mean is `shape` / `rate`."""
+
     family, positive = "gamma", ("shape", "rate")
     shape: float
     rate: float
@@ -203,6 +214,8 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True)
 class Beta(Distribution):
+    """A Beta distribution, whose mean is `a` / (`a` + `b`)."""
+
     family, positive, support = "beta", ("a", "b"), "probability"
     a: float
     b: float
@@ -231,6 +244,8 @@ class Beta(Distribution):
 
 @dataclass(frozen=True)
 class Logistic(Distribution):
+    """A logistic distribution, whose mean is `location`."""
+
     family, positive, support = "logistic", ("scale",), "real"
     location: float
     scale: float
@@ -251,6 +266,8 @@ class Logistic(Distribution):
 
 @dataclass(frozen=True)
 class Weibull(Distribution):
+    """A Weibull distribution: the chance of exceeding x is exp(-(x / `scale`) ** `shape`)."""
+
     family, positive = "weibull", ("shape", "scale")
     shape: float
     scale: float
@@ -304,6 +321,8 @@ class Pareto(Distribution):
 
 @dataclass(frozen=True)
 class Uniform(Distribution):
+    """A uniform distribution from `low` to `high`."""
+
     family = "uniform"
     low: float
     high: float
@@ -331,6 +350,8 @@ class Uniform(Distribution):
 
 @dataclass(frozen=True)
 class Triangular(Distribution):
+    """A triangular distribution from `low` to `high`, with its peak at `mode`."""
+
     family = "triangular"
     low: float
     mode: float
@@ -367,7 +388,7 @@ class Triangular(Distribution):
 
 @dataclass(frozen=True)
 class Histogram(Distribution):
-    """Uniform within each bin. The weights are the bins' probabilities, up to a factor."""
+    """A distribution that is uniform within each bin. The weights are the bins' probabilities, up to a factor."""
 
     family = "histogram"
     edges: tuple[float, ...]
@@ -418,6 +439,8 @@ def tanh_sinh(points: int, reach: float = 3.1) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Truncated(Distribution):
+    """The distribution `base`, given that the number lies between `low` and `high`."""
+
     base: Distribution
     low: float
     high: float

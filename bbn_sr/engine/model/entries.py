@@ -31,7 +31,9 @@ class Origin:
 
 @dataclass(frozen=True)
 class Entry:
-    """`sources` are the ids of the data already counted in it. `about` records how it was made.
+    """One entry of a table: the number or distribution that answers one question.
+
+    `sources` are the ids of the data already counted in it. `about` records how it was made.
 
     A `notice`, such as "These numbers are synthetic", becomes a warning of every result that uses the entry.
     """

@@ -17,7 +17,7 @@ Value = str | Mapping[str, float] | float | Distribution
 
 @dataclass(frozen=True)
 class Evidence:
-    """`values` by node id, and the `places` where they were written."""
+    """What is known of a network's nodes: `values` by node id, and the `places` where they were written."""
 
     values: Mapping[str, Value] = field(default_factory=dict)
     places: Mapping[str, str] = field(default_factory=dict)
@@ -90,6 +90,8 @@ def observe(network: Network, observations: Iterable[Observation]) -> Evidence:
 
 
 class _Names:
+    """A look-up of nodes by the names that people write for them."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
         self.folded: dict[str, list[str]] = {}

@@ -39,7 +39,10 @@ _FUNCTIONS = (*_UNARY, "min", "max")
 
 @dataclass(frozen=True)
 class Expression:
-    """`op` is "number" or "node", with a `value`; or an operator or function, with `args`. -x is stored as 0 - x."""
+    """A formula on nodes, as a tree.
+
+    `op` is "number" or "node", with a `value`; or an operator or function, with `args`. -x is stored as 0 - x.
+    """
 
     op: str
     args: tuple["Expression", ...] = ()

@@ -20,7 +20,10 @@ ROLES = ("size", "quality", "rating", "density", "detection", "introduced", "fou
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Node:
-    """`role` is one of ROLES, and tells the commands what the node is. `ask` puts the node on evidence forms."""
+    """One variable of a network: the base of every kind of node.
+
+    `role` is one of ROLES, and tells the commands what the node is. `ask` puts the node on evidence forms.
+    """
 
     id: str
     parents: tuple[str, ...] = ()
@@ -35,13 +38,17 @@ class Node:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StateNode(Node):
+    """A node that is in one of some named `states`. `meanings` explains them to whoever fills in a form."""
+
     states: tuple[str, ...]
     meanings: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DiscreteNode(StateNode):
-    """`table` has an axis for each parent, then one for the states. It holds the entries' means, rows normalised.
+    """A node whose state has a table of probabilities, given its parents' states.
+
+    `table` has an axis for each parent, then one for the states. It holds the entries' means, rows normalised.
 
     `uncertain` holds the entries that are distributions, by their index in `table`.
     """
@@ -61,7 +68,9 @@ class RankedNode(DiscreteNode):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BandNode(StateNode):
-    """States cut from the number that is its one parent, from the lowest band up.
+    """A node whose state says in which range a number lies.
+
+    States cut from the number that is its one parent, from the lowest band up.
 
     A number equal to `cuts[i]` falls in the band below the cut if `closed[i]`, else in the one above. `span` closes the
     outer bands, for a prior made from their probabilities.
@@ -98,17 +107,23 @@ class QuantityNode(Node):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PoissonNode(Node):
+    """A Poisson count, whose `mean` is a formula."""
+
     mean: Expression
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BinomialNode(Node):
+    """A count of those among `n` items that are each picked with probability `p`. Both are formulas."""
+
     n: Expression
     p: Expression
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FormulaNode(Node):
+    """A number that follows from other nodes by a `formula`."""
+
     formula: Expression
 
 
@@ -130,7 +145,9 @@ class Question:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Network:
-    """`nodes` keeps the order in which they were written. `groups` gives the title of each prefix of their dotted ids.
+    """A Bayesian network that is ready for inference: its nodes with their numbers, and its graph.
+
+    `nodes` keeps the order in which they were written. `groups` gives the title of each prefix of their dotted ids.
 
     `outputs` names nodes for the commands that look for them. `entries` holds what the tables gave, by question id.
     """

@@ -1,4 +1,4 @@
-"""From node definitions to a network's structure. Its numbers come later, in `filling`."""
+"""From node definitions to a network's structure. Its numbers come later, in `tables`."""
 
 import math
 from collections.abc import Mapping
@@ -72,6 +72,8 @@ def build_structure(merged: Mapping[str, Any], expansion: Expansion, name: str) 
 
 
 class _Builder:
+    """The maker of a network's nodes from their definitions."""
+
     def __init__(self, definitions: Mapping[str, Definition], scales: Mapping[str, Any]) -> None:
         self.definitions = definitions
         self.scales = scales

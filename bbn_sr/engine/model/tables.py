@@ -80,6 +80,8 @@ def _is_moved(mean: float, total: float) -> bool:
 
 
 class _Filler:
+    """The work of putting entries into a network's nodes."""
+
     def __init__(self, network: Network, entries: Mapping[str, Entry]) -> None:
         self.network = network
         self.entries = entries

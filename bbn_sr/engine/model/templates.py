@@ -41,6 +41,8 @@ class Scope:
 
 @dataclass(frozen=True)
 class Definition:
+    """One node as it was written, with the `scope` in which its names are looked up."""
+
     data: PlacedDict
     scope: Scope
     place: str
@@ -126,7 +128,7 @@ def merge_files(files: Sequence[Mapping[str, Any]]) -> PlacedDict:
 
 
 class Expansion:
-    """Every node's definition by its id, and every group's title."""
+    """A network's files with their templates written out: each node's definition by its id, and each group's title."""
 
     def __init__(self, merged: Mapping[str, Any]) -> None:
         self._templates, self._lists = merged["templates"], merged["lists"]

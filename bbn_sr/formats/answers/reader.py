@@ -21,7 +21,10 @@ _MOST_ROUNDS = 100
 
 @dataclass(frozen=True)
 class LoadedPanel:
-    """`files` are those of the answers, and `model_files` those of the network."""
+    """A panel's answers as they were read, with the network that they are for.
+
+    `files` are those of the answers, and `model_files` those of the network.
+    """
 
     panel: Panel
     network: Network | None

@@ -69,7 +69,7 @@ def _is_answer(row: Row) -> bool:
 
 
 class TableReader:
-    """Gathers the rows of any number of files. Call `add` for each, then `panel`."""
+    """A reader that gathers answers from the rows of any number of files. Call `add` for each, then `panel`."""
 
     def __init__(self, questions: Mapping[str, Question], model: str, problems: Problems) -> None:
         self.questions, self.model, self.problems = questions, model, problems

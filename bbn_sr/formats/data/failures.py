@@ -37,7 +37,10 @@ Names = dict[str, str | None]
 
 @dataclass(frozen=True)
 class FailureFile:
-    """`other_columns` are those that could serve as a covariate."""
+    """The failures in testing that one file holds.
+
+    `other_columns` are those that could serve as a covariate.
+    """
 
     data: FailureData
     other_columns: tuple[str, ...]

@@ -81,6 +81,8 @@ def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[OrcasCase, l
 
 
 class _Reader:
+    """The reader of one ORCAS file."""
+
     def __init__(self, file: InputFile) -> None:
         self.file, self.files, self.problems = file, [file], Problems()
         self.rows: dict[str, list[Row]] = {}

@@ -67,7 +67,10 @@ class ReferenceSchema(Schema):
 
 @dataclass(frozen=True)
 class LoadedReference:
-    """`files` are the reference file, then the evidence files that it names."""
+    """Reference data as they were read.
+
+    `files` are the reference file, then the evidence files that it names.
+    """
 
     reference: Reference
     files: tuple[InputFile, ...]
@@ -75,6 +78,8 @@ class LoadedReference:
 
 @dataclass
 class _Written:
+    """One source as the file has it, before its items are checked."""
+
     id: str
     place: str
     items: list[Observation]
@@ -111,6 +116,8 @@ def load_reference(source: FileLike, network: Network) -> LoadedReference:
 
 
 class _Reader:
+    """The reader of one file of reference data."""
+
     def __init__(self, file: InputFile, network: Network) -> None:
         self.file, self.files, self.network = file, [file], network
         self.phases = phases_of(network)

@@ -21,7 +21,10 @@ _PLACE = "observe"
 
 @dataclass(frozen=True)
 class ObservedProject:
-    """`words` are the observations as the command line takes them."""
+    """A network with its evidence, from a file, the command line or both.
+
+    `words` are the observations as the command line takes them.
+    """
 
     project: Project
     files: tuple[InputFile, ...]

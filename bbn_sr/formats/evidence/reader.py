@@ -53,7 +53,10 @@ class EvidenceSchema(Schema):
 
 @dataclass(frozen=True)
 class LoadedProject:
-    """`files` are all that were read: the evidence first, then the model's."""
+    """A project as it was read, with its model.
+
+    `files` are all that were read: the evidence first, then the model's.
+    """
 
     project: Project
     model: Model

@@ -89,7 +89,7 @@ def _write_field(sheet: Any, row: int, field: Field, outside: bool) -> None:
 
 
 class _Rules:
-    """Drop-downs and checks. Cells that need the same one share it."""
+    """The drop-downs and checks of a workbook. Cells that need the same one share it."""
 
     def __init__(self, book: Any) -> None:
         self.book = book

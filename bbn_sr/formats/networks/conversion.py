@@ -34,7 +34,12 @@ class Renamed(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Conversion(Result):
-    """`written` counts the nodes in the file. `left_out` names those that its format cannot hold."""
+    """The result of `convert`: a network in another format, and what became of it on the way.
+
+    `written` counts the nodes in the file. `left_out` names those that its format cannot hold.
+
+    Not in the JSON: `file_text` is the converted network itself.
+    """
 
     view = "convert"
 

@@ -30,6 +30,8 @@ class Model:
 
 @dataclass(frozen=True)
 class _Part:
+    """One of the files that make up a model."""
+
     file: InputFile
     tables: tuple[InputFile, ...]
     inherited: bool

@@ -27,6 +27,8 @@ class TablesSchema(Schema):
 
 @dataclass(frozen=True)
 class TablesFile:
+    """The contents of a tables file: its entries, and what it says of itself."""
+
     entries: Mapping[str, Entry]
     title: str = ""
     source: str = ""

@@ -94,7 +94,9 @@ class Row:
 
 @dataclass(frozen=True)
 class InputTable:
-    """`titles` holds the rows above the header; `about`, what a YAML file has beside its rows.
+    """A table that was read from a user's file: CSV, a sheet of a workbook, or a list in YAML.
+
+    `titles` holds the rows above the header; `about`, what a YAML file has beside its rows.
 
     `faults` holds the rows that could not be split into cells. Add your own problems to it and call its `check`, so
     that all of a file's errors come together.

@@ -15,7 +15,7 @@ _LATER_PART = re.compile(r"(?!(19|20)\d\d$)([0-9]+|[0-9]{3}\.[0-9]+)([eE][+-]?[0
 
 
 class SplitNumbers:
-    """Finds the rows in which a delimiter that was meant as text, such as the comma of 0,5, has shifted the cells."""
+    """A search for rows in which a delimiter that was meant as text, such as the comma of 0,5, shifted the cells."""
 
     def __init__(
         self,

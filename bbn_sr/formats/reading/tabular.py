@@ -36,6 +36,8 @@ class NoHeader(InputError):
 
 @dataclass(frozen=True)
 class _Wanted:
+    """What a reader expects of a table's columns."""
+
     headers: Sequence[Sequence[str]]
     numbers: Collection[str]
 

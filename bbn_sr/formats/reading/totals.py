@@ -33,6 +33,8 @@ class Total:
 
 @dataclass(frozen=True, eq=False)
 class _Match:
+    """A row that equals the sum of the rows `parts`, and so may be their total."""
+
     index: int
     parts: Sequence[int]
     columns: int

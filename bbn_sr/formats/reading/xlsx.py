@@ -83,6 +83,8 @@ def read_workbook(file: InputFile) -> Workbook:
 
 
 class _Book:
+    """An open .xlsx archive."""
+
     def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
         self.archive, self.name = archive, name
         self.elements = self.cells = 0
@@ -162,7 +164,7 @@ class _Book:
 
 
 class _Text:
-    """Gathers the text of a string or a cell from its runs, without the phonetic guides."""
+    """A parser that gathers the text of a string or a cell from its runs, without the phonetic guides."""
 
     def __init__(self) -> None:
         self.pieces: list[str] = []
@@ -194,7 +196,9 @@ class _Text:
 
 
 class _Settings(_Text):
-    """Each element, as its parent's tag, its own and its attributes.
+    """A parser for the parts of a workbook that hold no cells.
+
+    Each element, as its parent's tag, its own and its attributes.
 
     Of the alternatives in an mc:AlternateContent, the first stands in its place.
     """
@@ -222,6 +226,8 @@ class _Settings(_Text):
 
 
 class _Strings(_Text):
+    """A parser for a workbook's shared strings."""
+
     def __init__(self) -> None:
         super().__init__()
         self.found: list[str] = []
@@ -232,6 +238,8 @@ class _Strings(_Text):
 
 
 class _Sheet(_Text):
+    """A parser for the cells of one sheet."""
+
     def __init__(self, book: _Book, path: str) -> None:
         super().__init__()
         self.book, self.path = book, path

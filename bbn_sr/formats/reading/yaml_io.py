@@ -29,12 +29,16 @@ _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 @dataclass(frozen=True)
 class _Anchor:
+    """The value of a YAML anchor, with the size and depth that each use of it adds."""
+
     value: Any
     size: int
     height: int
 
 
 class _Builder:
+    """The maker of plain values from the events of a YAML parser."""
+
     def __init__(self, name: str, events: Iterator[Any]) -> None:
         self.name = name
         self.events = events
@@ -230,6 +234,8 @@ class Inline(dict[str, Any]):
 
 
 class _Dumper(getattr(yaml, "CSafeDumper", yaml.SafeDumper)):  # type: ignore[misc]
+    """The YAML writer, with our styles."""
+
     def ignore_aliases(self, data: Any) -> bool:
         return True
 

@@ -85,11 +85,15 @@ class Curve:
 
 @dataclass(frozen=True, kw_only=True)
 class BayesianFit(Record):
-    """`remaining` is the paper's r(K), the expected number of faults left; `remaining_count` is the number itself.
+    """The posterior of one growth model.
+
+    `remaining` is the paper's r(K), the expected number of faults left; `remaining_count` is the number itself.
 
     `reliability` is the probability of no failure in one more interval with one unit of effort. `mse` compares the
     failures in each interval with their posterior mean. `reliability_by_interval` has at most 200 intervals, evenly
     chosen. `densities` has those of `initial`, `g`, `s`, `remaining` and `reliability` that are uncertain.
+
+    Not in the JSON: `fitted_curve` is what the chart draws.
     """
 
     remaining: Quantity
@@ -109,9 +113,13 @@ class BayesianFit(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class BayesianGrowth(Result):
-    """`models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` under other priors.
+    """The result of `growth` by the Bayesian method.
+
+    `models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` under other priors.
 
     `best` is the first of `models`, or None where `constant_rate` clearly beats it.
+
+    Not in the JSON: `data_used` holds the failures that were fitted.
     """
 
     view = "growth_bayes"

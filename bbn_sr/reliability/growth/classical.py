@@ -32,6 +32,8 @@ class Fit(Record):
     `loglik` and `aic` are then those of the limit that the model tends to, if it has one. `remaining` is the expected
     number of faults not yet found, `failure_rate` the rate at the end of testing, and `time_to_target` the further test
     time after which the rate stays below the target. `intervals` holds 90% profile-likelihood intervals by name.
+
+    Not in the JSON: `fitted_curve` is the curve at the estimates, and `curve_region` has those that make its band.
     """
 
     converged: bool
@@ -52,10 +54,14 @@ class Fit(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Growth(Result):
-    """`models` has the fitted ones first, lowest AIC first. `best` is None where none has an estimate to use.
+    """The result of `growth` by maximum likelihood.
+
+    `models` has the fitted ones first, lowest AIC first. `best` is None where none has an estimate to use.
 
     It is also None where `constant_rate`, or the limit of a model without an estimate, beats the first of them.
     `no_best` then says so.
+
+    Not in the JSON: `data_used` holds the failures that were fitted.
     """
 
     view = "growth"

@@ -13,7 +13,10 @@ from bbn_sr.reliability.project import Project
 
 @dataclass(frozen=True)
 class BugsFile:
-    """`names` has each node's name in the model."""
+    """A network written as a BUGS model.
+
+    `names` has each node's name in the model.
+    """
 
     text: str
     names: Mapping[str, str]

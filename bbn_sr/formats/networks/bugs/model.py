@@ -31,7 +31,10 @@ _TINY = "1.0E-99"
 
 
 class Model:
-    """`misfit` names the node that is 0 wherever the evidence holds, and `pfd` that of the PFD, if there are such."""
+    """The translation of a network's nodes into BUGS.
+
+    `misfit` names the node that is 0 wherever the evidence holds, and `pfd` that of the PFD, if there are such.
+    """
 
     def __init__(self, project: Project) -> None:
         self.network, self.evidence = project.network, project.evidence

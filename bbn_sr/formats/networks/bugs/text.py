@@ -51,7 +51,10 @@ def comment(text: str, indent: str = "") -> list[str]:
 
 
 class Text:
-    """`lines` is the model so far, and `data` what is observed. `names` has each node's name in the model."""
+    """The text of a BUGS model while it is being written.
+
+    `lines` is the model so far, and `data` what is observed. `names` has each node's name in the model.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network

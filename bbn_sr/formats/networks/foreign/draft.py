@@ -26,6 +26,8 @@ _NOT_IN_A_NUMBER = re.compile(r"[^0-9eE+\-.\s]")
 
 @dataclass
 class Variable:
+    """A node as another program's file declares it."""
+
     id: str
     states: Sequence[str]
     place: str
@@ -40,6 +42,8 @@ Rows = Callable[[Variable, Sequence[Variable]], Array]
 
 @dataclass
 class Definition:
+    """A node's parents and table, as another program's file gives them."""
+
     node: str
     parents: Sequence[str]
     place: str

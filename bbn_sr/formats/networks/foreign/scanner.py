@@ -10,7 +10,10 @@ MOST_ITEMS = 500_000  # of any one list; reading millions, only to refuse them, 
 
 
 class Scanner:
-    """`gap` matches the spaces and comments between words."""
+    """A cursor in the text of another program's file.
+
+    `gap` matches the spaces and comments between words.
+    """
 
     def __init__(self, file: InputFile, kind: str, gap: re.Pattern[str]) -> None:
         self.name, self.kind, self.gap = file.name, kind, gap
