@@ -1,4 +1,4 @@
-"""The Matplotlib side of `style`: figures that keep the style whenever they are drawn, and their files."""
+"""The Matplotlib side of `images`: figures that keep the style whenever they are drawn, and their files."""
 
 import io
 import re

@@ -11,7 +11,7 @@ from markupsafe import Markup, escape
 
 from bbn_sr import __version__
 from bbn_sr.report.document import Document, Table, printable, provenance_facts, show
-from bbn_sr.report.style import to_svg
+from bbn_sr.report.images import to_svg
 from bbn_sr.results import Provenance
 
 MOST_ROWS = 5_000  # of one table: beyond this a browser crawls, and nobody reads on

@@ -9,11 +9,10 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from bbn_sr.report.document import Chart, show
+from bbn_sr.report.document import show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
@@ -141,24 +140,3 @@ def tick(value: float) -> str:
 def percent_axis(axes: "Axes", which: str = "y") -> None:
     """Show fractions as percentages."""
     (axes.yaxis if which == "y" else axes.xaxis).set_major_formatter(lambda value, _: f"{100 * value:.6g}%")
-
-
-def render(chart: Chart) -> "Figure":
-    """The chart as a figure that belongs to no window, and that a notebook displays."""
-    from bbn_sr.report import canvas
-
-    return canvas.render(chart)
-
-
-def to_svg(chart: Chart, prefix: str = "") -> str:
-    """An <svg> element, the same each time. Its ids start with `prefix`, by default the chart's name."""
-    from bbn_sr.report import canvas
-
-    return canvas.to_svg(chart, prefix or chart.name)
-
-
-def to_png(chart: Chart, dpi: int = 130) -> bytes:
-    """A PNG file, the same each time."""
-    from bbn_sr.report import canvas
-
-    return canvas.to_png(chart, dpi)

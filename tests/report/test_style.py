@@ -6,36 +6,36 @@ from xml.etree import ElementTree
 import matplotlib as mpl
 import pytest
 
-from bbn_sr.report import style
+from bbn_sr.report import images, style
 from bbn_sr.report.document import Chart
 from tests.report.samples import CURVE
 
 
 def test_importing_the_style_imports_no_matplotlib_and_drawing_no_pyplot():
     code = (
-        "import sys; from bbn_sr.report import style, document; assert 'matplotlib' not in sys.modules;"
-        "style.to_svg(document.Chart('a', 'b', 'c', lambda figure: figure.subplots()));"
+        "import sys; from bbn_sr.report import images, style, document; assert 'matplotlib' not in sys.modules;"
+        "images.to_svg(document.Chart('a', 'b', 'c', lambda figure: figure.subplots()));"
         "assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_chart_gives_the_same_bytes_whatever_the_users_settings_and_leaves_them_alone():
-    svg, png = style.to_svg(CURVE), style.to_png(CURVE, dpi=40)
+    svg, png = images.to_svg(CURVE), images.to_png(CURVE, dpi=40)
     with mpl.rc_context({"axes.facecolor": "black", "text.usetex": True, "font.size": 30, "savefig.bbox": "tight"}):
         before = mpl.rcParams.copy()
-        assert (style.to_svg(CURVE), style.to_png(CURVE, dpi=40)) == (svg, png)
+        assert (images.to_svg(CURVE), images.to_png(CURVE, dpi=40)) == (svg, png)
         assert dict.items(mpl.rcParams) == dict.items(before)
 
 
 def test_threads_draw_the_same_chart():
     with ThreadPoolExecutor(4) as pool:
-        assert len(set(pool.map(style.to_svg, [CURVE] * 4))) == 1
+        assert len(set(pool.map(images.to_svg, [CURVE] * 4))) == 1
     assert mpl.rcParams["text.parse_math"]
 
 
 def test_text_is_not_mathtext_and_a_log_axis_is_labelled_without_it():
-    texts = list(ElementTree.fromstring(style.to_svg(CURVE)).itertext())
+    texts = list(ElementTree.fromstring(images.to_svg(CURVE)).itertext())
     assert any("$\\frac$" in text and "<script>" in text for text in texts)
     assert {"1e-6", "1e-5", "Goal 1e-4"} <= set(texts)
 
@@ -44,7 +44,7 @@ def test_the_values_of_ranked_bars_stay_inside_the_axes():
     def draw(figure):
         style.ranked_bars(figure.subplots(), ["a long name " * 9, "b"], [3.21e-5, -1e-5], "PFD")
 
-    figure = style.render(Chart("bars", "", "", draw, (5, 2)))
+    figure = images.render(Chart("bars", "", "", draw, (5, 2)))
     figure.canvas.draw()
     [axes] = figure.axes
     assert [text.get_text() for text in axes.texts] == ["3.21e-5", "-1.00e-5"]

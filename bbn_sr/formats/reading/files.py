@@ -1,11 +1,8 @@
-"""Finding, reading and decoding input files, and writing output without losing anything."""
+"""Finding, reading and decoding input files."""
 
 import codecs
 import hashlib
 import os
-import secrets
-import shutil
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,7 +10,6 @@ from pathlib import Path, PurePath
 
 from bbn_sr.errors import InputError, listing, suggest
 from bbn_sr.formats.reading.ledger import Ledger
-from bbn_sr.formats.writing.output_kinds import kind_of_output, what_it_holds
 from bbn_sr.limits import FILE_BYTES
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -21,7 +17,6 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 LIBRARY = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
 SHELVES = ("networks", "evidence", "elicitation")
 _DATA_SUFFIXES = (".yaml", ".csv")
-_MOST_EARLIER_BYTES = 10 * FILE_BYTES  # of a file that is to be replaced
 
 
 @dataclass(frozen=True)
@@ -153,68 +148,3 @@ def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("bbn-sr-cp1252", _as_cp1252)
-
-
-def check_output(
-    path: str | os.PathLike[str], inputs: Iterable[Path] = (), *, replace: bool = True, kind: str | None = None
-) -> Path:
-    """Refuse a place to write that would lose something, or that cannot work.
-
-    The one rule: output replaces an earlier output of the same `kind`, or an empty file, and nothing else. Before the
-    kind is known, any output of ours passes. With `replace` false, only an empty file does.
-    """
-    target = Path(path)
-    try:
-        if target.is_dir():
-            raise InputError("This is a folder. Name a file.", str(path))
-        if not target.parent.is_dir():
-            raise InputError(f'The folder "{target.parent}" does not exist.', str(path))
-        if not target.exists():
-            return target
-        if any(source.exists() and target.samefile(source) for source in [*inputs, *shipped().values()]):
-            raise InputError("This is an input file, and is never overwritten. Choose another name.", str(path))
-        if not target.is_file():
-            raise InputError("This is not an ordinary file. Choose another name.", str(path))
-        # Renaming over a file needs no leave to write to it, and an administrator always has that leave.
-        if not target.stat().st_mode & 0o222 or not os.access(target, os.W_OK):
-            raise InputError("This file is read-only, and is never overwritten. Choose another name.", str(path))
-        with target.open("rb") as stream:
-            earlier = stream.read(_MOST_EARLIER_BYTES)
-    except OSError as error:
-        raise write_error(error, path) from None
-    if not earlier.removeprefix(codecs.BOM_UTF8).strip():
-        return target
-    if not replace:
-        raise InputError("The file exists already, and may have been filled in. Choose another name.", str(path))
-    if (found := kind_of_output(earlier)) is None or kind not in (None, found):
-        message = f"This file holds {what_it_holds(earlier)}, and is never overwritten{f' with {kind}' * bool(found)}."
-        raise InputError(f"{message} Choose another name.", str(path))
-    return target
-
-
-def write_error(error: OSError, path: str | os.PathLike[str]) -> InputError:
-    hint = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
-    return InputError(f"The file cannot be written: {error.strerror}.{hint}", str(path))
-
-
-def write_output(
-    path: str | os.PathLike[str], content: str | bytes, inputs: Iterable[Path] = (), *, replace: bool = True
-) -> None:
-    """Write a whole file or nothing: an interrupt or a full disk leaves the old file as it was."""
-    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    kind = kind_of_output(data) or "this output"
-    target = check_output(path, inputs, replace=replace, kind=kind).resolve()
-    temporary = target.with_name(f".bbn-sr-{secrets.token_hex(6)}.tmp")
-    try:
-        with temporary.open("xb") as stream:
-            stream.write(data)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    except OSError as error:
-        raise write_error(error, path) from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink(missing_ok=True)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bbn_sr import assess, assess_many, figures
-from bbn_sr.report import style
+from bbn_sr.report import images
 from bbn_sr.report.views import describe
 
 QUICK = {"engine": "numpy", "draws": 4_000}
@@ -100,7 +100,7 @@ def test_a_comparison_has_the_highest_pfd_on_top_and_shows_every_project():
     assert [name.get_text() for name in names] == ["IDiPS-RPS", "Typical protection software"]
     named, everyone = describe(replace(both, assessments=both.assessments * 100)).charts
     assert named.title == "The 20 projects with the highest mean PFD"
-    assert len(line(style.render(everyone).axes[0], "Mean").get_xdata()) == 200
+    assert len(line(images.render(everyone).axes[0], "Mean").get_xdata()) == 200
 
 
 def test_a_confidence_that_rounds_to_one_is_not_shown_as_certainty():

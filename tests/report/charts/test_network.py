@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.report import style
+from bbn_sr.report import images
 from bbn_sr.report.charts.network import network_chart
 from bbn_sr.report.graph_layout import lay_out
 from bbn_sr.report.outline import MOST_BOXES, outline
@@ -38,7 +38,7 @@ def test_the_picture_says_how_the_phases_differ():
 
 
 def test_no_text_of_the_picture_overlaps_another_or_leaves_the_figure():
-    figure = style.render(network_chart(load_model("sdlc").network))
+    figure = images.render(network_chart(load_model("sdlc").network))
     figure.canvas.draw()
     boxes = [text.get_window_extent() for text in figure.axes[0].texts]
     assert not any(first.overlaps(second) for first, second in combinations(boxes, 2))
