@@ -7,11 +7,12 @@ from functools import reduce
 import numpy as np
 
 from bbn_sr.engine.counts import NotExact, quantities
-from bbn_sr.engine.counts.propagation import estimate_work, propagate
+from bbn_sr.engine.counts.propagation import TooImprobable, estimate_work, propagate
 from bbn_sr.engine.counts.steps import Steps
 from bbn_sr.engine.counts.structure import find_chain
 from bbn_sr.engine.discrete.posterior import ExactPosterior
 from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import Posterior, marginals_after, probabilities_of
@@ -37,13 +38,22 @@ def carry(partition: Partition, discrete: ExactPosterior, most_work: float) -> P
         raise NotExact(f"{partition.likelihood.title} bear on a count that leaves the chain")
     if estimate_work(steps.end) > most_work:
         raise NotExact("the counts are so large that it would take too long")
-    found = propagate(steps.end, asked)
+    try:
+        found = propagate(steps.end, asked)
+    except TooImprobable:
+        given = [f"{name} = {show_value(partition.evidence.values[name])}" for name in partition.observed]
+        given += [partition.likelihood.title] if partition.likelihood else []
+        reason = f"the evidence is impossible, or too improbable to compute with: {listing(given, 'and')}"
+        raise NotExact(reason) from None
 
     counts = {name: np.ones(1) for name in chain.names.get(frozenset(), ()) if name in asked}
-    counts |= {name: own / own.sum() for name, own in found.counts.items()}
+    counts |= {name: own / own.sum() for name, own in found.counts.items() if name not in found.lost}
     for name in asked.intersection(partition.observed):
         seen = int(partition.evidence.values[name])  # type: ignore[arg-type]
         counts[name] = np.eye(1, seen + 1, seen)[0]
+    # A few counts beside the chain may be left to be drawn, but not all that the question is about.
+    if (main := [name for name in partition.keep or needed if name in asked]) and counts.keys().isdisjoint(main):
+        raise NotExact(f"{listing(main, 'and', 3)} would have to be drawn")
     nodes: dict[str, Quantity | Probabilities] = {name: quantities.count_summary(own) for name, own in counts.items()}
     nodes |= {name: quantities.summary(parts) for name, parts in found.parts.items()}
     for name in asked - nodes.keys():

@@ -16,7 +16,7 @@ from bbn_sr.engine.counts import NotExact, quantities
 from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, poisson_mixture, resized
 from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
-from bbn_sr.engine.model.distributions import Array, Distribution
+from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 
 # The share of a count's second moment that may be trimmed, at each attempt.
 _TOLERANCES = (1e-7, 1e-14, 1e-28, 1e-56, 1e-112)
@@ -28,6 +28,10 @@ _NEGLIGIBLE = 1e-12
 MOST_COUNT = 60_000
 
 Key = tuple[int, ...]
+
+
+class TooImprobable(Exception):
+    """Even the longest tails do not reach the evidence."""
 
 
 class _TooShort(Exception):
@@ -52,12 +56,16 @@ class _Message:
 
 @dataclass
 class Propagated:
-    """The posterior: `counts` by node, `parts` by quantity, and the probabilities of the `cells` by variable."""
+    """The posterior: `counts` by node, `parts` by quantity, and the probabilities of the `cells` by variable.
+
+    The counts in `lost` could not be had to enough digits. Nothing else depends on them.
+    """
 
     log_evidence: float
     counts: dict[str, Array] = field(default_factory=dict)
     parts: dict[str, list[quantities.Part]] = field(default_factory=lambda: defaultdict(list))
     cells: dict[int, Array] = field(default_factory=dict)
+    lost: set[str] = field(default_factory=set)
 
 
 def propagate(end: Step, wanted: Collection[str]) -> Propagated:
@@ -70,7 +78,7 @@ def propagate(end: Step, wanted: Collection[str]) -> Propagated:
             return back.found
         except _TooShort:
             continue
-    raise NotExact("the evidence is impossible, or too improbable to compute with")
+    raise TooImprobable
 
 
 def _thinning(parameter: Parameter, cells: Cells) -> Thinning:
@@ -221,10 +229,19 @@ class _Backward:
         if isinstance(case, CountedRemoval) and case.fft and gain.max() * case.left.sum() > _MOST_GAIN:
             raise _TooShort
         chances = [item.name for item in step.parameters]
-        details = any(map(self._wants, (step.total_names, chances, *step.removed_names, *step.kept_names)))
+        offshoots, returns = list(step.offshoots), step.returned_names + step.stayed_names
+        if flat is not None:  # then what comes back is a binomial like any other
+            offshoots += [(step.returned_names, step.returned), (step.stayed_names, 1 - step.returned)]
+        offshoots = [(names, chance) for names, chance in offshoots if self._wants(names)]
+        named = (step.total_names, chances, *step.removed_names, *step.kept_names)
+        details = bool(offshoots) or any(map(self._wants, named))
         found = case.back(gain, flat, details)
+        if flat is None and self._wants(returns):
+            self._returns(step, case.by_returns(gain, found), mass)
         if details and found.total is not None:
             self._add(step.total_names, found.total)
+            for names, chance in offshoots:
+                self._add(names, Thinning(Constant(1 - chance), 0.0, 1.0).kept(found.total))
             for side, parameter in enumerate(step.parameters):
                 if len(step.inputs) > 1:  # else these are the total and the step's own count
                     self._add(step.removed_names[side], found.removed[side])
@@ -236,6 +253,15 @@ class _Backward:
                         else quantities.unchanged(parameter.at(cells), mass)
                     )
         return found.wholes, found.total if isinstance(case, CountedRemoval) else None
+
+    def _returns(self, step: Removal, table: Array | None, mass: float) -> None:
+        """`table` is one case's posterior by the numbers removed and returned."""
+        if table is None or abs(table.sum() - mass) > 1e-5 * mass + 1e-8:
+            self.found.lost.update(step.returned_names + step.stayed_names)
+            return
+        removed, returned = np.indices(table.shape)
+        self._add(step.returned_names, table.sum(axis=0))
+        self._add(step.stayed_names, np.bincount(np.maximum(removed - returned, 0).ravel(), table.ravel()))
 
 
 def estimate_work(end: Step) -> float:

@@ -9,7 +9,7 @@ from scipy import special
 from bbn_sr.engine.model.distributions import Array, Distribution, Histogram, Triangular, Truncated
 
 _LOGITS = np.concatenate([np.arange(-36, -9, 3), np.arange(-9, -3), np.arange(-3, 3, 0.5), np.arange(3, 25, 1.5)])
-_FAR = 1e-7  # in the upper tail, differences of the distribution function have too few digits beyond this
+FAR = 1e-7  # in the upper tail, differences of the distribution function have too few digits beyond this
 
 
 @dataclass(frozen=True)
@@ -29,18 +29,19 @@ def rule(distribution: Distribution, marks: Array, points: int = 5) -> Rule:
     low, high = distribution.bounds
     ends = np.concatenate([_own_edges(distribution), marks[(marks > low) & (marks < high)]])
     edges = np.unique(ends[np.isfinite(ends)])
-    nodes, shares = _legendre(points)
+    nodes, shares = legendre(points)
     widths = np.diff(edges)[:, None]
     x = edges[:-1, None] + widths * nodes
     with np.errstate(over="ignore", invalid="ignore"):
         weights = np.exp(distribution.logpdf(x)) * widths * shares
-    weights = np.where(np.isfinite(weights), weights, shares)
+    infinite = ~np.isfinite(weights)
+    weights = np.where(infinite, shares, weights)
     # Each cell gets its exact probability, which mends those in which the density is infinite.
     levels = distribution.cdf(edges)
     levels[0] = 0
     totals = weights.sum(axis=1, keepdims=True)
     within = np.where(totals > 1e-300, weights / np.maximum(totals, 1e-300), shares)
-    exact = (levels[:-1] < 1 - _FAR)[:, None]
+    exact = ((levels[:-1] < 1 - FAR) | infinite.any(axis=1))[:, None]
     return Rule(edges, x, np.where(exact, within * np.maximum(np.diff(levels), 0)[:, None], weights))
 
 
@@ -53,7 +54,8 @@ def _own_edges(distribution: Distribution) -> Array:
 
 
 @lru_cache
-def _legendre(points: int) -> tuple[Array, Array]:
+def legendre(points: int) -> tuple[Array, Array]:
+    """Points between 0 and 1, and their weights."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bbn_sr.engine.counts.kernels import Thinning
-from bbn_sr.engine.counts.quadrature import Rule, chance_marks, mean_marks, rule
+from bbn_sr.engine.counts.quadrature import FAR, Rule, chance_marks, legendre, mean_marks, rule
 from bbn_sr.engine.model.distributions import Array, Distribution
 from bbn_sr.results import Quantity
 
@@ -17,15 +17,29 @@ _POINTS = 3
 
 @dataclass(frozen=True)
 class Part:
-    """One prior of a quantity, after the counts. `levels` pairs cumulative probabilities before and after them."""
+    """One prior of a quantity, after the counts. `levels` pairs places with the cumulative probability there.
+
+    A value's place is the prior's cumulative probability. Beyond `far` that has no digits left, so the distance is added.
+    """
 
     mass: float
     prior: Distribution
     moments: tuple[float, float]
     levels: tuple[Array, Array] | None = None
+    far: float = math.inf
 
     def cdf(self, x: Array) -> Array:
-        return self.prior.cdf(x) if self.levels is None else np.interp(self.prior.cdf(x), *self.levels)
+        return self.prior.cdf(x) if self.levels is None else np.interp(_place(self.prior, self.far, x), *self.levels)
+
+    def ppf(self, q: Array) -> Array:
+        if self.levels is None:
+            return self.prior.ppf(q)
+        places, last = np.interp(q, *self.levels[::-1]), self.prior.cdf(self.far)
+        return np.where(places < last, self.prior.ppf(np.minimum(places, last)), self.far + (places - last))
+
+
+def _place(prior: Distribution, far: float, x: Array) -> Array:
+    return prior.cdf(np.minimum(x, far)) + np.maximum(x - far, 0)
 
 
 def unchanged(prior: Distribution, mass: float) -> Part:
@@ -80,7 +94,13 @@ def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Pa
     weights = ((masses / joint.sum(axis=1)) @ joint).reshape(points.x.shape) / masses.sum()
     mean = float((weights * points.x).sum())
     moments = mean, float((weights * np.square(points.x - mean)).sum())
-    return Part(masses.sum(), prior, moments, (prior.cdf(points.edges), np.append(0, np.cumsum(weights.sum(axis=1)))))
+    # Each point's probability is spread over its own share of its cell.
+    far = float(points.edges[min(np.searchsorted(prior.cdf(points.edges), 1 - FAR), len(weights))])
+    ends, totals = _place(prior, far, points.edges), points.weights.sum(axis=1, keepdims=True)
+    near = (points.edges[:-1, None] < far) & (totals > 1e-300)
+    shares = np.where(near, points.weights / np.maximum(totals, 1e-300), legendre(weights.shape[1])[1])
+    places = ends[:-1, None] + np.diff(ends)[:, None] * np.cumsum(shares, axis=1)
+    return Part(masses.sum(), prior, moments, (np.append(ends[0], places), np.append(0, np.cumsum(weights))), far)
 
 
 def summary(parts: list[Part]) -> Quantity:
@@ -91,11 +111,8 @@ def summary(parts: list[Part]) -> Quantity:
     variance = sum(part.mass * (part.moments[1] + (part.moments[0] - mean) ** 2) for part in parts) / total
     parts = [part for part in parts if part.mass > 1e-7 * total]
     # The mixture's quantile lies between those of its parts.
-    own = [p.prior.ppf(_LEVELS if p.levels is None else np.interp(_LEVELS, *p.levels[::-1])) for p in parts]
+    own = [part.ppf(_LEVELS) for part in parts]
     low, high = np.min(own, axis=0), np.max(own, axis=0)
-    if not np.isfinite(high).all():  # beyond the digits of a prior's distribution function
-        high = np.minimum(high, mean + math.sqrt(19 * variance))
-        low = np.minimum(low, high)
     rows, steps = np.arange(len(_LEVELS)), np.linspace(0, 1, 17)
     for _ in range(4 if len(parts) > 1 else 0):
         x = low[:, None] + (high - low)[:, None] * steps

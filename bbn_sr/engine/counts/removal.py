@@ -68,6 +68,14 @@ class PlainRemoval:
             self._add_tables(found, gain)
         return found
 
+    def by_returns(self, gain: Array, found: Removed) -> Array | None:
+        """The posterior by the numbers removed and returned."""
+        rows = [length_within(whole, 1e-9) for whole in found.wholes]
+        if sum(rows) ** 2 > _MOST_CELLS:
+            return None
+        tables = [_table(t, w, n, np.arange(n)) for t, w, n in zip(self._thinnings, self._wholes, rows, strict=True)]
+        return _by_returns(tables, self._step.returned, gain, np.ones(sum(rows)))
+
     def _add_tables(self, found: Removed, gain: Array) -> None:
         """Whole tables would be huge. They are smooth, so a few columns do, once they agree with what is known."""
         step, mass = self._step, found.wholes[0].sum()
@@ -125,6 +133,26 @@ class CountedRemoval:
             [table.sum(axis=0) for table in tables],
             list(zip(columns, tables, strict=True)),
         )
+
+    def by_returns(self, gain: Array, found: Removed) -> Array | None:
+        """The posterior by the numbers removed and returned."""
+        return _by_returns(self._tables(), self._step.returned, gain, self._likelihood)
+
+
+def _by_returns(tables: list[Array], chance: float, gain: Array, likelihood: Array) -> Array | None:
+    """It goes through an FFT, whose noise surprising evidence can lift. So check its sum. None if it is too large."""
+    joint = tables[0]
+    if len(tables) > 1:
+        shape = [a + b - 1 for a, b in zip(joint.shape, tables[1].shape, strict=True)]
+        if shape[0] * shape[1] > _MOST_CELLS // 2:
+            return None
+        size, axes = [_fft_size(length) for length in shape], (0, 1)
+        spectrum = np.fft.rfftn(joint, size, axes) * np.fft.rfftn(tables[1], size, axes)
+        joint = np.maximum(np.fft.irfftn(spectrum, size, axes)[: shape[0], : shape[1]], 0)
+    joint = joint[: len(likelihood)]
+    removed, width = np.arange(len(joint))[:, None], len(_returns(len(joint) - 1, chance))
+    gains = joint @ sliding_window_view(resized(gain, joint.shape[1] + width - 1), width)
+    return gains * likelihood[removed] * np.exp(log_binomial(np.arange(width), removed, chance))
 
 
 def _condition(

@@ -10,6 +10,7 @@ Steps are values. So a step that two assessments share, with all that leads to i
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
@@ -17,7 +18,7 @@ from itertools import product
 import numpy as np
 
 from bbn_sr.engine.counts import NotExact
-from bbn_sr.engine.counts.structure import Chain, Cut, Flow, Form, Merge, Origin, Rest
+from bbn_sr.engine.counts.structure import Chain, Cut, Flow, Form, Merge, Origin, Rest, form_of_node
 from bbn_sr.engine.discrete.posterior import Joint
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import root_distribution
@@ -105,11 +106,16 @@ class Removal(Step):
 
     Each item removed comes back with the probability `returned`. Of the total removed, `samples` has the observed
     binomials as (count, probability); the total itself is one with probability 1. `parts_seen` is by input.
+    `offshoots` has the names and probability of each unobserved binomial of the total, and `returned_names` those of
+    the number that comes back, or else `stayed_names` those of the number that does not.
     """
 
     returned: float = 0.0
     samples: tuple[tuple[int, float], ...] = ()
     parts_seen: tuple[int | None, ...] = ()
+    offshoots: tuple[tuple[tuple[str, ...], float], ...] = ()
+    returned_names: tuple[str, ...] = ()
+    stayed_names: tuple[str, ...] = ()
     total_names: tuple[str, ...] = ()
     removed_names: tuple[tuple[str, ...], ...] = ()
     kept_names: tuple[tuple[str, ...], ...] = ()
@@ -177,21 +183,29 @@ class Steps:
 
     def _removal(self, rest: Rest, reach: int) -> Removal:
         names = self._chain.names
-        samples = [(self._seen(frozenset([(node.id, 1)])) or 0, self._fixed_chance(node)) for node in rest.samples]
+        samples = [(self._seen(form_of_node(node.id)) or 0, self._fixed_chance(node)) for node in rest.samples]
         if (total := self._seen(rest.removed)) is not None:
             samples.append((total, 1.0))
         parts = tuple(self._seen(cut.removed) if len(rest.cuts) > 1 else None for cut in rest.cuts)
         counted = max([sum(filter(None, parts)), *(round(count / chance) for count, chance in samples if chance)])
-        returned = 0.0
+        returned, offshoots = 0.0, []
+        own: dict[bool, tuple[str, ...]] = {}
         if rest.returned:
-            chance = self._fixed_chance(rest.returned[0])
-            returned = chance if rest.returned[1] else 1 - chance
+            node, comes_back = rest.returned
+            returned = self._fixed_chance(node) if comes_back else 1 - self._fixed_chance(node)
+            own[comes_back] = names[form_of_node(node.id)]
+        for node in rest.offshoots:
+            with suppress(NotExact):  # it changes nothing in the chain, and can be drawn
+                offshoots.append((names[form_of_node(node.id)], self._fixed_chance(node)))
         return Removal(
             inputs=tuple(self._step(cut.whole, reach + counted) for cut in rest.cuts),
             parameters=tuple(map(self._chance_of_removal, rest.cuts)),
             returned=returned,
             samples=tuple(samples),
             parts_seen=parts,
+            offshoots=tuple(offshoots),
+            returned_names=own.get(True, ()),
+            stayed_names=own.get(False, ()),
             total_names=names.get(rest.removed, ()),
             removed_names=tuple(names.get(cut.removed, ()) for cut in rest.cuts),
             kept_names=tuple(() if rest.returned else names.get(cut.kept, ()) for cut in rest.cuts),

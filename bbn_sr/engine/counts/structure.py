@@ -25,7 +25,7 @@ def _add(first: Form, second: Form, sign: int = 1) -> Form:
     return frozenset(item for item in total.items() if item[1])
 
 
-def _one(name: str) -> Form:
+def form_of_node(name: str) -> Form:
     return frozenset([(name, 1)])
 
 
@@ -60,7 +60,7 @@ class Cut:
 
     @property
     def removed(self) -> Form:
-        return _add(self.whole.form, _one(self.node.id), -1) if self.keeps else _one(self.node.id)
+        return _add(self.whole.form, form_of_node(self.node.id), -1) if self.keeps else form_of_node(self.node.id)
 
     @property
     def kept(self) -> Form:
@@ -72,12 +72,13 @@ class Rest(Flow):
     """What one or two cuts leave, together. Two go together where the network adds up what they remove.
 
     `returned` is a binomial of all that was removed, whose count (or else the remainder) goes back into the flow.
-    `samples` are observed binomials of all that was removed.
+    `samples` are observed binomials of all that was removed, and `offshoots` those that nothing in the chain uses.
     """
 
     cuts: tuple[Cut, ...]
     returned: tuple[BinomialNode, bool] | None = None
     samples: tuple[BinomialNode, ...] = ()
+    offshoots: tuple[BinomialNode, ...] = ()
 
     @property
     def removed(self) -> Form:
@@ -110,7 +111,7 @@ def find_chain(
     for end in ends[:_MOST_ENDS]:
         try:
             chain = _Finder(network, forms, trials, observed).chain(end)
-            if outside := [name for name in (*needed, *observed) if name not in chain.carried]:
+            if outside := [name for name in dict.fromkeys([*needed, *observed]) if name not in chain.carried]:
                 raise NotExact(f"the chain of counts that leads to {end} does not hold {listing(outside, 'and', 3)}")
         except NotExact as reason:
             reasons.append(reason)
@@ -142,7 +143,7 @@ def _forms(network: Network, among: Collection[str]) -> tuple[dict[str, Form], d
             trials[node.id] = form_of(node.n)
         if isinstance(node, PoissonNode | BinomialNode):
             # A binomial of nothing, as when a template's first use carries 0 in, is nothing.
-            forms[node.id] = frozenset() if trials.get(node.id) == frozenset() else _one(node.id)
+            forms[node.id] = frozenset() if trials.get(node.id) == frozenset() else form_of_node(node.id)
         elif isinstance(node, FormulaNode) and (form := form_of(node.formula)) is not None:
             forms[node.id] = form
     return forms, trials
@@ -165,7 +166,7 @@ class _Finder:
         flows: list[Flow] = []
         for name, kind, own in reversed(links):
             if isinstance(node := self.network.nodes[name], PoissonNode):
-                flows.append(Origin(_one(name), node))
+                flows.append(Origin(form_of_node(name), node))
             elif kind == "cut":
                 whole = self._gather(flows, self.trials[name] or frozenset(), name)
                 flows.append(self._rest((Cut(self._binomial(name), whole, own),)))
@@ -192,10 +193,11 @@ class _Finder:
                 raise NotExact(f"the n of {name} is no sum of Poisson and binomial counts")
             if abs(times) > 1 or (times < 0 and not whole):
                 raise NotExact(f"{end} counts some items twice, or takes away what it never held")
-            present = dict(form)
-            back = all(n == 1 and other in self.trials and present.get(other, 0) == -(times > 0) for other, n in whole)
+            # A cut's survivors stand in place of its whole, and what it removes is taken from its whole.
+            # Any other binomial can only be one of something that was removed earlier.
+            back = not dict(form).keys().isdisjoint(dict(whole)) if times > 0 else not whole <= form
             links.append((name, ("back" if back else "cut") if whole else "origin", times > 0))
-            form = _add(form, _one(name), -times)
+            form = _add(form, form_of_node(name), -times)
             if times > 0 and not back:
                 form = _add(form, whole)
             elif times < 0 and back:
@@ -211,13 +213,14 @@ class _Finder:
         removed = Rest(whole, cuts).removed
         form, returned = _add(whole, removed, -1), self.returned.get(removed)
         if returned:
-            own = _one(returned[0].id)
+            own = form_of_node(returned[0].id)
             form = _add(form, own if returned[1] else _add(removed, own, -1))
         samples = [name for name in self._samples() if self.trials[name] == removed]
-        return Rest(form, cuts, returned, tuple(map(self._binomial, samples)))
+        others = [name for name, n in self.trials.items() if n == removed and name not in (*samples, *self.linked)]
+        return Rest(form, cuts, returned, tuple(map(self._binomial, samples)), tuple(map(self._binomial, others)))
 
     def _samples(self) -> list[str]:
-        return [name for name in self.observed if name in self.trials and name not in self.linked]
+        return [name for name in self.trials if name not in self.linked and self._is_seen(form_of_node(name))]
 
     def _pair(self, flows: list[Flow]) -> None:
         """Join the newest cut with an earlier one, if the sum of what they remove is observed or used."""
@@ -267,10 +270,12 @@ class _Finder:
                 yield from self._held(part)
         elif isinstance(flow, Rest):
             yield flow.removed
-            yield from (_one(node.id) for node in flow.samples)
+            yield from (form_of_node(node.id) for node in flow.samples + flow.offshoots)
+            if flow.returned and not self._is_seen(own := form_of_node(flow.returned[0].id)):
+                yield own
             for cut in flow.cuts:
                 yield cut.removed
                 yield from self._held(cut.whole)
-                # Within a pair, what one cut leaves has a posterior, but takes no evidence.
-                if not flow.returned and not self._is_seen(cut.kept):
+                # Within a pair, or before the returns, what one cut leaves takes no evidence.
+                if not self._is_seen(cut.kept):
                     yield cut.kept
