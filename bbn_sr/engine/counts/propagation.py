@@ -91,9 +91,9 @@ def _source_length(distribution: Distribution, scale: float, tolerance: float) -
         return 1
     length = 2 ** math.ceil(math.log2(min(scale * (distribution.mean + 16 * distribution.sd), 1e9) + 32))
     while length < 4 * MOST_COUNT:
-        if (found := length_within(poisson_mixture(distribution, scale, length), tolerance)) < 0.7 * length:
-            if found > scale * distribution.mean / 2:  # else the mass lies further out
-                return found
+        found = length_within(poisson_mixture(distribution, scale, length), tolerance)
+        if scale * distribution.mean / 2 < found < 0.7 * length:  # else the mass lies further out
+            return found
         length *= 2
     return length
 
@@ -132,6 +132,8 @@ def _forward(step: Step, tolerance: float) -> _Message:
     if not (mass := max(row.sum() for row in rows.values())) > _LEAST_MASS:
         raise _TooShort
     length = max(length_within(row, tolerance) for row in rows.values())
+    if tolerance == _TOLERANCES[-1]:  # the last attempt keeps a whole tail beyond what was observed
+        length += step.reach
     length = min(max(length, step.reach if step.seen is None else 0) + _MARGIN, len(factor))
     trimmed = any(row[length:].any() for row in rows.values()) or (isinstance(step, Source) and step.seen is None)
     log_scale += math.log(mass) + sum(item.log_scale for item in inputs)

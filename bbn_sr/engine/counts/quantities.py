@@ -19,7 +19,7 @@ _POINTS = 3
 class Part:
     """One prior of a quantity, after the counts. `levels` pairs places with the cumulative probability there.
 
-    A value's place is the prior's cumulative probability. Beyond `far` that has no digits left, so the distance is added.
+    A value's place is the prior's cumulative probability. Beyond `far` that lacks digits, so the distance is added.
     """
 
     mass: float
@@ -53,7 +53,7 @@ def given_count(prior: Distribution, scale: float, counts: Array) -> Part:
     starts = _starts(np.arange(len(counts)), 4 * _BINS)
     masses, sums = (np.add.reduceat(values, starts) for values in (counts, counts * np.arange(len(counts))))
     used = masses > 1e-10 * masses.sum()
-    points = rule(prior, mean_marks(len(counts), 0.5) / scale, _POINTS)
+    points = rule(prior, mean_marks(len(counts), 0.35) / scale, _POINTS)
     means = np.maximum(scale * points.x.ravel(), 1e-300)
     return _weighed(prior, points, masses[used], np.outer(sums[used] / masses[used], np.log(means)) - means)
 
@@ -95,7 +95,7 @@ def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Pa
     mean = float((weights * points.x).sum())
     moments = mean, float((weights * np.square(points.x - mean)).sum())
     # Each point's probability is spread over its own share of its cell.
-    far = float(points.edges[min(np.searchsorted(prior.cdf(points.edges), 1 - FAR), len(weights))])
+    far = float(points.edges[min(int(np.searchsorted(prior.cdf(points.edges), 1 - FAR)), len(weights))])
     ends, totals = _place(prior, far, points.edges), points.weights.sum(axis=1, keepdims=True)
     near = (points.edges[:-1, None] < far) & (totals > 1e-300)
     shares = np.where(near, points.weights / np.maximum(totals, 1e-300), legendre(weights.shape[1])[1])

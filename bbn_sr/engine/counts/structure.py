@@ -107,11 +107,12 @@ def find_chain(
         if name not in forms:
             raise NotExact(f"{name} is no sum of Poisson and binomial counts")
     ends = [name for name in dict.fromkeys([*needed, *network.outputs.values(), *reversed(forms)]) if forms.get(name)]
-    best, reasons = None, []
+    best, reasons, partial = None, [], []
     for end in ends[:_MOST_ENDS]:
         try:
             chain = _Finder(network, forms, trials, observed).chain(end)
             if outside := [name for name in dict.fromkeys([*needed, *observed]) if name not in chain.carried]:
+                partial.append(chain)
                 raise NotExact(f"the chain of counts that leads to {end} does not hold {listing(outside, 'and', 3)}")
         except NotExact as reason:
             reasons.append(reason)
@@ -120,9 +121,27 @@ def find_chain(
             best = chain
         if best.carried.issuperset(name for name in wanted if name in forms):
             break
-    if best is None:
-        raise reasons[0] if reasons else NotExact("the network has no chain of counts")
-    return best
+    if best := best or _side_by_side(partial, {*needed, *observed}):
+        return best
+    raise reasons[0] if reasons else NotExact("the network has no chain of counts")
+
+
+def _side_by_side(chains: list[Chain], required: set[str]) -> Chain | None:
+    """Chains that share no count as one, which ends in their sum. None unless they hold all that is `required`.
+
+    A question about one node leaves out what lies below it, and so can cut a chain into such pieces.
+    """
+    joined, used = None, set[str]()
+    for chain in sorted(chains, key=lambda chain: -len(chain.carried & required)):
+        own = {name for form, names in chain.names.items() if chain.carried.issuperset(names) for name, _ in form}
+        if used.isdisjoint(own) and not required.isdisjoint(chain.carried):
+            used |= own
+            if joined:
+                end = Merge(joined.end.form | chain.end.form, (joined.end, chain.end))
+                joined = Chain(end, chain.names, joined.carried | chain.carried)
+            else:
+                joined = chain
+    return joined if joined and required <= joined.carried else None
 
 
 def _forms(network: Network, among: Collection[str]) -> tuple[dict[str, Form], dict[str, Form | None]]:
