@@ -101,6 +101,8 @@ class Provenance(Record):
     paths: tuple[Path, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
     tables_replaced: Mapping[str, str] = field(default_factory=dict, metadata=HIDDEN, repr=False, compare=False)
     unread: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
+    method: str | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
+    nothing_drawn: bool = field(default=False, metadata=HIDDEN, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from dataclasses import replace
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.studies.advice import Advice, advise_project
 
 
@@ -20,22 +20,23 @@ def advise(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = "numpy",
+    method: str = AUTO,
 ) -> Advice:
     """Rank what a project could improve by its effect on the residual defects, and say what is worth rating next.
 
     The result has single `changes`, the smallest sets of ratings that `lifts` each activity, and the attributes to
-    `rate_next`. Each figure is what `assess` gives with that evidence changed, without its Monte Carlo noise. A rating
-    is an indicator: the gain comes from doing the work better. The arguments are those of `assess`, and the `draws`
+    `rate_next`. Each figure is what `assess` gives with that evidence changed, without any sampling noise. A rating
+    is an indicator: the gain comes from doing the work better. The arguments are those of `assess`, and any `draws`
     are shared among all the changes.
 
-    >>> best = advise("typical", draws=10_000).changes[0]
+    >>> best = advise("typical").changes[0]
     >>> best.node, best.to
     ('installation.vv.quality', 'High')
     """
-    settings, tables = Settings(draws, seed, engine), several(tables)
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
     loaded = load_project(evidence, model, tables)
     result = advise_project(loaded.project, settings)
     words = ["advise", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     options = {"model": model, "tables": tables, **vars(settings)}
-    record = provenance(words, options, loaded.files, seed=seed, draws=result.draws_made, engine=engine)
+    record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
     return replace(result, provenance=record)

@@ -11,9 +11,9 @@ from bbn_sr.errors import InputError, Problem
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import read_tables_file
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike, read_input
-from bbn_sr.limits import DEFAULT_CONFIDENCE, DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_CONFIDENCE, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, Comparison, assess_project
 from bbn_sr.values import check_probability
 
@@ -28,23 +28,27 @@ def assess(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> Assessment:
     """A project's residual defects and probability of failure on demand.
 
     `evidence` is a YAML, CSV or XLSX file, the name of a shipped example, or a mapping shaped like the YAML. `model`
     replaces the network that it names, and `tables` are laid over the network's own. With a `goal`, the result has a
-    test plan for the `confidence` (by default 0.95). Left at None, `draws` is 100,000, or more where that is too few.
+    test plan for the `confidence` (by default 0.95).
+
+    `method` is "exact", "monte-carlo", or "auto", which is exact where that can be had in reasonable time. `draws` and
+    `seed` govern whatever is drawn. Left at None, `draws` is 100,000, or more where that is too few.
 
     >>> round(assess("typical", engine="numpy").residual_defects.mean, 1)
     5.3
     """
-    settings, tables = Settings(draws, seed, engine), several(tables)
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
     goal, confidence = _checked_goal(goal, confidence)
     loaded = load_project(evidence, model, tables)
     result = assess_project(loaded.project, settings, goal, confidence or DEFAULT_CONFIDENCE)
     options = {"model": model, "tables": tables, "goal": goal, "confidence": confidence, **vars(settings)}
     words = ["assess", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    record = provenance(words, options, loaded.files, seed=seed, draws=result.draws_made, engine=engine)
+    record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
     return replace(result, provenance=record)
 
 
@@ -58,13 +62,14 @@ def assess_many(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
     progress: Callable[[], None] | None = None,
 ) -> Comparison:
     """Assess several projects as `assess` does each. `progress` is called after each one.
 
     A bad file raises nothing: it is named in the result's `problems`, and the others keep their results.
     """
-    settings, tables = Settings(draws, seed, engine), several(tables)
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
     goal, confidence = _checked_goal(goal, confidence)
     # A fault in what they all share is reported once.
     shared = list(load_model(model, tables).files) if model is not None else [read_input(table) for table in tables]
@@ -87,7 +92,8 @@ def assess_many(
         if progress:
             progress()
     names = ["EVIDENCE" if isinstance(source, Mapping) else source for source in sources]
-    record = provenance(["assess", *names], options, shared, seed=seed, draws=draws, engine=engine)
+    drawn = max((item.draws_made for item in assessments), default=0)
+    record = network_provenance(["assess", *names], options, shared, settings, None, drawn)
     each = [item.provenance for item in assessments if item.provenance]
     inputs = {name: digest for item in each for name, digest in item.inputs.items()}
     replaced = {question: file for item in each for question, file in item.tables_replaced.items()}

@@ -16,9 +16,9 @@ from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.networks.conversion import TARGETS, Conversion, convert_network
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance, tables_replaced
-from bbn_sr.formats.reading.files import FileLike, write_output
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.formats.writing.output_kinds import NETWORK_MARK
-from bbn_sr.formats.writing.targets import output_path
+from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import DEFAULT_DRAWS
 from bbn_sr.reliability.assessment import infer_project
 from bbn_sr.reliability.caveats import project_warnings, replaced_in_words, table_sources

@@ -6,15 +6,16 @@ from dataclasses import replace
 
 from bbn_sr.api.orcas import case_file, export_modes
 from bbn_sr.api.vvqm import source_of_a
+from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, write_output
-from bbn_sr.formats.writing.targets import output_path
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.formats.provenance import network_provenance
+from bbn_sr.formats.reading.files import FileLike
+from bbn_sr.formats.writing.targets import output_path, write_output
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
 from bbn_sr.reliability.assessment import Assessment, assess_project, check_reliable
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event
 from bbn_sr.reliability.goal_curve import FALSE_PASS
@@ -36,6 +37,7 @@ def export(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> BasicEvent | ModeEvents:
     """Assess a project, and write its PFD with its uncertainty as a basic event for a PRA.
 
@@ -48,11 +50,13 @@ def export(
 
     An ORCAS case gives an event for each failure mode that applies, named `event`-A and so on.
     """
-    settings, tables, event = Settings(draws, seed, engine), several(tables), check_event_name(event)
+    settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
     if case := case_file(evidence):
         unused = {"a_from": a_from, "a_tables": several(a_tables), "model": model, "tables": tables}
         if given := [name for name, value in unused.items() if value not in (None, [])]:
             raise InputError("This is for a network, and ORCAS uses none.", f"--{given[0].replace('_', '-')}", given[0])
+        if method == EXACT:
+            raise CannotBeExact.because("the uncertainty of an ORCAS case is drawn")
         return export_modes(case, evidence, output, event, mission_time, settings)
     loaded = load_project(evidence, model, tables)
     inputs = [file.path for file in loaded.files if file.path]
@@ -75,7 +79,7 @@ def export(
     words = ["export", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     of_rate |= {"a_from": "EVIDENCE"} if isinstance(a_from, Mapping) else {}
     options = {"output": output, "event": event, **of_rate, "model": model, "tables": tables, **vars(settings)}
-    record = provenance(words, options, files, seed=seed, draws=drawn, engine=engine)
+    record = network_provenance(words, options, files, settings, result.method, drawn)
     result = replace(result, output=None if output is None else os.fspath(output), provenance=record)
     if target is not None:
         write_output(target, event_bytes(result, target.suffix), inputs)
@@ -94,6 +98,7 @@ def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:
             project=assessment.project,
             model=assessment.model,
             tests=assessment.tests,
+            method=assessment.method,
         )
     return replace(result, warnings=assessment.warnings, provenance=assessment.provenance)
 
@@ -114,7 +119,7 @@ def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_ti
     if result.region == FALSE_PASS:
         message = "The failure rate is a false pass: it is low only because testing has found few faults."
         raise InputError(f"{message} It is not exported. See bbn-sr vvqm.", result.file)
-    names = {"event": event, "project": result.project, "model": result.model}
+    names = {"event": event, "project": result.project, "model": result.model, "method": result.method}
     with located(result.file):
         made = make_event(
             result.failure_rate, result.rate_distribution.p_zero, mission_time=mission_time, tests=None, **names

@@ -12,10 +12,10 @@ from bbn_sr.formats.data.experience import read_experience
 from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file
-from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, read_input, write_output
-from bbn_sr.formats.writing.targets import output_path
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.formats.provenance import network_provenance
+from bbn_sr.formats.reading.files import FileLike, read_input
+from bbn_sr.formats.writing.targets import output_path, write_output
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
 from bbn_sr.reliability.assessment import check_reliable, infer_project, residual_node
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.fault_size import MEDIAN_LIMITS, SIGMA_LIMITS, DefectCounts, FaultSize, estimate_fault_size
@@ -37,6 +37,7 @@ def fault_size(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> FaultSize:
     """Estimate the probability that one residual defect fails a demand, from the experience of other systems.
 
@@ -47,7 +48,7 @@ def fault_size(
     `typical` is the evidence whose residual defects stand for those of the systems. The other arguments are for its
     assessment, as in `assess`.
     """
-    settings, tables = Settings(draws, seed, engine), several(tables)
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
     problems = Problems()
     with problems.at("median", "median"):
         median = _range(median, Hyperpriors.median, MEDIAN_LIMITS)
@@ -67,7 +68,8 @@ def fault_size(
     entry_id, residual = project.output("fault_size"), residual_node(project)
     posterior = infer_project(project, settings, wanted=[])
     check_reliable(posterior.effective_draws, project.file)
-    defects = DefectCounts(*posterior.sample.frequencies(residual), posterior.effective_draws)
+    worth = math.inf if posterior.method == EXACT else posterior.effective_draws
+    defects = DefectCounts(*posterior.sample.frequencies(residual), worth)
     result = estimate_fault_size(records, Hyperpriors(median, sigma), defects)
 
     words = ["fault-size", experience, "--median", *median, "--sigma", *sigma]
@@ -79,7 +81,7 @@ def fault_size(
         result,
         output=None if output is None else os.fspath(output),
         warnings=(*result.warnings, *inherited),
-        provenance=provenance(words, options, files, seed=seed, draws=posterior.draws, engine=engine),
+        provenance=network_provenance(words, options, files, settings, posterior.method, posterior.draws),
     )
     if target is not None:
         write_output(target, dump_tables_file(_tables_file(result, entry_id, file.name)), inputs)

@@ -12,8 +12,8 @@ from bbn_sr.formats.answers.reader import Sources, load_panel
 from bbn_sr.formats.answers.weights import WeightsLike, read_weights, weights_option
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, write_output
-from bbn_sr.formats.writing.targets import output_path
+from bbn_sr.formats.reading.files import FileLike
+from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.values import clean_text, fold
 
 

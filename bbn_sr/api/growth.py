@@ -11,7 +11,7 @@ from bbn_sr.formats.data.failure_columns import LARGEST
 from bbn_sr.formats.data.failures import MOST_FAILURES, FailureFile, read_failure_data
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.formats.reading.files import FileLike, read_input
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import check_reliable
 from bbn_sr.reliability.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
 from bbn_sr.reliability.growth.classical import Growth, fit_growth
@@ -60,6 +60,7 @@ def growth(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> Growth | BayesianGrowth:
     """The faults that remain, from the failures seen in testing.
 
@@ -76,7 +77,8 @@ def growth(
     The prediction is for `further_tests` units of effort in `further_intervals`.
     The prior on the initial faults is half-normal with scale `prior_sd`, or else a gamma whose mean is one of:
     `prior_mean`; Gaffney's estimate for `prior_lines` lines of code; or the residual defects (or `prior_node`) in an
-    assessment of `prior_evidence`, which takes `model`, `tables`, `draws`, `seed` and `engine` as `assess` does.
+    assessment of `prior_evidence`, which takes `model`, `tables`, `draws`, `seed`, `engine` and `method` as
+    `assess` does.
 
     >>> round(growth("park-2013", bayes=True).models["model1"].remaining.mean, 2)
     1.41
@@ -89,6 +91,7 @@ def growth(
     priors = {"prior_mean": prior_mean, "prior_sd": prior_sd, "prior_lines": prior_lines}
     network = {"prior_node": prior_node, "model": model, "tables": tables, "draws": draws}
     network |= {"seed": None if seed == DEFAULT_SEED else seed, "engine": None if engine == ENGINES[0] else engine}
+    network["method"] = None if method == AUTO else method
     options = _checked(classical, {**bayesian, **priors, "prior_evidence": prior_evidence}, network)
 
     file = read_input(data)
@@ -112,7 +115,7 @@ def growth(
     if further.intervals > MOST_FURTHER_INTERVALS:
         message = f"At the pace so far, these tests take over {MOST_FURTHER_INTERVALS:,} intervals, which is the limit."
         raise InputError(message, "further_tests", "further_tests")
-    chosen = _prior(options) if prior_evidence is None else _network_prior(options, seed, engine)
+    chosen = _prior(options) if prior_evidence is None else _network_prior(options, seed, engine, method)
     if other := chosen.provenance:
         inputs, paths = {**record.inputs, **other.inputs}, (*record.paths, *other.paths)
         record = replace(other, command=record.command, inputs=inputs, paths=paths)
@@ -214,11 +217,11 @@ def _prior(options: Mapping[str, Any]) -> _Chosen:
     return _Chosen(_gamma(options["prior_mean"], sd) if options["prior_mean"] else Prior(sd), "given")
 
 
-def _network_prior(options: Mapping[str, Any], seed: int, engine: str) -> _Chosen:
+def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: str) -> _Chosen:
     from bbn_sr.api.assess import assess  # the networks are slow to import, and seldom needed here
 
     settings = {name: options[name] for name in ("model", "tables", "draws")}
-    assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine)
+    assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
     check_reliable(assessment.effective_draws, assessment.file)
     network, name = assessment.subject.network, assessment.subject.output("residual_defects")
     with located("prior_node", "prior_node"):

@@ -10,8 +10,8 @@ from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.data.orcas import is_case, read_case
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, write_output
-from bbn_sr.formats.writing.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import DEFAULT_DRAWS, DEFAULT_SEED
 from bbn_sr.reliability.mode_events import ModeEvents, mode_events
 from bbn_sr.reliability.orcas import FailureModes, failure_modes

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bbn_sr.errors import InputError, Problems
-from bbn_sr.formats.reading.files import check_output, write_error, write_output
 from bbn_sr.formats.writing.output_kinds import REPORT, WORKBOOK
-from bbn_sr.report import style
+from bbn_sr.formats.writing.targets import check_output, write_error, write_output
+from bbn_sr.report import images
 from bbn_sr.report.document import Document
 from bbn_sr.report.views import describe
 from bbn_sr.results import Result
@@ -45,7 +45,7 @@ def figures(result: Result) -> dict[str, "Figure"]:
 
         figures(assess("idips-rps"))["pfd"].savefig("pfd.png", dpi=300)
     """
-    return {chart.name: style.render(chart) for chart in _document(result).charts}
+    return {chart.name: images.render(chart) for chart in _document(result).charts}
 
 
 def report_html(result: Result) -> str:

@@ -10,9 +10,9 @@ from bbn_sr.errors import InputError, Problems, quote, suggest
 from bbn_sr.formats.evidence.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.caveats import project_warnings
 
 
@@ -26,19 +26,20 @@ def query(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> Query:
     """The posterior of a network's nodes, the probability of the evidence, and the spread from uncertain tables.
 
     `network` is a YAML, BIF, Hugin NET, GeNIe XDSL or XMLBIF file, or a shipped model. `observe` maps node ids to a
     state, likelihood weights by state, or a number; or it lists "NODE=VALUE". It replaces what an `evidence` file says
     of the same nodes. `node` names the nodes or groups wanted, by default all. Left at None, `draws` is 100,000 for
-    quantities and counts, and 10,000 for the tables.
+    quantities and counts, and 10,000 for the tables. `method` is that of `assess`.
 
     >>> result = query("sdlc", observe={"design.vv.hazard_analysis": "Low"}, node="design.vv.quality", engine="numpy")
     >>> list(result.nodes["design.vv.quality"].probabilities)
     ['High', 'Medium', 'Low']
     """
-    settings, tables = Settings(draws, seed, engine), several(tables)
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
     case = load_case(network, tables, evidence, observe)
     project, names = case.project, [str(name) for name in several(node)]
     if project.tests:
@@ -47,7 +48,7 @@ def query(
     result = query_network(project.network, project.evidence, settings, _wanted(project.network, names))
     given = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     options = {**given, "node": names, "tables": tables, **vars(settings)}
-    record = provenance(["query", network], options, case.files, seed=seed, draws=result.draws_made, engine=engine)
+    record = network_provenance(["query", network], options, case.files, settings, result.method, result.draws_made)
     warnings = project_warnings(project, [*case.warnings, *result.warnings])
     return replace(result, warnings=warnings, provenance=record, evidence_notes=project.notes)
 

@@ -12,9 +12,9 @@ from bbn_sr.formats.answers.weights import WeightsLike, read_weights, weights_op
 from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.studies.sensitivity import Sensitivity, study_sensitivity
 
 
@@ -32,6 +32,7 @@ def sensitivity(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = "numpy",
+    method: str = AUTO,
 ) -> Sensitivity:
     """Show how far a project's residual defects and PFD rest on outlying answers, and on each expert.
 
@@ -39,12 +40,12 @@ def sensitivity(
     `reference` data, if any. The `studies` do that again without the `drop` answers to each question that are furthest
     from the average (Lee et al. 2018, IV), for each group of questions alone and for all together. The `experts` do it
     without each expert in turn. `tables` supply the questions that nobody answered. The other arguments are those of
-    `assess`, and the `draws` are shared among all the cases.
+    `assess`, and any `draws` are shared among all the cases.
 
-    >>> sensitivity("synthetic-round", "idips-rps", draws=5_000).most_influential
+    >>> sensitivity("synthetic-round", "idips-rps").most_influential
     'E5'
     """
-    settings, tables, method = Settings(draws, seed, engine), several(tables), Method(family, expert_shape)
+    settings, tables, fitting = Settings(draws, seed, engine, method), several(tables), Method(family, expert_shape)
     if not isinstance(drop, Integral) or isinstance(drop, bool) or drop < 1:
         raise InputError(f"{quote(drop)} must be a whole number, 1 or more.", "drop", "drop")
     loaded = load_project(evidence, model, tables, complete=False)  # the answers may supply what is missing
@@ -52,20 +53,22 @@ def sensitivity(
     panel = read_answers(files, project.network)
     weighting, weight_files = read_weights(weights, panel)
     data = None if reference is None else load_reference(reference, project.network)
-    result = study_sensitivity(project, panel, method, weighting, data.reference if data else None, int(drop), settings)
+    result = study_sensitivity(
+        project, panel, fitting, weighting, data.reference if data else None, int(drop), settings
+    )
     words = ["sensitivity", *several(answers), "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     options = {
         "reference": reference,
         "drop": drop,
-        "family": None if method.family == "best" else method.family,
-        "expert_shape": None if method.expert_shape == "normal" else method.expert_shape,
+        "family": None if fitting.family == "best" else fitting.family,
+        "expert_shape": None if fitting.expert_shape == "normal" else fitting.expert_shape,
         "weights": weights_option(weighting, weight_files),
         "model": model,
         "tables": tables,
         **vars(settings),
     }
     inputs = [*files, *weight_files, *(data.files if data else ()), *loaded.files]
-    record = provenance(words, options, inputs, seed=seed, draws=result.draws_made, engine=engine)
+    record = network_provenance(words, options, inputs, settings, result.method, result.draws_made)
     # An answered question takes its fit, whatever a tables file gave.
     replaced = {question: file for question, file in record.tables_replaced.items() if question not in panel.standing}
     return replace(result, provenance=replace(record, tables_replaced=replaced))

@@ -12,7 +12,8 @@ from bbn_sr.formats.evidence.form import SUFFIXES, evidence_form
 from bbn_sr.formats.form import Form
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, check_output, shipped, write_output
+from bbn_sr.formats.reading.files import FileLike, InputFile, shipped
+from bbn_sr.formats.writing.targets import check_output, write_output
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.values import fold
 

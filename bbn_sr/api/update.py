@@ -13,8 +13,8 @@ from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file, read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, write_output
-from bbn_sr.formats.writing.targets import output_path
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.results import Provenance
 
 

@@ -7,9 +7,9 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problems
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import provenance
+from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike, InputFile
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, assess_project
 from bbn_sr.reliability.vvqm import VvqmAssessment, check_input, check_model, gives_failure_rate, run_vvqm
 from bbn_sr.values import parse_number
@@ -29,6 +29,7 @@ def vvqm(
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
+    method: str = AUTO,
 ) -> VvqmAssessment:
     """The growth model's a and b from V&V checklists, the failure rate per hour, and its region against a goal.
 
@@ -38,10 +39,10 @@ def vvqm(
     is evidence for a life-cycle model, such as sdlc, whose residual defects are then a; `a_tables` are laid over that
     model's tables. The other arguments are those of `assess`. The shipped numbers are illustrative.
 
-    >>> vvqm("vvqm-example", engine="numpy", draws=20_000).region
+    >>> vvqm("vvqm-example", engine="numpy").region
     'Below'
     """
-    settings, tables, a_tables = Settings(draws, seed, engine), several(tables), several(a_tables)
+    settings, tables, a_tables = Settings(draws, seed, engine, method), several(tables), several(a_tables)
     given = {"test_time": test_time, "goal": goal, "period": period, "border": border}
     problems, inputs = Problems(), {}
     for role, value in given.items():
@@ -61,8 +62,8 @@ def vvqm(
     options = inputs | {"a_from": "EVIDENCE" if isinstance(a_from, Mapping) else a_from, "a_tables": a_tables}
     words = ["vvqm", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     settings_used = {"model": model, "tables": tables, **vars(settings)}
-    record = provenance(
-        words, options | settings_used, [*loaded.files, *more], seed=seed, draws=result.draws_made, engine=engine
+    record = network_provenance(
+        words, options | settings_used, [*loaded.files, *more], settings, result.method, result.draws_made
     )
     return replace(result, provenance=record)
 

@@ -23,15 +23,23 @@ Tables = Annotated[
 ]
 Draws = Annotated[
     int | None,
-    Option("--draws", metavar="N", help="Monte Carlo draws. By default 100,000, and more where that is too few."),
+    Option("--draws", metavar="N", help="For whatever is drawn. By default 100,000, or more if that is too few."),
 ]
 SharedDraws = Annotated[
     int | None,
-    Option("--draws", metavar="N", help="Monte Carlo draws, shared by all the cases. By default as many as they need."),
+    Option("--draws", metavar="N", help="For whatever is drawn, shared by the cases. By default as many as needed."),
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", help="Seed of the draws.")]
 Engine = Annotated[
-    str, Option("--engine", metavar="pgmpy|numpy", help="Engine for exact inference. They agree; numpy starts faster.")
+    str, Option("--engine", metavar="pgmpy|numpy", help="For the discrete nodes. They agree; numpy starts faster.")
+]
+Method = Annotated[
+    str,
+    Option(
+        "--method",
+        metavar="auto|exact|monte-carlo",
+        help="How the counts are solved. auto is exact where that can be had, and is not much slower.",
+    ),
 ]
 Goal = Annotated[float | None, Option("--goal", metavar="P", help="The PFD to be shown, such as 1e-4.")]
 Confidence = Annotated[

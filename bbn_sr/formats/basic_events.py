@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from scipy import special
 
 from bbn_sr.formats.writing.spreadsheets import csv_bytes, xml_text
-from bbn_sr.limits import FORMAT
+from bbn_sr.limits import EXACT, FORMAT
 from bbn_sr.reliability.basic_event import BasicEvent
 from bbn_sr.reliability.mode_events import ModeEvents
 
@@ -36,6 +36,7 @@ def _record(event: BasicEvent) -> dict[str, Any]:
         record["inputs"] = "; ".join(f"{name} sha256:{digest}" for name, digest in made.inputs.items())
     replaced = "; ".join(f"{question} from {file}" for question, file in event.tables_replaced.items())
     record["tables_replaced"] = replaced or None
+    record["method"] = event.method
     return record
 
 
@@ -57,8 +58,10 @@ def _definition(event: BasicEvent) -> Element:
     definition = Element("define-basic-event", name=event.event)
     SubElement(definition, "label").text = _line(f"Software failure: {event.project}")
     attributes = SubElement(definition, "attributes")
-    for name, value in _record(event).items():
-        if value is not None and name != "event" and (text := _line(str(value))):
+    record = _record(event)
+    unused = [name for name in ("mc_error", "draws") if event.method == EXACT and not record.get(name)]
+    for name, value in record.items():
+        if value is not None and name not in ("event", *unused) and (text := _line(str(value))):
             SubElement(attributes, "attribute", name=name, value=text)
     if event.mission_time is None:
         definition.append(_deviate(event))

@@ -5,12 +5,15 @@ import platform
 import re
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from bbn_sr import __version__
 from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.results import Provenance
+
+if TYPE_CHECKING:  # the engine is slow to import, and some commands run no network
+    from bbn_sr.engine.posterior import Settings
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,23 @@ def provenance(
         tables_replaced=tables_replaced(files),
         unread=tuple(dict.fromkeys(text for file in files for text in file.ledger.warnings())),
     )
+
+
+def network_provenance(
+    words: Iterable[Any],
+    options: Mapping[str, Any],
+    files: Iterable[InputFile],
+    settings: "Settings",
+    method: str | None,
+    draws_made: int,
+) -> Provenance:
+    """The same for a command that ran a network, by the `method` that the `settings` led to.
+
+    `draws` is always a number: those made, or else those asked for, or else 0.
+    """
+    draws = draws_made or settings.draws or 0
+    record = provenance(words, options, files, seed=settings.seed, draws=draws, engine=settings.engine)
+    return replace(record, method=method, nothing_drawn=not draws_made)
 
 
 def _version(library: str) -> str:

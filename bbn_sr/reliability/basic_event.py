@@ -9,6 +9,7 @@ from typing import Any
 
 from bbn_sr.engine.model.distributions import Beta, Distribution, Gamma, Lognormal, Normal
 from bbn_sr.errors import InputError, listing, quote
+from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.reliability.project import Tests
 from bbn_sr.results import OPTIONAL, Quantity, Record, Result
 
@@ -35,7 +36,8 @@ class BasicEvent(Result):
     """A basic event for a fault tree. It has a `pfd`, or a `failure_rate` per hour with a `mission_time` in hours.
 
     `fits` holds each distribution that could be fitted. `family` names the one that the Open-PSA file has, and `loses`
-    says how it differs from the result. `p_zero` is the probability that the value is exactly 0.
+    says how it differs from the result. `p_zero` is the probability that the value is exactly 0. `method` is
+    that of the result.
     """
 
     view = "export"
@@ -43,6 +45,7 @@ class BasicEvent(Result):
     event: str
     project: str
     model: str
+    method: str
     pfd: Quantity | None = field(default=None, metadata=OPTIONAL)
     failure_rate: Quantity | None = field(default=None, metadata=OPTIONAL)
     mission_time: float | None = field(default=None, metadata=OPTIONAL)
@@ -91,12 +94,16 @@ def make_event(
     model: str,
     mission_time: float | None = None,
     tests: Tests | None = None,
+    method: str = MONTE_CARLO,
 ) -> BasicEvent:
     """`value` is a PFD or, with a `mission_time`, a failure rate. Analysts expect a lognormal, so it comes first."""
     if not value.mean > 0:
+        fault, remedy = "too small to estimate from these draws", "Use more draws, or give"
+        if method == EXACT:
+            fault, remedy = "0, or too small to compute", "Give"
         raise InputError(
-            "The mean is too small to estimate from these draws, and an event of probability 0 would drop out of the "
-            "fault tree. Use more draws, or give the event a screening value."
+            f"The mean is {fault}, and an event of probability 0 would drop out of the fault tree. "
+            f"{remedy} the event a screening value."
         )
     is_pfd = mission_time is None
     second = {"beta": _beta(value)} if is_pfd else {"gamma": _gamma(value)}
@@ -106,6 +113,7 @@ def make_event(
         event=event,
         project=project,
         model=model,
+        method=method,
         pfd=value if is_pfd else None,
         failure_rate=None if is_pfd else value,
         mission_time=mission_time,

@@ -10,6 +10,7 @@ import numpy as np
 
 from bbn_sr.engine.model.distributions import Array, Histogram
 from bbn_sr.errors import InputError
+from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.reliability.population import Hyperpriors, Population, fit_population
 from bbn_sr.results import HIDDEN, Quantity, Record, Result
 
@@ -60,7 +61,7 @@ class PriorVariant(Record):
 
 @dataclass(frozen=True, eq=False)
 class DefectCounts:
-    """The distribution of the typical software's residual defects, estimated from `draws` effective draws."""
+    """The distribution of the typical software's residual defects, from `draws` effective draws: infinite if exact."""
 
     counts: Array
     probabilities: Array
@@ -79,7 +80,7 @@ class FaultSizes:
         """The counts from 1, their probabilities given that there is a defect, and the probability that there is."""
         some = (self.defects.counts >= 1) & (self.defects.probabilities > 0)
         if not some.any():
-            raise InputError("The typical software has no residual defect in any draw, so no fault size follows.")
+            raise InputError("The typical software is not seen to have any residual defect, so no fault size follows.")
         share = float(self.defects.probabilities[some].sum())
         return self.defects.counts[some].astype(float), self.defects.probabilities[some] / share, share
 
@@ -131,6 +132,7 @@ class FaultSize(Result):
 
     `mu` and `sigma` are the posteriors of the population's parameters. `sensitivity` moves the hyperpriors.
     `overstatement` is the typical software's mean PFD with this fault size, as a multiple of the population's.
+    `method` says how that software's residual defects were solved.
 
     Not in the JSON: `distribution` is the fault size as a table entry, and `curves` has the distribution functions of
     "population" and "fault_size", for the chart.
@@ -138,6 +140,7 @@ class FaultSize(Result):
 
     view = "fault_size"
 
+    method: str
     population: Quantity
     fault_size: Quantity
     mu: MeanAndSd
@@ -182,6 +185,7 @@ def estimate_fault_size(experience: Experience, hyperpriors: Hyperpriors, defect
     means = {record: population.system_mean(*record) for record in set(records)}
     warnings = [experience.notice, _prior_warning(records, summary, variants), *_edge_warnings(population, hyperpriors)]
     return FaultSize(
+        method=EXACT if defects.draws == math.inf else MONTE_CARLO,
         population=FaultSizes(population, DefectCounts(np.ones(1), np.ones(1))).summary(),
         fault_size=summary,
         mu=_spread(population.mu, population.weights),

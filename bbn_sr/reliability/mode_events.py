@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from bbn_sr.errors import InputError, located
+from bbn_sr.limits import MONTE_CARLO
 from bbn_sr.reliability.basic_event import BasicEvent, check_event_name, make_event
 from bbn_sr.reliability.orcas import DEMAND_UNITS, MODES, FailureModes
 from bbn_sr.reliability.vvqm import check_input
@@ -26,6 +27,7 @@ class ModeEvents(Result):
     view = "mode_events"
 
     project: str
+    method: str = MONTE_CARLO
     events: Mapping[str, BasicEvent]
     output: str | None = None
 

@@ -16,6 +16,7 @@ from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.network import DiscreteNode, FormulaNode, Network, QuantityNode
 from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.errors import InputError, Problems, located
+from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.reliability.assessment import Assessment, Attributes, node_rows, residual_node
 from bbn_sr.reliability.caveats import project_warnings
@@ -51,7 +52,7 @@ class VvqmAssessment(Result):
     """The faults `a` when testing starts, their detection rate `b`, and the `failure_rate` per hour when it ends.
 
     `region` is that of the mean failure rate; `regions` has the probability of each. `share_found` is the mean
-    of m(t) / a.
+    of m(t) / a. `method` says how a was solved; b is integrated over by either.
     """
 
     view = "vvqm"
@@ -59,6 +60,7 @@ class VvqmAssessment(Result):
     project: str
     file: str
     model: str
+    method: str
     a: Quantity
     b: Quantity
     failure_rate: Quantity
@@ -177,6 +179,7 @@ class _Estimate:
     a: Quantity
     b: Quantity
     rate: Quantity
+    method: str
     effective_draws: float
 
 
@@ -220,9 +223,11 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     if parents:
         errors.append(sample.mean((a.mean if source else sample.values[a_node]) * distribution.per_fault[rows])[1])
         b_error = sample.mean(np.array([item.mean for item in of_b])[rows])[1]
-    draws = [posterior.effective_draws] * bool(posterior.draws) + ([source.effective_draws] if source else [])
+    parts: list[Posterior | Assessment] = [posterior, source] if source else [posterior]
+    method = EXACT if all(part.method == EXACT for part in parts) else MONTE_CARLO
+    worth = min(part.effective_draws for part in parts)
     rate = distribution.summary(math.hypot(*errors))
-    return _Estimate(posterior, distribution, a, distribution.summary_of_b(b_error), rate, min(draws))
+    return _Estimate(posterior, distribution, a, distribution.summary_of_b(b_error), rate, method, worth)
 
 
 def run_vvqm(project: Project, settings: Settings, source: Assessment | None = None) -> VvqmAssessment:
@@ -243,17 +248,18 @@ def run_vvqm(project: Project, settings: Settings, source: Assessment | None = N
     error = math.sqrt(max(p * (1 - p) for p in chances.values()) / max(found.effective_draws, 1))
     rising = distribution.p_rising > (1 - distribution.p_zero) / 2 and distribution.p_zero < 1
     low, high = (None if math.isnan(root) else float(root) for root in curve.roots(found.a.mean, target, time))
-    counts, count_warnings = check_counts(project, settings.seed)
+    counts, count_warnings = check_counts(project, settings)
     ratings = [node.id for node in network.with_role("rating") if nodes.keys() >= set(node.parents)]
     result = VvqmAssessment(
         project=project.name,
         file=project.file,
         model=network.name,
+        method=found.method,
         a=found.a,
         b=found.b,
         failure_rate=found.rate,
         region=curve.region_of(found.rate.mean / target, rising, border),
-        regions=Probabilities(chances, error),
+        regions=Probabilities(chances, 0.0 if found.method == EXACT else error),
         share_found=distribution.share_found,
         test_time=time,
         goal=Goal(unavailability, period, border, target, low, high),
@@ -292,7 +298,8 @@ def _warnings(result: VvqmAssessment) -> list[str]:
     if result.subject.tests:
         warnings.append("tests.demands and tests.failures are not used here. The failure rate rests on the test time.")
     if rate.mean == 0:
-        warnings.append("The failure rate is shown as 0, because no draw had a fault or it is too small to compute.")
+        none = "there is no fault" if result.method == EXACT else "no draw had a fault"
+        warnings.append(f"The failure rate is shown as 0, because {none} or it is too small to compute.")
     elif rate.mc_error > _WEAK_ERROR * rate.mean:
         warnings.append(
             f"A weak estimate: the mean failure rate has a Monte Carlo error of {rate.mc_error / rate.mean:.1%} after "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
 
+from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.results import Provenance, Quantity
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ class Precise(float):
 
 
 Cell = str | int | float | None
+METHOD_NAMES = {EXACT: "exact", MONTE_CARLO: "Monte Carlo"}
 QUANTITY_COLUMNS = ("Mean", "SD", "5%", "Median", "95%")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -83,7 +85,12 @@ class Document:
 
 def provenance_facts(provenance: Provenance) -> list[tuple[str, str | int]]:
     """The settings and versions, each with its name."""
-    settings = {"Seed": provenance.seed, "Monte Carlo draws": provenance.draws, "Engine": provenance.engine}
+    settings = {
+        "Method": METHOD_NAMES.get(provenance.method or ""),
+        "Seed": provenance.seed,
+        "Monte Carlo draws": None if provenance.nothing_drawn else provenance.draws,
+        "Engine": provenance.engine,
+    }
     versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())
     return [*((name, value) for name, value in settings.items() if value is not None), ("Versions", versions)]
 

@@ -1,6 +1,10 @@
 """What the views of `advise` and `sensitivity` share: a project's outputs, and how they change, as cells."""
 
-from bbn_sr.report.document import Cell, Difference, Headline, show
+from collections.abc import Sequence
+
+from bbn_sr.limits import EXACT
+from bbn_sr.report.document import Cell, Difference, Headline, Table, show
+from bbn_sr.report.precision import method_sentence
 from bbn_sr.studies.outcomes import Estimate, Outcome
 
 TITLES = {"residual_defects": "Residual defects", "pfd": "PFD", "failure_rate": "Failure rate"}
@@ -33,20 +37,33 @@ def change_text(value: Estimate) -> str:
     return show(change_cell(value))
 
 
-def outcome_columns(base: Outcome, *, errors: bool) -> list[str]:
-    """With `errors` the columns are for a report, which has room for more."""
-    if not errors:
-        return [column for name in base.outputs for column in (heading(name), "Change")]
-    return [f"{heading(name)}{part}" for name in base.outputs for part in ("", ", change", ", MC error of change")]
+def outcome_columns(base: Outcome) -> list[str]:
+    return [column for name in base.outputs for column in (heading(name), "Change")]
 
 
-def outcome_cells(outcome: Outcome, *, errors: bool) -> list[Cell]:
+def outcome_cells(outcome: Outcome) -> list[Cell]:
     """The cells under `outcome_columns`."""
     cells: list[Cell] = []
     for value in outcome.outputs.values():
-        brief = None if value.change is None else change_cell(value)
-        cells += [value.mean, value.change, value.change_mc_error] if errors else [value.mean, brief]
+        cells += [value.mean, None if value.change is None else change_cell(value)]
     return cells
+
+
+def full_table(
+    title: str, headings: Sequence[str], cases: Sequence[tuple[Sequence[Cell], Outcome]], method: str
+) -> Table:
+    """For a report, which has room for more: each case's cells under the `headings`, then its changes as amounts.
+
+    In an exact result only an output that had to be drawn has a column of errors.
+    """
+    columns, rows = list(headings), [list(cells) for cells, _ in cases]
+    for name in cases[0][1].outputs if cases else ():
+        values = [outcome.outputs[name] for _, outcome in cases]
+        errors = method != EXACT or any(value.change_mc_error for value in values)
+        columns += [heading(name) + part for part in ("", ", change", *[", MC error of change"] * errors)]
+        for row, value in zip(rows, values, strict=True):
+            row += [value.mean, value.change, *[value.change_mc_error] * errors]
+    return Table(title, columns, rows, detail=True)
 
 
 def in_words(outcome: Outcome) -> str:
@@ -64,16 +81,18 @@ def headlines(base: Outcome, note: str) -> list[Headline]:
     ]
 
 
-def precision(outcomes: list[Outcome], exact: bool, draws: int) -> str:
-    """A sentence on how far the changes can be trusted."""
+def precision(outcomes: Sequence[Outcome], method: str, exact: bool, draws: int) -> str:
+    """The method, and how far the changes can be trusted. `exact` is said of the residual defects alone."""
+    first = method_sentence(method)
     if not outcomes:
-        return ""
+        return first
     errors = [
         f"{amount(name, error)} for the {NOUNS[name]}"
         for name in outcomes[0].outputs
         if (error := max(item.outputs[name].change_mc_error or 0 for item in outcomes))
     ]
-    first = "The means of the residual defects are exact. " if exact else ""
+    if exact and (errors or method != EXACT):
+        first += " The means of the residual defects are exact."
     if not errors:
-        return first.strip()
-    return f"{first}The Monte Carlo error of a change is at most {' and '.join(errors)}, from {draws:,} shared draws."
+        return first
+    return f"{first} The Monte Carlo error of a change is at most {' and '.join(errors)}, from {draws:,} shared draws."

@@ -7,7 +7,8 @@ from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
 from bbn_sr.reliability.counts import CountCheck
 from bbn_sr.reliability.project import Project
-from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Percent, Table, quantity_cells
+from bbn_sr.report.document import Cell, Percent, Table
+from bbn_sr.report.precision import quantity_table
 from bbn_sr.results import Probabilities, Quantity
 
 FLOW_ROLES = {"introduced": "Introduced", "found": "Found", "remaining": "Left"}
@@ -23,6 +24,10 @@ class ProjectResult(HasProject, Protocol):
     def nodes(self) -> Mapping[str, Quantity | Probabilities]: ...
     @property
     def counts(self) -> Mapping[str, CountCheck]: ...
+    @property
+    def method(self) -> str: ...
+    @property
+    def draws_made(self) -> int: ...
 
 
 def phases(network: Network) -> dict[str, dict[str, str]]:
@@ -79,8 +84,7 @@ def count_table(result: ProjectResult) -> Table:
 
 def number_table(result: ProjectResult) -> Table:
     numbers = {name: node for name, node in result.nodes.items() if isinstance(node, Quantity)}
-    rows = [[name, *quantity_cells(node), node.mc_error] for name, node in numbers.items()]
-    return Table("All numeric nodes", ["Node", *QUANTITY_COLUMNS, "MC error"], rows, detail=True)
+    return quantity_table("All numeric nodes", "Node", numbers, result.method, result.draws_made, detail=True)
 
 
 def evidence_table(result: HasProject) -> Table:

@@ -36,11 +36,12 @@ class Check(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Result):
-    """`counts` has the number of checks of each kind."""
+    """`counts` has the number of checks of each kind. `method` is that of the five-phase model's figures."""
 
     view = "verify"
 
     passed: bool
+    method: str
     counts: Mapping[str, int]
     checks: tuple[Check, ...]
 

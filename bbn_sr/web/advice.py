@@ -6,16 +6,17 @@ from typing import Any
 from bbn_sr.api.advise import advise
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.report.document import Percent, show
+from bbn_sr.report.precision import method_sentence
 from bbn_sr.studies.outcomes import Outcome
 from bbn_sr.web.requests import Bench, Work, typed_evidence
 
 _MOST = 8
-_DRAWS = 20_000  # a fifth of the usual, since the advice follows the form. Its report has them all
+_DRAWS = 20_000  # of whatever is drawn: a fifth of the usual, since the advice follows the form
 
 
 def advice(bench: Bench, work: Work) -> dict[str, Any]:
     arguments = bench.arguments(work)
-    draws = arguments["draws"] = bench.settings.draws or _DRAWS
+    arguments["draws"] = bench.settings.draws or _DRAWS
     found = advise(typed_evidence(work), **arguments)
     network = found.subject.network
     # Some ratings of a failure-rate model leave the defects as they are.
@@ -57,10 +58,14 @@ def advice(bench: Bench, work: Work) -> dict[str, Any]:
         ("Improve one thing", "Each with all other evidence as it is.", changes),
         ("Rate next", "How far its rating could move the mean, as a standard deviation.", unrated),
     ]
-    sampled = "The defects are exact. The other figures come" if found.exact else "These figures come"
+    basis = method_sentence(found.method)
+    if found.draws_made:
+        sampled = "The defects are exact. The other figures come" if found.exact else "These figures come"
+        basis += f" {sampled} from {found.draws_made:,} draws."
     return {
+        "method": found.method,
         "note": found.note,
-        "basis": f"{sampled} from {draws:,} draws. The advice report, under Download, lists everything.",
+        "basis": f"{basis} The advice report, under Download, lists everything.",
         "warnings": found.warnings,
         "lists": [{"title": title, "note": note, "items": ranked(items)} for title, note, items in lists if items],
     }

@@ -16,7 +16,7 @@ from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
 from bbn_sr.reliability.vvqm import VvqmAssessment
-from bbn_sr.report import style
+from bbn_sr.report.images import to_svg
 from bbn_sr.report.views import describe
 from bbn_sr.results import Result
 from bbn_sr.values import is_missing, parse_number
@@ -90,7 +90,7 @@ def figures(bench: Bench, work: Work) -> dict[str, Any]:
     """The report's charts, as images: their SVG has styles that the page's policy does not allow inline."""
     charts = describe(compute(bench, work)).charts
     with DRAWING:
-        images = [b64encode(style.to_svg(chart).encode("utf-8", "replace")).decode() for chart in charts]
+        images = [b64encode(to_svg(chart).encode("utf-8", "replace")).decode() for chart in charts]
     return {
         "figures": [
             {"title": chart.title, "caption": chart.caption, "source": f"data:image/svg+xml;base64,{image}"}

@@ -13,10 +13,11 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import Problems
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.limits import EXACT
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
 from bbn_sr.reliability.vvqm import gives_failure_rate
-from bbn_sr.report.document import Document, Percent, Table, show
+from bbn_sr.report.document import METHOD_NAMES, Document, Percent, Table, show
 from bbn_sr.report.project_tables import phases
 from bbn_sr.report.views import describe
 from bbn_sr.results import Probabilities, Quantity, Result
@@ -73,6 +74,8 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
 def result(bench: Bench, work: Work) -> dict[str, Any]:
     found = compute(bench, work)
     shown: dict[str, Any] = {**document(describe(found)), "warnings": found.warnings}
+    shown["method"] = method = getattr(found, "method", EXACT)
+    shown["method_text"] = f"Method: {METHOD_NAMES[method]}"
     shown["nodes"] = {name: _node(node) for name, node in getattr(found, "nodes", {}).items()}
     shown["counts"] = {
         name: {"expected": quantity(check.expected), "conflict": check.conflict}
@@ -94,6 +97,8 @@ def result(bench: Bench, work: Work) -> dict[str, Any]:
 
 def _share_error(share: float, found: Any) -> float:
     """At most that of a count of draws, since the fault size is integrated and not drawn."""
+    if found.method == EXACT:
+        return 0.0
     return math.sqrt(max(share * (1 - share), 0) / max(found.effective_draws, 1))
 
 

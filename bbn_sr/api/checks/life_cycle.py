@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bbn_sr.engine.inference import infer
-from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.errors import InputError
 from bbn_sr.formats.evidence.reader import LoadedProject
 from bbn_sr.studies.verification import Check
@@ -36,14 +36,18 @@ PUBLISHED: dict[str, tuple[str, dict[str, tuple[float, float]]]] = {
 ENOUGH_DRAWS = 2_000_000
 
 
-def case_checks(case: str, loaded: LoadedProject, settings: Settings) -> Iterator[Check]:
-    source, published = PUBLISHED[case]
+def case_posterior(case: str, loaded: LoadedProject, settings: Settings) -> Posterior:
+    _, published = PUBLISHED[case]
     network = loaded.project.network
     if lacking := [name for name in published if name not in network.nodes]:
         raise InputError(
             f"The network {network.name} has no {lacking[0]}. Verify sdlc-published, or one that extends it."
         )
-    posterior = infer(network, loaded.project.evidence, settings, wanted=published)
+    return infer(network, loaded.project.evidence, settings, wanted=published)
+
+
+def case_checks(case: str, posterior: Posterior) -> Iterator[Check]:
+    source, published = PUBLISHED[case]
     for name, figures in published.items():
         computed = posterior.quantity(name)
         for what, value, ours in zip(("mean", "sd"), figures, (computed.mean, computed.sd), strict=True):

@@ -1,6 +1,6 @@
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 
 def command(
@@ -10,6 +10,7 @@ def command(
     draws: options.SharedDraws = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = "numpy",
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -20,5 +21,5 @@ def command(
     """
     from bbn_sr.api.advise import advise
 
-    result = advise(evidence, model=model, tables=tables, draws=draws, seed=seed, engine=engine)
+    result = advise(evidence, model=model, tables=tables, draws=draws, seed=seed, engine=engine, method=method)
     finish(result, as_json, report, xlsx)

@@ -5,7 +5,7 @@ from typer import Argument
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish, print_json
 from bbn_sr.errors import InputError
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 
 
 def command(
@@ -20,6 +20,7 @@ def command(
     draws: options.Draws = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = ENGINES[0],
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -28,7 +29,7 @@ def command(
     from bbn_sr.api.assess import assess, assess_many
 
     given: dict[str, Any] = {"model": model, "tables": tables, "goal": goal, "confidence": confidence}
-    given |= {"draws": draws, "seed": seed, "engine": engine}
+    given |= {"draws": draws, "seed": seed, "engine": engine, "method": method}
     if len(evidence) == 1:
         finish(assess(evidence[0], **given), as_json, report, xlsx)
         return

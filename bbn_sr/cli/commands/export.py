@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Option
 
-from bbn_sr.cli.options import AFrom, ATables, Draws, Engine, EvidenceFile, Json, Model, Seed, Tables
+from bbn_sr.cli.options import AFrom, ATables, Draws, Engine, EvidenceFile, Json, Method, Model, Seed, Tables
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 
 def command(
@@ -26,6 +26,7 @@ def command(
     draws: Draws = None,
     seed: Seed = DEFAULT_SEED,
     engine: Engine = "pgmpy",
+    method: Method = AUTO,
     as_json: Json = False,
 ) -> None:
     """Write a project's result, or an ORCAS case's failure modes, as basic events for a PRA."""
@@ -43,5 +44,6 @@ def command(
         draws=draws,
         seed=seed,
         engine=engine,
+        method=method,
     )
     finish(result, as_json)

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from bbn_sr.cli.options import Draws, Engine, Json, Model, Report, Seed, Tables, Xlsx
+from bbn_sr.cli.options import Draws, Engine, Json, Method, Model, Report, Seed, Tables, Xlsx
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 Range = tuple[float, float] | None
 
@@ -30,6 +30,7 @@ def command(
     draws: Draws = None,
     seed: Seed = DEFAULT_SEED,
     engine: Engine = "pgmpy",
+    method: Method = AUTO,
     report: Report = None,
     xlsx: Xlsx = None,
     as_json: Json = False,
@@ -50,5 +51,6 @@ def command(
         draws=draws,
         seed=seed,
         engine=engine,
+        method=method,
     )
     finish(result, as_json, report, xlsx)

@@ -4,7 +4,7 @@ from typer import Argument, Option
 
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 
 NETWORK_HELP = "A network (.yaml, .bif, .net, .xdsl or .xmlbif), or a shipped model."
 Observe = Annotated[
@@ -32,6 +32,7 @@ def command(
     ] = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = ENGINES[0],
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -40,6 +41,14 @@ def command(
     from bbn_sr.api.query import query
 
     result = query(
-        network, observe=observe, node=node, evidence=evidence, tables=tables, draws=draws, seed=seed, engine=engine
+        network,
+        observe=observe,
+        node=node,
+        evidence=evidence,
+        tables=tables,
+        draws=draws,
+        seed=seed,
+        engine=engine,
+        method=method,
     )
     finish(result, as_json, report, xlsx)

@@ -4,7 +4,7 @@ from typer import Argument, Option
 
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 
 def command(
@@ -33,6 +33,7 @@ def command(
     draws: options.SharedDraws = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = "numpy",
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -56,5 +57,6 @@ def command(
         draws=draws,
         seed=seed,
         engine=engine,
+        method=method,
     )
     finish(result, as_json, report, xlsx)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from bbn_sr.cli import options
-from bbn_sr.limits import DEFAULT_SEED
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 DEFAULT_PORT = 8733
 
@@ -21,6 +21,7 @@ def command(
     draws: options.Draws = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = "numpy",
+    method: options.Method = AUTO,
     as_json: options.Json = False,
 ) -> None:
     """Open the workbench in a browser. It runs on this computer alone, until Ctrl+C."""
@@ -28,7 +29,7 @@ def command(
     from bbn_sr.web.requests import Bench
     from bbn_sr.web.server import Server
 
-    server = Server(port, Bench(model, tuple(tables or ()), Settings(draws, seed, engine)))
+    server = Server(port, Bench(model, tuple(tables or ()), Settings(draws, seed, engine, method)))
     message = f"The workbench is at {server.url}\nKeep this window open while you work. Press Ctrl+C to stop."
     print(json.dumps({"url": server.url}) if as_json else message, flush=True)
     if not no_browser:  # some launchers return only when the browser is closed

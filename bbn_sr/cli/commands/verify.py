@@ -4,7 +4,7 @@ import typer
 
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 
 
 def command(
@@ -15,6 +15,7 @@ def command(
     ] = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = ENGINES[0],
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -22,7 +23,7 @@ def command(
     """Recompute the figures of the source papers. The exit status is 1 on a mismatch."""
     from bbn_sr.api.verify import verify
 
-    result = verify(model=model, tables=tables, draws=draws, seed=seed, engine=engine)
+    result = verify(model=model, tables=tables, draws=draws, seed=seed, engine=engine, method=method)
     finish(result, as_json, report, xlsx)
     if not result.passed:
         raise typer.Exit(1)

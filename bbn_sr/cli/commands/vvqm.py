@@ -4,7 +4,7 @@ from typer import Option
 
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import DEFAULT_SEED, ENGINES
+from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 
 
 def command(
@@ -30,6 +30,7 @@ def command(
     draws: options.Draws = None,
     seed: options.Seed = DEFAULT_SEED,
     engine: options.Engine = ENGINES[0],
+    method: options.Method = AUTO,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
@@ -50,5 +51,6 @@ def command(
         draws=draws,
         seed=seed,
         engine=engine,
+        method=method,
     )
     finish(result, as_json, report, xlsx)

@@ -1,6 +1,6 @@
 """Operating experience: a table of systems, with their demands and failures."""
 
-from bbn_sr.errors import InputError, quote
+from bbn_sr.errors import InputError, Problems, quote
 from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.formats.reading.tabular import Row, read_table
 from bbn_sr.reliability.fault_size import Experience, System
@@ -15,7 +15,7 @@ def read_experience(file: InputFile) -> Experience:
     table.check_titles(lambda row: row.has_numbers(*_COUNTS))
     if len(table.rows) > MOST_SYSTEMS:
         raise InputError(f"{len(table.rows):,} systems are over the limit of {MOST_SYSTEMS:,}.", table.place)
-    problems = table.faults
+    problems, refused = table.faults, _places(table.faults)
     systems: list[System] = []
     places: dict[str, str] = {}
     notices = [clean_text(table.about.get("notice"))]
@@ -24,6 +24,9 @@ def read_experience(file: InputFile) -> Experience:
         with problems.at(row.place):
             notices.append(row.text("notice"))
             name = _name(row, places)
+        if row.is_total("system") and row.place not in refused:  # by its label alone: its numbers do not add up
+            message = f"{quote(row.text('system'))} looks like a total, which would count the experience twice."
+            problems.add(row.place, f"{message} Remove the row.")
         with problems.at(row.place):
             demands = _count(row, "demands")
         with problems.at(row.place):
@@ -35,13 +38,17 @@ def read_experience(file: InputFile) -> Experience:
             problems.add(row.place, message)
         systems.append(System(name, demands, failures))
     problems.check()
-    for row in (row for row in table.rows if row.is_total("system")):  # those whose numbers do not add up
-        name = quote(row.text("system"))
-        problems.add(row.place, f"{name} looks like a total, which would count the experience twice. Remove the row.")
-    problems.check()
     if not any(system.demands for system in systems):
         raise InputError("There is no system with a demand. Give each a row of system, demands, failures.", table.place)
     return Experience(systems, " ".join(dict.fromkeys(filter(None, notices))))
+
+
+def _places(problems: Problems) -> set[str]:
+    try:
+        problems.check()
+    except InputError as error:
+        return {problem.place for problem in error.problems}
+    return set()
 
 
 def _name(row: Row, places: dict[str, str]) -> str:

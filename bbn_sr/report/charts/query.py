@@ -31,7 +31,7 @@ def posterior_charts(result: Query) -> list[Chart]:
         return []
     caption = "The probability of each state of the nodes that are not observed."
     if result.spread and not result.spread.nodes.keys().isdisjoint(shown):
-        caption += " A line spans the middle 90% of draws of the tables."
+        caption += " A line spans the middle 90% of what the uncertain tables allow."
     if len(shown) < len(open_nodes):
         caption += f" These are the first {len(shown)} of {len(open_nodes):,} nodes; --node chooses others."
     size = (style.WIDTH, 0.9 + 0.19 * bars)

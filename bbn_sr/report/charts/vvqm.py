@@ -22,7 +22,7 @@ def vvqm_charts(result: VvqmAssessment) -> list[Chart]:
     notices = " ".join(result.subject.network.notices)
     regions = (
         f"On the goal curve the failure rate after {show(result.test_time)} hours equals the goal. To the left, "
-        f"testing has found few faults and the rate is still rising. Draws with no fault are not shown. {notices}"
+        f"testing has found few faults and the rate is still rising. Cases with no fault are not shown. {notices}"
     )
     growth = f"The mean over the uncertainty in a and b. An early rate under the goal is a false pass. {notices}"
     charts = [
@@ -51,7 +51,7 @@ def _regions(result: VvqmAssessment, figure: "Figure") -> None:
         axes.fill_between(x, *ends, where=where, facecolor=(_COLOURS[name], 0.25), linewidth=0, label=label, **look)
     axes.plot(x, met, color=style.GOAL, linestyle="-", label="Goal curve")
     axes.plot(x, border, color=style.GOAL, linestyle=":", label=f"{show(goal.border)} times the goal")
-    axes.plot(b[a > 0], a[a > 0], ".", color=style.MAIN, markersize=3, alpha=0.45, label="Draws of a and b")
+    axes.plot(b[a > 0], a[a > 0], ".", color=style.MAIN, markersize=3, alpha=0.45, label="Possible a and b")
     if result.a.mean > 0:
         axes.plot(result.b.mean, result.a.mean, "D", color=style.INK, markeredgecolor="white", label="Their means")
     axes.set(xscale="log", yscale="log", xlim=(x[0], x[-1]), ylim=(bottom, top))

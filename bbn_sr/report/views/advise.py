@@ -10,6 +10,7 @@ from bbn_sr.report.document import Cell, Chart, Document, Percent, Table, show
 from bbn_sr.report.outcomes import (
     NOUNS,
     amount,
+    full_table,
     heading,
     headlines,
     in_words,
@@ -114,7 +115,8 @@ def _conclusion(result: Advice) -> list[str]:
             f"The attribute most worth rating next is {network.full_title(first.node)}. Its rating would put the mean "
             f"{NOUNS[output]} between {show(min(means))} and {amount(output, max(means))}."
         )
-    return [*sentences, result.note, precision([*result.changes, *result.lifts], result.exact, result.draws_made)]
+    basis = precision([*result.changes, *result.lifts], result.method, result.exact, result.draws_made)
+    return [*sentences, result.note, basis]
 
 
 def _first(title: str, count: int) -> str:
@@ -125,16 +127,14 @@ def _changes(result: Advice) -> list[Table]:
     network, base, shown = result.subject.network, result.as_outcome, _worth_showing(result)
 
     def brief(title: str, changes: Sequence[Change]) -> Table:
-        rows = [[network.full_title(c.node), _now(c), c.to, *outcome_cells(c, errors=False)] for c in changes]
-        return Table(
-            _first(title, len(rows)), ["Improve", "From", "To", *outcome_columns(base, errors=False)], rows[:_MOST_ROWS]
-        )
+        rows = [[network.full_title(c.node), _now(c), c.to, *outcome_cells(c)] for c in changes]
+        return Table(_first(title, len(rows)), ["Improve", "From", "To", *outcome_columns(base)], rows[:_MOST_ROWS])
 
-    every = [[c.node, _now(c), c.to, *outcome_cells(c, errors=True)] for c in result.changes]
+    every = [([c.node, _now(c), c.to], c) for c in result.changes]
     return [
         brief("Single changes", shown),
         brief("Single changes, by failure rate", _by_rate(result)),
-        Table("All single changes", ["Node", "From", "To", *outcome_columns(base, errors=True)], every, detail=True),
+        full_table("All single changes", ["Node", "From", "To"], every, result.method),
     ]
 
 
@@ -147,11 +147,11 @@ def _lifts(result: Advice) -> list[Table]:
             x.to,
             len(x.ratings),
             Percent(x.probability),
-            *outcome_cells(x, errors=False),
+            *outcome_cells(x),
         ]
         for x in result.lifts
     ]
-    columns = ["Activity", "From", "To", "Ratings", "Chance", *outcome_columns(result.as_outcome, errors=False)]
+    columns = ["Activity", "From", "To", "Ratings", "Chance", *outcome_columns(result.as_outcome)]
     note = (
         "Ratings: the fewest to raise so that the better quality is more likely than not. Chance: its probability "
         "then. Raising more of them makes it surer, and gains more."
@@ -166,11 +166,10 @@ def _lifts(result: Advice) -> list[Table]:
         for lift in result.lifts
         for index, (name, state) in enumerate(lift.ratings.items())
     ]
-    errors = [[lift.node, lift.to, *outcome_cells(lift, errors=True)] for lift in result.lifts]
     return [
         Table("Lifting an activity", columns, rows, note),
         Table("The ratings to raise", ["Activity", "Attribute", "From", "To"], steps),
-        Table("Lifts in full", ["Node", "To", *outcome_columns(result.as_outcome, errors=True)], errors, detail=True),
+        full_table("Lifts in full", ["Node", "To"], [([x.node, x.to], x) for x in result.lifts], result.method),
     ]
 
 

@@ -1,19 +1,19 @@
 """An assessment, as an analyst reads it: the PFD first, then how the phases led to it."""
 
 from bbn_sr.engine.model.evidence import show_value
+from bbn_sr.limits import EXACT
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.assess import assessment_charts
 from bbn_sr.report.document import (
-    QUANTITY_COLUMNS,
     Confidence,
     Document,
     Headline,
     Percent,
     Table,
-    quantity_cells,
     show,
 )
+from bbn_sr.report.precision import method_sentence, quantity_table
 from bbn_sr.report.project_tables import count_table, evidence_table, number_table, phase_table, phases, quality_table
 from bbn_sr.report.views.spread import causes_table, interval_table
 
@@ -59,7 +59,8 @@ def _conclusion(result: Assessment) -> list[str]:
         now = f"The confidence that the PFD is at most {show(plan.goal)} is {show(Confidence(plan.confidence_now))}"
         wanted = f"{100 * plan.confidence:.10g}%"
         if plan.tests_needed is None:
-            sentences.append(f"{now}. No draw allows so low a PFD, so no number of tests can be given.")
+            nothing = "Nothing in the model" if result.method == EXACT else "No draw"
+            sentences.append(f"{now}. {nothing} allows so low a PFD, so no number of tests can be given.")
         elif plan.tests_needed:
             sentences.append(f"{now}. {plan.tests_needed:,} further tests without a failure bring it to {wanted}.")
         else:
@@ -85,17 +86,12 @@ def _basis(result: Assessment) -> str:
         parts.append(f"counts of defects: {len(result.counts)}")
     if result.tests:
         parts.append(f"{result.tests.demands:,} tests, of which {result.tests.failures:,} failed")
-    return f"Model {result.model}; {'; '.join(parts)}."
+    return f"Model {result.model}; {'; '.join(parts)}. {method_sentence(result.method)}"
 
 
 def _headline(result: Assessment) -> Table:
-    pairs = (("PFD", result.pfd), ("Residual defects", result.residual_defects))
-    rows = [[name, *quantity_cells(quantity), quantity.mc_error] for name, quantity in pairs]
-    worth = f", worth at least {result.effective_draws:,} independent ones" * (
-        result.effective_draws < result.draws_made
-    )
-    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws{worth}."
-    return Table("Result", ["", *QUANTITY_COLUMNS, "MC error"], rows, note)
+    named = {"PFD": result.pfd, "Residual defects": result.residual_defects}
+    return quantity_table("Result", "", named, result.method, result.draws_made, worth=result.effective_draws)
 
 
 def _spread(result: Assessment) -> list[Table]:

@@ -7,7 +7,8 @@ from bbn_sr.reliability.assessment import Comparison
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.report.charts.comparison import comparison_charts
-from bbn_sr.report.document import Cell, Confidence, Document, Percent, Table, show
+from bbn_sr.report.document import METHOD_NAMES, Cell, Confidence, Document, Percent, Table, show
+from bbn_sr.report.precision import method_sentence
 
 
 def labels(result: Comparison) -> list[str]:
@@ -40,6 +41,7 @@ def describe(result: Comparison) -> Document:
         )
     if doubtful := [label for label, item in zip(labels(result), items, strict=True) if not item.is_reliable]:
         conclusion.append(f"Do not rely on the figures of {listing(doubtful, 'and')}: too few draws stand behind them.")
+    conclusion += _methods(result)
     if result.problems:
         conclusion.append("Some files had errors, and are left out.")
     errors = [[problem.place, problem.message] for problem in result.problems]
@@ -51,6 +53,15 @@ def describe(result: Comparison) -> Document:
         inputs=[Table("Files left out", ["Place", "Error"], errors)] if errors else [],
         assumptions=_assumptions(result),
     )
+
+
+def _methods(result: Comparison) -> list[str]:
+    users: dict[str, list[str]] = {}
+    for label, item in zip(labels(result), result.assessments, strict=True):
+        users.setdefault(item.method, []).append(label)
+    if len(users) < 2:
+        return [method_sentence(method) for method in users]
+    return [f"Method for {listing(some, 'and')}: {METHOD_NAMES[method]}." for method, some in users.items()]
 
 
 def _assumptions(result: Comparison) -> list[str]:

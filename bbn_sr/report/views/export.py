@@ -2,6 +2,7 @@
 
 from bbn_sr.reliability.basic_event import BasicEvent, Fit
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Table, quantity_cells, show
+from bbn_sr.report.precision import method_sentence
 
 _SHARING = (
     "Channels that run this same software fail together: let them all refer to this one event. "
@@ -17,6 +18,7 @@ def describe(result: BasicEvent) -> Document:
         f"Use it as {shape}{_parameters(result.fits.get(result.family))}.",
         *([f"Wrote {result.output}."] if result.output else []),
         " ".join(result.loses),
+        method_sentence(result.method),
     ]
     rows: list[list[Cell]] = [["result", *quantity_cells(result.value)]]
     for name, fit in result.fits.items():

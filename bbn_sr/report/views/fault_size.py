@@ -2,10 +2,12 @@
 
 from functools import partial
 
+from bbn_sr.limits import EXACT
 from bbn_sr.reliability.fault_size import FaultSize
 from bbn_sr.report import style
 from bbn_sr.report.charts import fault_size as charts
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Chart, Document, Table, quantity_cells, show
+from bbn_sr.report.precision import method_sentence
 
 _MOST_IN_TERMINAL = 30
 _ASSUMPTIONS = (
@@ -25,7 +27,8 @@ def describe(result: FaultSize) -> Document:
         f"One residual defect fails a demand with mean probability {show(size.mean)} "
         f"(median {show(size.p50)}; 90% interval {show(size.p05)} to {show(size.p95)}).",
         f"Experience: systems {len(result.systems):,}, demands {demands:,}, failures {failures:,}. "
-        f"The typical software has {show(result.typical_defects.mean)} residual defects on average.",
+        f"The typical software has {show(result.typical_defects.mean)} residual defects on average. "
+        + method_sentence(result.method),
         result.round_trip,
     ]
     if result.output:
@@ -36,7 +39,10 @@ def describe(result: FaultSize) -> Document:
     return Document(
         title="Fault size from operating experience" + (" (synthetic)" if "synthetic" in result.notice.lower() else ""),
         conclusion=conclusion,
-        tables=[Table("Result", ("Quantity", *QUANTITY_COLUMNS), rows, error), *_tables(result)],
+        tables=[
+            Table("Result", ("Quantity", *QUANTITY_COLUMNS), rows, "" if result.method == EXACT else error),
+            *_tables(result),
+        ],
         charts=_charts(result),
         assumptions=_ASSUMPTIONS,
     )

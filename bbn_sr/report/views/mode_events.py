@@ -3,6 +3,7 @@
 from bbn_sr.reliability.mode_events import ModeEvents
 from bbn_sr.reliability.orcas import MODES
 from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Table, quantity_cells, show
+from bbn_sr.report.precision import method_sentence
 
 
 def describe(result: ModeEvents) -> Document:
@@ -13,6 +14,7 @@ def describe(result: ModeEvents) -> Document:
         + ("." if mission is None else f" and a mission time in hours of {show(mission)}."),
         *([f"Wrote {result.output}."] if result.output else []),
         *(f"{event.event}: {' '.join(event.loses)}" for event in result.events.values()),
+        method_sentence(result.method),
     ]
     rows: list[list[Cell]] = [
         [event.event, MODES[mode], event.family, *quantity_cells(event.value)] for mode, event in result.events.items()

@@ -7,7 +7,8 @@ from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.query import Query
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.query import posterior_charts
-from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Table, quantity_cells, show
+from bbn_sr.report.document import Cell, Document, Table, show
+from bbn_sr.report.precision import method_sentence, quantity_table
 from bbn_sr.report.views.spread import causes_table, spread_note
 from bbn_sr.results import Probabilities, Quantity
 
@@ -26,7 +27,7 @@ def describe(result: Query) -> Document:
     rows = [[name, seen.get(name), notes.get(name)][: len(columns)] for name in {**seen, **notes}]
     return Document(
         title=f"Posteriors of {result.network_used.title or result.network}",
-        conclusion=[*_single_answer(result), _evidence(result)],
+        conclusion=[*_single_answer(result), _evidence(result), method_sentence(result.method)],
         tables=[table for table in tables if table.rows],
         charts=posterior_charts(result),
         inputs=[Table("Evidence", columns, rows, "What has no value here was not observed.")] if rows else [],
@@ -97,6 +98,4 @@ def _states(result: Query) -> Table:
 
 def _numbers(result: Query) -> Table:
     numbers = {name: node for name, node in result.nodes.items() if isinstance(node, Quantity)}
-    rows = [[name, *quantity_cells(node), node.mc_error] for name, node in numbers.items()]
-    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws."
-    return Table("Numbers", ["Node", *QUANTITY_COLUMNS, "MC error"], rows, note if result.draws_made else "")
+    return quantity_table("Numbers", "Node", numbers, result.method, result.draws_made)

@@ -1,6 +1,7 @@
 """The sensitivity studies, as a facilitator reads them: whether one expert drives the result."""
 
 from bbn_sr.errors import listing
+from bbn_sr.limits import EXACT
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.changes import changes_chart
 from bbn_sr.report.document import Cell, Document, Headline, Percent, Table
@@ -8,6 +9,7 @@ from bbn_sr.report.outcomes import (
     TITLES,
     change_cell,
     change_text,
+    full_table,
     headlines,
     in_words,
     outcome_cells,
@@ -16,7 +18,7 @@ from bbn_sr.report.outcomes import (
 )
 from bbn_sr.report.project_tables import evidence_table
 from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of
-from bbn_sr.studies.sensitivity import Case, Sensitivity
+from bbn_sr.studies.sensitivity import Refit, Sensitivity
 
 _STANDS_OUT = 2  # times the influence of the next expert
 
@@ -26,7 +28,7 @@ def describe(result: Sensitivity) -> Document:
     studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
     experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
     without = {f"Without {name}": case for name, case in experts.items()}
-    tables = [_studies(result, studies), _experts(result, experts), _errors(result, studies | without)]
+    tables = [_studies(result, studies), _experts(result, experts), _in_full(result, studies | without)]
     tables += [_phases(result, title, case) for title, case in studies.items()]
     figures = headlines(result.base, "with every answer")
     if name := result.most_influential:
@@ -70,7 +72,7 @@ def _title(result: Sensitivity, study: str) -> str:
     return (titles.pop() if len(titles) == 1 else "") or study
 
 
-def _conclusion(result: Sensitivity, experts: dict[str, Case]) -> list[str]:
+def _conclusion(result: Sensitivity, experts: dict[str, Refit]) -> list[str]:
     updated = ", updated with the reference data" * result.was_updated
     sentences = [f"With every answer{updated}, the means are: {in_words(result.base)}."]
     if name := result.most_influential:
@@ -85,7 +87,8 @@ def _conclusion(result: Sensitivity, experts: dict[str, Case]) -> list[str]:
         sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
     else:
         sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
-    return [*sentences, precision([*result.studies.values(), *experts.values()], result.exact, result.draws_made)]
+    cases = [*result.studies.values(), *experts.values()]
+    return [*sentences, precision(cases, result.method, result.exact, result.draws_made)]
 
 
 def _what_was_dropped(result: Sensitivity) -> str:
@@ -96,17 +99,17 @@ def _what_was_dropped(result: Sensitivity) -> str:
     return f"{count:,} outlying answer{'s' * (count > 1)}, from {fewest} to {most} for each question"
 
 
-def _cells(case: Case) -> list[Cell]:
-    cells = outcome_cells(case, errors=False)
+def _cells(case: Refit) -> list[Cell]:
+    cells = outcome_cells(case)
     return [*cells[:2], case.residual_defects.sd, *cells[2:]]
 
 
 def _columns(result: Sensitivity) -> list[str]:
-    columns = outcome_columns(result.base, errors=False)
+    columns = outcome_columns(result.base)
     return [*columns[:2], "SD", *columns[2:]]
 
 
-def _studies(result: Sensitivity, studies: dict[str, Case]) -> Table:
+def _studies(result: Sensitivity, studies: dict[str, Refit]) -> Table:
     rows: list[list[Cell]] = [
         [title, case.left_out, *_cells(case)] for title, case in {"None": result.base, **studies}.items()
     ]
@@ -124,18 +127,18 @@ def _studies(result: Sensitivity, studies: dict[str, Case]) -> Table:
     return Table("Outlier studies", ["Outliers dropped from", "Answers", *_columns(result)], rows, note)
 
 
-def _experts(result: Sensitivity, experts: dict[str, Case]) -> Table:
+def _experts(result: Sensitivity, experts: dict[str, Refit]) -> Table:
     rows = [[name, case.left_out, result.outliers[name], *_cells(case)] for name, case in experts.items()]
     note = "The greatest influence first. Outliers: how many of the expert's answers the outlier studies drop."
     return Table("Leaving out each expert", ["Without", "Answers", "Outliers", *_columns(result)], rows, note)
 
 
-def _errors(result: Sensitivity, cases: dict[str, Case]) -> Table:
-    rows = [[title, *outcome_cells(case, errors=True)] for title, case in cases.items()]
-    return Table("Changes and their errors", ["Case", *outcome_columns(result.base, errors=True)], rows, detail=True)
+def _in_full(result: Sensitivity, cases: dict[str, Refit]) -> Table:
+    title = "Changes in full" if result.method == EXACT else "Changes and their errors"
+    return full_table(title, ["Case"], [([label], case) for label, case in cases.items()], result.method)
 
 
-def _phases(result: Sensitivity, study: str, case: Case) -> Table:
+def _phases(result: Sensitivity, study: str, case: Refit) -> Table:
     """One outlier study phase by phase, as Lee et al. (2018, IV) give it."""
     network = result.subject.network
     rows: list[list[Cell]] = [

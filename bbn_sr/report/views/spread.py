@@ -10,7 +10,7 @@ from bbn_sr.report.document import Cell, Percent, Table, show
 def spread_note(spread: Spread) -> str:
     """What the intervals are, and what they leave out."""
     draws = min(node.draws for node in spread.nodes.values())
-    note = f"Where the probability would lie if the uncertain table entries were known, from {draws:,} draws of them."
+    note = f"Where the probability would lie if the uncertain table entries were known, from {draws:,} samples of them."
     if spread.not_counted:
         note += f" The intervals leave out the evidence on {listing(spread.not_counted, 'and', 3)}, which the "
         note += "posterior includes."
@@ -40,4 +40,6 @@ def causes_table(spread: Spread, heading: str, name_of: Callable[[str], str], *,
         for cause in node.causes
     ]
     note = "Share: the part of the variance that the entry explains alone. The rest is other entries and joint effects."
-    return Table("Entries that cause most of the spread", [heading, "Entry", "Share", "MC error"], rows, note, detail)
+    return Table(
+        "Entries that cause most of the spread", [heading, "Entry", "Share", "Its standard error"], rows, note, detail
+    )

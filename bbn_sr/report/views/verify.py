@@ -1,6 +1,6 @@
 """Published figures beside ours, paper by paper."""
 
-from bbn_sr.report.document import Cell, Difference, Document, Precise, Table
+from bbn_sr.report.document import METHOD_NAMES, Cell, Difference, Document, Precise, Table
 from bbn_sr.studies.verification import DERIVED, HAND_CALCULATION, PUBLISHED, Check, Verification
 
 _KINDS = {
@@ -45,6 +45,7 @@ def describe(result: Verification) -> Document:
     )
     model = (
         "Unless --model names another, the five-phase figures come from sdlc-published, the variant that matches the "
-        "papers' standard deviations. Assessments use sdlc by default."
+        "papers' standard deviations. Assessments use sdlc by default. "
+        f"Method for the five-phase figures: {METHOD_NAMES[result.method]}."
     )
     return Document("Verification against the source papers", [" ".join(verdicts), model, reading], tables)

@@ -6,7 +6,8 @@ from bbn_sr.reliability import goal_curve as curve
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.reliability.vvqm import VvqmAssessment
 from bbn_sr.report.charts.vvqm import vvqm_charts
-from bbn_sr.report.document import QUANTITY_COLUMNS, Cell, Document, Headline, Percent, Table, quantity_cells, show
+from bbn_sr.report.document import Cell, Document, Headline, Percent, Table, show
+from bbn_sr.report.precision import method_sentence, quantity_table
 from bbn_sr.report.project_tables import count_table, evidence_table, number_table, phase_table, quality_table
 
 _VERDICTS = {
@@ -74,14 +75,13 @@ def _conclusion(result: VvqmAssessment) -> list[str]:
         else ""
     )
     rated = f"{result.attributes.rated} of {result.attributes.total} checklist items rated"
-    return [*sentences, f"Model {result.model}; {rated}{origin}."]
+    return [*sentences, f"Model {result.model}; {rated}{origin}. {method_sentence(result.method)}"]
 
 
 def _headline(result: VvqmAssessment) -> Table:
     named = {"Failure rate (per hour)": result.failure_rate, "a (faults)": result.a, "b (per hour)": result.b}
-    rows = [[name, *quantity_cells(quantity), quantity.mc_error] for name, quantity in named.items()]
-    note = f"MC error is the Monte Carlo standard error of the mean, from {result.draws_made:,} draws. b is integrated over."
-    return Table("Result", ["", *QUANTITY_COLUMNS, "MC error"], rows, note)
+    table = quantity_table("Result", "", named, result.method, result.draws_made)
+    return replace(table, note=f"{table.note} b is integrated over.".strip())
 
 
 def _regions(result: VvqmAssessment) -> Table:

@@ -237,7 +237,7 @@ function showResult() {
   const name = work.about.project || "Unnamed project", warnings = result?.warnings ?? [];
   $("title").textContent = name;
   document.title = `${name} · bbn-sr`;
-  $("basis").textContent = view ? [`Model ${form.name}`, ...form.laid].join(" + ") + (result?.rated ? ` · ${result.rated}` : "") : "";
+  $("basis").textContent = view ? [`Model ${form.name}`, ...form.laid].join(" + ") + [result?.rated, result?.method_text].filter(Boolean).map((text) => ` · ${text}`).join("") : "";
   $("pin").disabled = !result;
   $("pin").textContent = pinned ? "Pin this instead" : "Pin as baseline";
   $("outcome").hidden = !result; // numbers for other evidence than the form shows would mislead

@@ -7,7 +7,8 @@ import { written } from "./fields.js";
 /** How a number differs from an earlier one. `error` is the standard error of the difference. */
 export function change(now, before, { percent = false, error = 0 } = {}) {
   if (now == null || before == null) return "";
-  if (now === before) return "no change";
+  // Two exact results that are equal can still differ in their last digits.
+  if (Math.abs(now - before) <= 1e-9 * Math.abs(before)) return "no change";
   if (Math.abs(now - before) < 2 * error) return "within MC error";
   const arrow = now > before ? "▲" : "▼", digits = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
   if (percent) return `${arrow} ${digits(100 * Math.abs(now - before))} points`;
