@@ -141,7 +141,7 @@ def _lognormal(value: Quantity, is_pfd: bool) -> Fit | None:
     if is_pfd and mu + 3 * sigma > -1e-6:
         fault = "it reaches so far above 1 that SCRAM refuses it"
     elif clipped > _MOST_CLIPPED:
-        fault = f"clipping its draws at 1 would lose {clipped:.1%} of the mean"
+        fault = f"clipping it at 1 would lose {clipped:.1%} of the mean"
     elif quantity.p95 * _FAR_OUT < value.p95:
         fault = f"its 95th percentile is {value.p95 / quantity.p95:.3g} times too low"
     elif sd > _MOST_SD * value.sd:

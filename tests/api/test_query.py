@@ -86,7 +86,7 @@ def test_a_bad_option_is_explained(cli, write, arguments, message):
 
 
 def test_a_count_updates_states_as_the_negative_binomial_says(write):
-    result = query(write("trips.yaml", TRIPS), observe={"years": 2, "trips": 5}, engine="numpy")
+    result = query(write("trips.yaml", TRIPS), observe={"years": 2, "trips": 5}, engine="numpy", method="monte-carlo")
     good, worn = 0.7 * stats.nbinom.pmf(5, 2, 2 / 4), 0.3 * stats.nbinom.pmf(5, 2, 0.5 / 2.5)
     state, evidence = result.nodes["state"], result.evidence
     assert state.probabilities["good"] == pytest.approx(good / (good + worn), abs=4 * state.mc_error)

@@ -71,7 +71,7 @@ def test_three_sources_take_the_papers_prior_to_its_published_density():
 
 
 def test_the_published_falls_imply_as_many_sources_as_the_shipped_entries_list():
-    assert [check.passed for check in checks()] == [True] * 6
+    assert [check.passed for check in checks()] == [True] * 2  # a rate for each of the two phases
 
 
 def test_the_shipped_tables_list_the_sources_where_the_paper_applies_them():

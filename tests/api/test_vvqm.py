@@ -45,7 +45,7 @@ def test_medium_levels_give_the_closed_forms():
     a = 0
     for density in (0.4, 0.8, 1.0, 0.4):
         a = (a + 50 * density) * 0.3
-    result = vvqm(medium())
+    result = vvqm(medium(), method="monte-carlo")
     assert result.a.mean == pytest.approx(a, abs=4 * result.a.mc_error)
     assert [result.b.mean, result.b.sd] == pytest.approx([2e-3, 5e-4])
     rate = result.failure_rate
@@ -265,9 +265,9 @@ def test_a_false_pass_is_not_exported(tmp_path):
 
 
 def test_the_best_advice_holds_when_it_is_followed():
-    advice = bbn_sr.advise("vvqm-example", engine="numpy", draws=50_000)
+    advice = bbn_sr.advise("vvqm-example", engine="numpy", draws=50_000, method="monte-carlo")
     best, values = advice.changes[0], vvqm(draws=1000).subject.evidence.values
-    after = vvqm({"observations": {**values, best.node: best.to}})
+    after = vvqm({"observations": {**values, best.node: best.to}}, method="monte-carlo")
     for advised, found in ((best.residual_defects, after.a), (best.failure_rate, after.failure_rate)):
         assert advised.mean == pytest.approx(found.mean, abs=4 * math.hypot(advised.mc_error, found.mc_error))
     assert any(NOTICE in text for text in advice.warnings)

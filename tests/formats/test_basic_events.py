@@ -132,7 +132,7 @@ def test_the_table_has_the_result_both_fits_and_the_provenance(cli, tmp_path):
     assert [beta.mean(), beta.ppf(0.95)] == pytest.approx([pfd.mean, pfd.p95], rel=1e-6)
     assert (row["format"], row["event"], row["seed"]) == ("1", "RPS-SW", "1")
     assert all(digest in row["inputs"] for digest in data["provenance"]["inputs"].values())
-    assert "clipping its draws at 1 would lose 4." in row["loses"]
+    assert "clipping it at 1 would lose 4." in row["loses"]
 
 
 def test_both_files_say_which_tests_count_and_keep_users_text_as_text(tmp_path):

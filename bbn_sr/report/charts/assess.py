@@ -168,8 +168,10 @@ def _draw_flow(flows: Sequence[Flow], chain: bool, figure: "Figure") -> None:
             if role not in flow:
                 continue
             value, y, start = flow[role], index + offset, 0.0
-            if chain and role != "remaining":
-                start = flow["remaining"].mean + flow["found"].mean - value.mean
+            if chain and role == "found":
+                start = flow["remaining"].mean
+            elif chain and role == "introduced" and index:
+                start = flows[index - 1][1]["remaining"].mean
             label = "" if name in axes.get_legend_handles_labels()[1] else name
             axes.barh(y, value.mean, 0.24, left=start, color=colour, label=label)
             sign = {"introduced": "+", "found": "\u2212"}.get(role, "") if value.mean else ""

@@ -8,7 +8,7 @@ import { written } from "./fields.js";
 export function change(now, before, { percent = false, error = 0 } = {}) {
   if (now == null || before == null) return "";
   // Two exact results that are equal can still differ in their last digits.
-  if (Math.abs(now - before) <= 1e-9 * Math.abs(before)) return "no change";
+  if (Math.abs(now - before) <= 1e-7 * Math.abs(before)) return "no change";
   if (Math.abs(now - before) < 2 * error) return "within MC error";
   const arrow = now > before ? "▲" : "▼", digits = (value) => value.toLocaleString("en", { maximumSignificantDigits: 2 });
   if (percent) return `${arrow} ${digits(100 * Math.abs(now - before))} points`;

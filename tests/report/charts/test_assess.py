@@ -90,8 +90,9 @@ def test_a_users_own_life_cycle_is_drawn_with_its_qualities_by_bayes_rule(write)
 def test_a_project_that_can_have_no_defect_has_no_log_axis_to_fail_on(write):
     model = write("own.yaml", OWN_LIFE_CYCLE.replace("{Good: 2, Poor: 8}", "{Good: 1e-12, Poor: 1e-12}"))
     evidence = {"observations": {}}
-    assert "pfd" not in figures(assess(evidence, model=model, goal=1e-4, **QUICK))
-    figures(assess_many([evidence] * 2, model=model, **QUICK))["comparison"].canvas.draw()
+    assert "pfd" not in figures(assess(evidence, model=model, goal=1e-4, method="monte-carlo", **QUICK))
+    for method in ("monte-carlo", "exact"):  # exactly, the PFD is tiny and not 0
+        figures(assess_many([evidence] * 2, model=model, method=method, **QUICK))["comparison"].canvas.draw()
 
 
 def test_a_comparison_has_the_highest_pfd_on_top_and_shows_every_project():
