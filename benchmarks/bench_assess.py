@@ -3,7 +3,8 @@
 import sys
 import tempfile
 from collections.abc import Iterator
-from itertools import count, product
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,7 @@ model {
 """
 PEAK_MEMORY = """
 import resource, bbn_sr
-bbn_sr.assess({evidence!r}, draws=10**7)
+bbn_sr.assess({evidence!r}, {options})
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
 
@@ -71,30 +72,46 @@ def jags_data() -> dict[str, object]:
     }
 
 
+def idips(**observations: object) -> dict:
+    """The evidence of IDiPS-RPS, with these observations changed."""
+    return {"observations": {**bbn_sr.assess("idips-rps", engine="numpy").subject.evidence.values, **observations}}
+
+
+def found(*counts: float) -> dict[str, int]:
+    return {f"{phase}.defects_found": round(seen) for phase, seen in zip(PHASES, counts, strict=True)}
+
+
+def rating_changes() -> Iterator[dict]:
+    """IDiPS-RPS with one rating changed, and never the same one twice, so that no result can be a stored one."""
+    seen = idips()["observations"]
+    names = [name for name, value in seen.items() if value in STATES]
+    return ({"observations": seen | {names[37 * index % len(names)]: "High"}} for index in range(len(names)))
+
+
 def beside_jags(folder: Path) -> Iterator[Measurement]:
     jags.prepare(folder, JAGS_MODEL, jags_data(), ["pfd", "residual"], 10**6)
-    seeds = count()
-    peer, numpy, default, imports, call = best_times(
+    changed = rating_changes()
+    peer, numpy, default, imports, calls = best_times(
         lambda: jags.run(folder),
         lambda: bbn_sr_process("assess", "idips-rps", "--engine", "numpy"),
         lambda: bbn_sr_process("assess", "idips-rps"),
         lambda: process(sys.executable, "-c", "from pgmpy.inference import VariableElimination"),
-        lambda: bbn_sr.assess("idips-rps", seed=next(seeds)),
+        lambda: [bbn_sr.assess(next(changed), goal=1e-4, engine="numpy") for _ in range(10)],
         repeat=3,
     )
     for what, time, least in (
         ("the `assess --engine numpy` process", numpy, 6),
         ("the `assess` process", default, 1),
-        ("a repeated `assess` call", call, 20),
+        ("a repeated `assess` with one rating changed and both plans", calls / 10, 100),
     ):
         yield Measurement(f"JAGS over {what}", peer / time, f"{peer:.1f} s, {time:.3g} s", at_least=least)
     times = f"{default:.2f} s, {imports:.2f} s"
     yield Measurement("The `assess` process over importing pgmpy", default / imports, times, at_most=1.3)
     theirs = jags.chains(folder)["pfd"].mean() / EXACT_PFD - 1
-    worst = max(abs(bbn_sr.assess("idips-rps", seed=seed).pfd.mean / EXACT_PFD - 1) for seed in range(30))
-    yield Measurement(
-        "Worst error of the mean PFD over 30 seeds, in %", 100 * worst, f"JAGS: {theirs:+.1%}", at_most=1.5
-    )
+    drawn = (bbn_sr.assess("idips-rps", seed=seed, method="monte-carlo") for seed in range(30))
+    worst = max(abs(result.pfd.mean / EXACT_PFD - 1) for result in drawn)
+    what = "Worst Monte Carlo error of the mean PFD over 30 seeds, in %"
+    yield Measurement(what, 100 * worst, f"JAGS: {theirs:+.1%}", at_most=1.5)
 
 
 def project_file(folder: Path, name: str, **observations: object) -> Path:
@@ -106,13 +123,19 @@ def project_file(folder: Path, name: str, **observations: object) -> Path:
 
 def growth_of_cost(folder: Path) -> Iterator[Measurement]:
     for label, counts in COUNTS.items():
-        found = {f"{phase}.defects_found": seen for phase, seen in zip(PHASES, counts, strict=True)}
-        path = project_file(folder, "counts.yaml", **found)
-        plain, counted = best_times(lambda: bbn_sr.assess("idips-rps"), lambda path=path: bbn_sr.assess(path))
+        path = project_file(folder, "counts.yaml", **found(*counts))
+        drawn = partial(bbn_sr.assess, method="monte-carlo")
+        plain, counted = best_times(partial(drawn, "idips-rps"), partial(drawn, path))
         times = f"{counted:.2f} s, {plain:.2f} s"
-        yield Measurement(f"Five counts, {label}, over ratings alone", counted / plain, times, at_most=5)
+        yield Measurement(
+            f"Monte Carlo with five counts, {label}, over ratings alone", counted / plain, times, at_most=5
+        )
     for label, evidence in (("ratings", "idips-rps"), ("counts", str(path))):
-        peak = int(process(sys.executable, "-c", PEAK_MEMORY.format(evidence=evidence)))
+        peak = int(
+            process(
+                sys.executable, "-c", PEAK_MEMORY.format(evidence=evidence, options="draws=10**7, method='monte-carlo'")
+            )
+        )
         yield Measurement(f"Peak memory at 10^7 draws with {label}, in GB", peak / 1e9, "", at_most=1)
     files = [project_file(folder, f"{index}.yaml", function_points=30 + 7 * (index % 20)) for index in range(200)]
     # The 20 are timed ten times over, so that both sides meet as much of the machine's noise.

@@ -46,7 +46,10 @@ def error_coverage() -> Iterator[Measurement]:
     for label, (observations, demands) in cases.items():
         exact = life_cycle.exact(observations, demands)
         evidence = {"observations": observations, "tests": {"demands": demands, "failures": 0}}
-        results = [bbn_sr.assess(evidence, draws=25_000, seed=seed, engine="numpy") for seed in range(SEEDS)]
+        results = [
+            bbn_sr.assess(evidence, draws=25_000, seed=seed, engine="numpy", method="monte-carlo")
+            for seed in range(SEEDS)
+        ]
         for key, name in (("residual_defects", "residual defects"), ("pfd", "PFD")):
             z = np.array([(getattr(r, key).mean - exact[key]["mean"]) / getattr(r, key).mc_error for r in results])
             what = f"Seeds with the exact mean {name} within 1.96 errors, with {label}"

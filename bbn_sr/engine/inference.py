@@ -22,7 +22,7 @@ from bbn_sr.limits import AUTO, EXACT, MONTE_CARLO
 
 # The most work for which each method carries the counts exactly, without and with evidence on them. `auto` stops where
 # that would take about three times as long as drawing them. It is an estimate, so the choice never follows the clock.
-_MOST_WORK = {AUTO: (1.2e9, 6e9), EXACT: (1e11, 1e11)}
+_MOST_WORK = {AUTO: (1.2e9, 1e10), EXACT: (1e11, 1e11)}
 
 
 class CannotBeExact(InputError):

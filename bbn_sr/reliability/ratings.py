@@ -20,7 +20,7 @@ from bbn_sr.reliability.project import Project
 from bbn_sr.values import fold
 
 _DRAWS = 20_000
-_NOTABLE = {EXACT: 0.001, MONTE_CARLO: 0.01}  # rises of the mean residual defects, as shares of it
+_NOTABLE = {EXACT: 0.005, MONTE_CARLO: 0.01}  # rises of the mean residual defects, as shares of it
 
 
 @lru_cache(maxsize=64)

@@ -89,7 +89,7 @@ def test_hard_evidence_matches_the_recursion(counts, tests, most, seed):
 
 
 def test_too_few_effective_draws_are_reported():
-    result = assess(MEDIUM | {"function_points": 300} | found(100, 200, 300, 0, 0), draws=20_000)
+    result = assess(MEDIUM | {"function_points": 300} | found(100, 200, 300, 0, 0), draws=20_000, method="monte-carlo")
     assert any("Do not rely on the result" in warning for warning in result.warnings)
 
 
@@ -277,12 +277,14 @@ outputs: {{residual_defects: defects, fault_size: fault}}
     ("mean", "fault", "allowed"), [(3, 1e-4, 1), (3, 1.0002e-4, 0), (12, 1e-5, 10), (100, 1e-6, 100), (1, 1, 0)]
 )
 def test_a_constant_fault_size_on_the_goal_gives_the_poissons_plan(write, mean, fault, allowed):
-    plan = assess({}, model=write("poisson.yaml", POISSON.format(mean=mean, fault=fault))).plan
+    model = write("poisson.yaml", POISSON.format(mean=mean, fault=fault))
+    plan, exact = (assess({}, model=model, method=method).plan for method in ("monte-carlo", "exact"))
     assert plan.confidence_now == pytest.approx(stats.poisson.cdf(allowed, mean), abs=0.005)
     # Clean tests thin the Poisson count.
     left = optimize.brentq(lambda rest: stats.poisson.cdf(allowed, rest) - 0.95, 1e-9, mean)
     needed = np.log(left / mean) / np.log1p(-fault) if fault < 1 else 1
     assert abs(plan.tests_needed - needed) <= 4 * plan.mc_error < 0.06 * needed
+    assert (exact.tests_needed, exact.mc_error) == (np.ceil(needed), 0)
 
 
 @pytest.mark.parametrize(
@@ -292,7 +294,7 @@ def test_a_result_that_no_draw_supports_is_not_built_upon(cli, write, tmp_path, 
     # 10,000 clean tests leave 30 x 0.999^10,000 = 0.0014 defects, and no draw comes near that.
     write("poisson.yaml", POISSON.format(mean=30, fault=0.001))
     path = write("p.yaml", "model: poisson.yaml\nobservations: {}\ntests: {demands: 10000, failures: 0}")
-    quick = ("--draws", "2e4", "--engine", "numpy")
+    quick = ("--draws", "2e4", "--engine", "numpy", "--method", "monte-carlo")
     assert cli("assess", path, *quick).out.splitlines()[1].startswith("Do not rely on these figures")
     run = cli(*command.split(), path, *quick, *["-o", tmp_path / "event.xml"] * command.startswith("export"))
     assert run.status == 2

@@ -14,7 +14,7 @@ from tests.studies.life_cycle import LEVELS, mean_residual, quality
 
 @pytest.fixture(scope="module")
 def idips():
-    return bbn_sr.advise("idips-rps", draws=20_000)
+    return bbn_sr.advise("idips-rps", draws=20_000, method="monte-carlo")
 
 
 def inputs(advice):
@@ -30,6 +30,14 @@ def test_the_changes_are_all_the_single_improvements_that_gain_with_their_closed
     assert listed == pytest.approx({key: gain for key, gain in gains.items() if gain > 1e-11}, abs=1e-12)
     assert list(listed.values()) == sorted(listed.values(), reverse=True)
     assert idips.changes[0].residual_defects.mean == pytest.approx(base - max(gains.values()))
+
+
+def test_exact_advice_has_the_same_changes_to_seven_digits_and_no_error(idips):
+    exact = bbn_sr.advise("idips-rps")
+    assert (exact.method, idips.method) == ("exact", "monte-carlo")
+    gains = [{(c.node, c.to): c.residual_defects.change for c in item.changes} for item in (exact, idips)]
+    assert gains[0] == pytest.approx(gains[1], rel=1e-6, abs=1e-12)
+    assert not any(value.mc_error or value.change_mc_error for c in exact.changes for value in c.outputs.values())
 
 
 def test_a_change_in_the_pfd_has_an_error_far_below_itself_however_small_it_is(idips):
@@ -99,12 +107,14 @@ def test_with_nothing_rated_the_outcomes_of_a_rating_average_to_the_mean_now():
         ({}, {"demands": 300, "failures": 0}),
     ],
 )
-def test_advice_on_a_users_life_cycle_agrees_with_quadrature(write, more, tests):
+@pytest.mark.parametrize("method", ["exact", "monte-carlo"])
+def test_advice_on_a_users_life_cycle_agrees_with_quadrature(write, more, tests, method):
     observations = {"size": 20, "plan": "Unmet", "review": "Unmet"} | more
     evidence = {"observations": observations} | ({"tests": tests} if tests else {})
-    advice = bbn_sr.advise(evidence, **one_phase.files(write), draws=100_000)
+    advice = bbn_sr.advise(evidence, **one_phase.files(write), draws=100_000, method=method)
     total, *base = one_phase.exact(observations, tests)
-    assert advice.exact == ("found" not in more and not tests)
+    held = "found" in more or bool(tests)
+    assert advice.exact == (method == "exact" or not held)
     assert {(change.node, change.to) for change in advice.changes} == {("plan", "Met"), ("review", "Met")}
     for change in advice.changes:
         after = one_phase.exact(observations | {change.node: change.to}, tests)[1:]
@@ -114,7 +124,7 @@ def test_advice_on_a_users_life_cycle_agrees_with_quadrature(write, more, tests)
     (audit,) = advice.rate_next
     chance = one_phase.exact(observations | {"audit": "Met"}, tests)[0] / total
     assert audit.outcomes["Met"].probability == pytest.approx(chance, abs=0.003)
-    assert any("held as they are" in warning for warning in advice.warnings) != advice.exact
+    assert any("held as they are" in warning for warning in advice.warnings) == held
 
 
 def test_on_vvqm_better_testing_lowers_the_failure_rate_and_not_the_defects():
@@ -129,18 +139,21 @@ def test_on_vvqm_better_testing_lowers_the_failure_rate_and_not_the_defects():
         best.residual_defects.mean / advice.residual_defects.mean
     )
     observations = dict(advice.subject.evidence.values) | {testing[0].node: testing[0].to}
-    plain = bbn_sr.vvqm({"observations": observations}, engine="numpy", draws=100_000, seed=5).failure_rate
+    plain = bbn_sr.vvqm(
+        {"observations": observations}, engine="numpy", draws=100_000, seed=5, method="monte-carlo"
+    ).failure_rate
     found = testing[0].failure_rate
     assert found.mc_error == 0
     assert abs(found.mean - plain.mean) < 4 * plain.mc_error
     assert "changes_failure_rate" in [chart.name for chart in describe(advice).charts]
 
 
-def test_on_vvqm_counts_do_not_make_better_testing_seem_to_move_the_defects():
+@pytest.mark.parametrize("method", ["exact", "monte-carlo"])
+def test_on_vvqm_counts_do_not_make_better_testing_seem_to_move_the_defects(method):
     observations = {"function_points": 50, "test_time": 8760, "coding.defects_found": 30}
-    advice = bbn_sr.advise({"model": "vvqm", "observations": observations}, draws=10_000)
+    advice = bbn_sr.advise({"model": "vvqm", "observations": observations}, draws=10_000, method=method)
     testing = [change for change in advice.changes if change.node.startswith("testing.")]
-    assert not advice.exact
+    assert advice.exact == (method == "exact")
     assert testing
     assert all(change.residual_defects.change == 0 for change in testing)
 
@@ -148,8 +161,9 @@ def test_on_vvqm_counts_do_not_make_better_testing_seem_to_move_the_defects():
 def test_short_runs_that_miss_what_a_whole_assessment_finds_are_refused(write):
     # Only a project without defects passes these tests, and about one draw in 10,000 is such a one.
     evidence = {"observations": {"function_points": 1000}, "tests": {"demands": 100_000, "failures": 0}}
+    tables = write("size.yaml", "entries: {fault_size: 0.001}")
     with pytest.raises(InputError, match="Too few of"):
-        bbn_sr.advise(evidence, tables=write("size.yaml", "entries: {fault_size: 0.001}"), draws=50_000)
+        bbn_sr.advise(evidence, tables=tables, draws=50_000, method="monte-carlo")
 
 
 def test_a_project_at_its_best_gets_no_changes(write):
@@ -167,7 +181,8 @@ def test_a_network_without_ratings_or_qualities_is_refused(write):
 
 def test_the_command_gives_the_same_changes_as_json_and_writes_a_report_and_a_workbook(cli, idips, tmp_path):
     report, workbook = tmp_path / "advice.html", tmp_path / "advice.xlsx"
-    result = cli("advise", "idips-rps", "--draws", 20_000, "--json", "--report", report, "--xlsx", workbook).json
+    drawn = ("--draws", 20_000, "--method", "monte-carlo")
+    result = cli("advise", "idips-rps", *drawn, "--json", "--report", report, "--xlsx", workbook).json
     assert result["changes"] == idips.to_dict()["changes"]
     assert list(result["changes"][0]) == ["node", "now", "to", "residual_defects", "pfd"]
     text = report.read_text(encoding="utf-8")

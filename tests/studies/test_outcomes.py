@@ -1,3 +1,5 @@
+"""Variants by shared draws. The exact ones are held to `assess` in tests/api/test_agreement.py."""
+
 import json
 from dataclasses import replace
 
@@ -15,7 +17,12 @@ from tests.studies import one_phase
 from tests.studies.life_cycle import mean_residual
 from tests.support import shared
 
-FEW = Settings(2_000, engine="numpy")
+
+def drawn(draws, seed=1):
+    return Settings(draws, seed, "numpy", "monte-carlo")
+
+
+FEW = drawn(2_000)
 
 
 def project_of(observations, model=None, tables=None, **more):
@@ -30,7 +37,7 @@ def with_tables(project, **entries):
 def test_the_reference_cases_hold_exactly_from_ratings_and_within_their_errors_otherwise():
     for case in json.loads(shared("sdlc", "exact_results.json").read_text()):
         project = load_project({key: case[key] for key in ("model", "observations", "tests") if key in case}).project
-        variants = compare([project], Settings(20_000, engine="numpy"))
+        variants = compare([project], drawn(20_000))
         assert variants.exact == (not project.counts and not project.tests)
         for name in ("residual_defects", "pfd"):
             found, expected = estimate(variants.outputs[name][0]), case["expected"][name]["mean"]
@@ -70,9 +77,9 @@ def test_rounding_a_size_that_is_not_whole_has_no_closed_form():
 def test_only_multilinear_means_count_as_exact_and_all_agree_with_plain_sampling(write, mean, exact):
     project = project_of({"size": 10}, **one_phase.files(write, one_phase.NETWORK.replace("size * density", mean)))
     other = replace(project, evidence=project.evidence.with_values({"check": "Good"}))
-    variants = compare([project, other], Settings(20_000, engine="numpy"))
+    variants = compare([project, other], drawn(20_000))
     found = estimate(variants.outputs["residual_defects"][1])
-    plain = infer(other.network, other.evidence, Settings(50_000, 7, "numpy"), wanted=["left"]).quantity("left")
+    plain = infer(other.network, other.evidence, drawn(50_000, 7), wanted=["left"]).quantity("left")
     assert variants.exact == exact
     assert abs(found.mean - plain.mean) < 4 * (found.mc_error**2 + plain.mc_error**2) ** 0.5
 
@@ -91,7 +98,7 @@ def test_qualities_too_many_for_one_joint_table_are_summed_through_their_common_
     model = write("linked.yaml", network + "outputs: {residual_defects: n}\n")
     project = project_of({}, model, write("tables.yaml", json.dumps({"entries": entries})))
     other = replace(project, evidence=project.evidence.with_values({"culture": "Strong"}))
-    variants = compare([project, other], Settings(20_000, engine="numpy"))
+    variants = compare([project, other], drawn(20_000))
     means = [(1.16**11 + 1.02**11) / 2, 1.02**11]
     assert variants.outputs["residual_defects"][:, 0] == pytest.approx(means, 1e-12)
     second = (0.1 * 1.44 + 0.9) ** 11 + means[1] - means[1] ** 2
@@ -101,7 +108,7 @@ def test_qualities_too_many_for_one_joint_table_are_summed_through_their_common_
 def test_a_small_change_of_the_tables_has_a_small_error_given_counts_and_tests(write, monkeypatch):
     observations, tests = {"size": 20, "found": 15}, {"demands": 500, "failures": 1}
     project = project_of(observations, tests=tests, **one_phase.files(write))
-    variants = compare([project, with_tables(project, density_Poor=Gamma(4, 3.99))], Settings(40_000, engine="numpy"))
+    variants = compare([project, with_tables(project, density_Poor=Gamma(4, 3.99))], drawn(40_000))
     before = one_phase.exact(observations, tests)
     monkeypatch.setattr(one_phase, "DENSITY", ((4, 3.99), (3, 6)))
     after = one_phase.exact(observations, tests)
@@ -115,8 +122,8 @@ def test_a_small_change_of_the_tables_has_a_small_error_given_counts_and_tests(w
 def test_a_variant_whose_draws_are_unlike_the_bases_is_still_right(write, detection):
     project = project_of({"size": 20, "check": "Good", "found": 12}, **one_phase.files(write))
     other = with_tables(project, detection_Good=detection)
-    found = estimate(compare([project, other], Settings(60_000, engine="numpy")).outputs["residual_defects"][1])
-    plain = infer(other.network, other.evidence, Settings(60_000, 7, "numpy"), wanted=["left"]).quantity("left")
+    found = estimate(compare([project, other], drawn(60_000)).outputs["residual_defects"][1])
+    plain = infer(other.network, other.evidence, drawn(60_000, 7), wanted=["left"]).quantity("left")
     assert abs(found.mean - plain.mean) < 4 * (found.mc_error**2 + plain.mc_error**2) ** 0.5
 
 
@@ -124,7 +131,7 @@ def test_a_variant_with_another_fault_size_is_weighed_by_its_own_likelihood_of_t
     observations, tests = {"size": 20}, {"demands": 300, "failures": 0}
     project = project_of(observations, tests=tests, **one_phase.files(write))
     other = replace(project, network=with_entries(project.network, {"fault_size": Entry(Constant(3e-3))}))
-    variants = compare([project, other], Settings(40_000, engine="numpy"))
+    variants = compare([project, other], drawn(40_000))
     monkeypatch.setattr(one_phase, "FAULT_SIZE", 3e-3)
     for name, expected in zip(("residual_defects", "pfd"), one_phase.exact(observations, tests)[1:], strict=True):
         found = estimate(variants.outputs[name][1])

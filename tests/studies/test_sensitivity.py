@@ -48,8 +48,8 @@ def test_fit_update_assess_and_sensitivity_run_in_a_row_and_find_the_planted_out
 
     assert result["base"]["residual_defects"]["mean"] == pytest.approx(mean_with([fitted, updated], "idips-rps"), 1e-5)
     for name in ("residual_defects", "pfd"):
-        assert abs(result["base"][name]["mean"] - assessed[name]["mean"]) < 4 * assessed[name]["mc_error"]
-    assert result["base"]["residual_defects"]["sd"] == pytest.approx(assessed["residual_defects"]["sd"], 0.04)
+        assert result["base"][name]["mean"] == pytest.approx(assessed[name]["mean"], 1e-9)
+    assert result["base"]["residual_defects"]["sd"] == pytest.approx(assessed["residual_defects"]["sd"], 1e-9)
     assert list(result["studies"]) == ["attributes", "defect_density", "detection_current", "detection_previous", "all"]
     influence = {name: abs(case["residual_defects"]["change"]) for name, case in result["experts"].items()}
     assert result["most_influential"] == max(result["outliers"], key=result["outliers"].get) == "E5"

@@ -17,6 +17,7 @@ from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_w
 from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
+from bbn_sr.engine.threads import one_thread
 
 # The share of a count's second moment that may be trimmed, at each attempt.
 _TOLERANCES = (1e-7, 1e-14, 1e-28, 1e-56, 1e-112)
@@ -72,9 +73,10 @@ def propagate(end: Step, wanted: Collection[str]) -> Propagated:
     """The posterior of every variable, and of the `wanted` counts and quantities among the steps."""
     for tolerance in _TOLERANCES:
         try:
-            message = _forward(end, tolerance)
-            back = _Backward(Propagated(message.log_scale), wanted)
-            back.visit(end, message, {(): message.rows[()]}, informed=False)
+            with one_thread():
+                message = _forward(end, tolerance)
+                back = _Backward(Propagated(message.log_scale), wanted)
+                back.visit(end, message, {(): message.rows[()]}, informed=False)
             return back.found
         except _TooShort:
             continue
@@ -121,7 +123,7 @@ def _forward(step: Step, tolerance: float) -> _Message:
                 removals.append(CountedRemoval(step, own, wholes, tolerance, fft=tolerance == _TOLERANCES[0]))
             else:
                 removals.append(PlainRemoval(step, own, wholes))
-        cases = [item.left for item in removals]
+        cases = [resized(item.left, max(len(other.left) for other in removals)) for item in removals]
     else:
         cases = [convolve(*wholes) for wholes in given]
 
@@ -151,9 +153,10 @@ def _evidence(step: Step, length: int) -> tuple[Array, float]:
     return np.exp(log - peak), peak
 
 
-def _check_edge(posterior: Array) -> None:
+def _check_edge(posterior: Array, share: float = 1.0) -> None:
+    """`share` is the part of the whole posterior that this one is."""
     moments = posterior * np.square(np.arange(1.0, len(posterior) + 1))
-    if moments[-max(len(moments) // 20, 1) :].sum() > _AT_EDGE * moments.sum():
+    if share * moments[-max(len(moments) // 20, 1) :].sum() > _AT_EDGE * moments.sum():
         raise _TooShort
 
 
@@ -238,6 +241,8 @@ class _Backward:
         named = (step.total_names, chances, *step.removed_names, *step.kept_names)
         details = bool(offshoots) or any(map(self._wants, named))
         found = case.back(gain, flat, details)
+        for posterior in found.trimmed:
+            _check_edge(posterior, mass)
         if flat is None and self._wants(returns):
             self._returns(step, case.by_returns(gain, found), mass)
         if details and found.total is not None:

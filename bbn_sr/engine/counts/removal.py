@@ -4,8 +4,10 @@ Where nothing is observed of what is removed, each input is thinned alone. Other
 removed (its rows) by the number kept, and the evidence says which rows of the two tables go together.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,12 +16,14 @@ from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, log_binomial, resized
 from bbn_sr.engine.counts.steps import Removal
 from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.threads import threads
 
 _MOST_CELLS = 2 * 10**7
 _FFT_FROM = 200  # rows that are both so long are convolved by FFT
-_FFT_NUMBERS = 500_000
+_FFT_NUMBERS = 100_000
 _FFT_NOISE = 1e-15
-_AGREEMENT = 1e-4
+_AGREEMENT = 1e-3  # between a mean from a few columns of a table, and the exact one
+_Part = TypeVar("_Part")
 
 
 @dataclass
@@ -27,7 +31,7 @@ class Removed:
     """The posterior of one case. `wholes`, `removed`, `kept` and `tables` have an item for each input.
 
     A table is (the numbers kept that it has, its posterior). There are none where the evidence says nothing of the
-    probability of removal.
+    probability of removal. `trimmed` has the posteriors of those numbers kept whose tails this case has trimmed.
     """
 
     wholes: list[Array]
@@ -35,6 +39,7 @@ class Removed:
     removed: list[Array] = field(default_factory=list)
     kept: list[Array] = field(default_factory=list)
     tables: list[tuple[Array, Array]] = field(default_factory=list)
+    trimmed: list[Array] = field(default_factory=list)
 
 
 class PlainRemoval:
@@ -65,7 +70,7 @@ class PlainRemoval:
         wholes = [w * item.expected(g, len(w)) for item, w, g in zip(self._net, self._wholes, gains, strict=True)]
         found = Removed(wholes, kept=[kept * own for kept, own in zip(self._kept, gains, strict=True)])
         if details:
-            self._add_tables(found, gain)
+            self._add_tables(found, gain, gains)
         return found
 
     def by_returns(self, gain: Array, found: Removed) -> Array | None:
@@ -76,27 +81,45 @@ class PlainRemoval:
         tables = [_table(t, w, n, np.arange(n)) for t, w, n in zip(self._thinnings, self._wholes, rows, strict=True)]
         return _by_returns(tables, self._step.returned, gain, np.ones(sum(rows)))
 
-    def _add_tables(self, found: Removed, gain: Array) -> None:
+    def _add_tables(self, found: Removed, gain: Array, gains: list[Array]) -> None:
         """Whole tables would be huge. They are smooth, so a few columns do, once they agree with what is known."""
-        step, mass = self._step, found.wholes[0].sum()
-        rows = [length_within(whole, 1e-7) for whole in found.wholes]
-        widths = [length_within(kept, 1e-7) for kept in found.kept]
-        known = sum(map(_moment, found.wholes)) - sum(map(_moment, found.kept))
-        for spacing in (0.0,) if step.returned else (0.2, 0.07, 0.0):
-            columns = [_lattice(width, spacing) for width in widths]
-            tables = [
-                _table(thinning, whole, count, kept) * weights
-                for thinning, whole, count, (kept, weights) in zip(
-                    self._thinnings, self._wholes, rows, columns, strict=True
-                )
-            ]
-            posteriors, total = _condition(step, tables, [kept for kept, _ in columns], gain, None, True)
-            if abs(total.sum() - mass) < _AGREEMENT * mass and abs(_moment(total) - known) < _AGREEMENT * known:
-                break
-        scale = mass / max(total.sum(), 1e-300)
-        found.total = total * scale
-        found.removed = [table.sum(axis=1) * scale for table in posteriors]
-        found.tables = [(kept, table * scale) for (kept, _), table in zip(columns, posteriors, strict=True)]
+        mass, rows = found.wholes[0].sum(), [length_within(whole, 1e-7) for whole in found.wholes]
+        if self._step.returned:
+            columns = [np.arange(length_within(kept, 1e-7)) for kept in found.kept]
+            tables = list(map(_table, self._thinnings, self._wholes, rows, columns))
+            tables, total = _condition(self._step, tables, gain, None, True)
+        else:
+            known = sum(map(_moment, found.wholes)) - sum(map(_moment, found.kept))
+            for spacing in (0.5, 0.15, 0.0):
+                columns, weights = zip(*(_lattice(kept, spacing) for kept in found.kept), strict=True)  # type: ignore[assignment]
+                tables = list(map(_table, self._thinnings, self._wholes, rows, columns))
+                total = _total_removed(tables, columns, weights, gain)
+                if abs(_moment(total) * mass - known * total.sum()) <= _AGREEMENT * known * mass:
+                    break
+            for table, kept, weight, own in zip(tables, columns, weights, gains, strict=True):
+                table *= weight * own[kept]
+        found.total = total * (mass / max(total.sum(), 1e-300))
+        found.removed = [table.sum(axis=1) for table in tables]
+        if not self._step.returned:  # the exact means take out most of what error is left
+            moments = [_moment(whole) - _moment(kept) for whole, kept in zip(found.wholes, found.kept, strict=True)]
+            found.total, found.removed = _tilted(found.total, known), list(map(_tilted, found.removed, moments))
+        found.tables = list(zip(columns, tables, strict=True))
+
+
+def _total_removed(tables: list[Array], columns: Sequence[Array], weights: Sequence[Array], gain: Array) -> Array:
+    """The gain of two numbers kept is nearly a short sum of products. Each product takes just one convolution."""
+    gain = resized(gain, sum(int(kept[-1]) for kept in columns) + 1)
+    if len(tables) == 1:
+        return tables[0] @ (weights[0] * gain[columns[0]])
+    roots = [np.sqrt(np.maximum(table.sum(axis=0) * own, 1e-300)) for table, own in zip(tables, weights, strict=True)]
+    left, values, right = np.linalg.svd(gain[columns[0][:, None] + columns[1]] * np.outer(*roots), full_matrices=False)
+    used = values > 1e-7 * values[0]
+    factors = left[:, used].T * values[used, None], right[used]
+    parts = [
+        (own * weight / root) @ table.T
+        for own, weight, root, table in zip(factors, weights, roots, tables, strict=True)
+    ]
+    return np.maximum(_convolve_rows(parts[0], parts[1], True), 0)
 
 
 class CountedRemoval:
@@ -112,31 +135,47 @@ class CountedRemoval:
         last = np.flatnonzero(likelihood >= tolerance**2 * likelihood.max())[-1]
         self._likelihood = likelihood[: last + 1]
         self.totals_cut = bool(likelihood[last + 1 :].any())
-        first, second = _with_partner([_with_returns(table, step.returned) for table in self._tables()])
+        self.widths = [len(whole) for whole in wholes]
+        tables = self._tables(self.widths)
+        if self.fft:  # given the count, far fewer can be kept than there might have been
+            partners = [
+                _matching(table.sum(axis=1)[:, None], self._likelihood, len(other))
+                for table, other in (tables[::-1], tables)
+            ]
+            kept = [partner[:, 0] @ table for partner, table in zip(partners, tables, strict=True)]
+            self.widths = [min(max(length_within(own, tolerance), step.reach) + 8, len(own)) for own in kept]
+        trimmed = (table[:, :width] for table, width in zip(tables, self.widths, strict=True))
+        first, second = _with_partner([_with_returns(table, step.returned) for table in trimmed])
         self.left = _convolve_rows(first, _matching(second, self._likelihood, len(first)), self.fft)
 
-    def _tables(self) -> list[Array]:
+    def _tables(self, widths: Sequence[int]) -> list[Array]:
         tables = []
-        for thinning, whole, seen in zip(self._thinnings, self._wholes, self._step.parts_seen, strict=True):
+        for thinning, whole, seen, width in zip(
+            self._thinnings, self._wholes, self._step.parts_seen, widths, strict=True
+        ):
             rows = min(len(self._likelihood), len(whole)) if seen is None else seen + 1
-            tables.append(table := _table(thinning, whole, rows, np.arange(len(whole))))
+            tables.append(table := _table(thinning, whole, rows, np.arange(width)))
             table[: seen or 0] = 0
         return tables
 
     def back(self, gain: Array, flat: float | None, details: bool) -> Removed:
-        columns = [np.arange(len(whole)) for whole in self._wholes]
-        tables, total = _condition(self._step, self._tables(), columns, gain, self._likelihood, self.fft)
+        reach = length_within(resized(self.left, len(gain)) * gain, 1e-9) if self.fft else len(gain)
+        tables = self._tables([min(width, reach) for width in self.widths])
+        tables, total = _condition(self._step, tables, gain[:reach], self._likelihood, self.fft)
+        kept = [table.sum(axis=0) for table in tables]
+        cuts = zip(kept, self.widths, self._wholes, strict=True)
         return Removed(
-            [_diagonal_sums(table)[: table.shape[1]] for table in tables],
+            [resized(_diagonal_sums(table), len(whole)) for table, whole in zip(tables, self._wholes, strict=True)],
             total,
             [table.sum(axis=1) for table in tables],
-            [table.sum(axis=0) for table in tables],
-            list(zip(columns, tables, strict=True)),
+            kept,
+            [(np.arange(table.shape[1]), table) for table in tables],
+            [resized(own, width) for own, width, whole in cuts if width < len(whole)],
         )
 
     def by_returns(self, gain: Array, found: Removed) -> Array | None:
         """The posterior by the numbers removed and returned."""
-        return _by_returns(self._tables(), self._step.returned, gain, self._likelihood)
+        return _by_returns(self._tables(self.widths), self._step.returned, gain, self._likelihood)
 
 
 def _by_returns(tables: list[Array], chance: float, gain: Array, likelihood: Array) -> Array | None:
@@ -156,13 +195,12 @@ def _by_returns(tables: list[Array], chance: float, gain: Array, likelihood: Arr
 
 
 def _condition(
-    step: Removal, tables: list[Array], columns: list[Array], gain: Array, likelihood: Array | None, fft: bool
+    step: Removal, tables: list[Array], gain: Array, likelihood: Array | None, fft: bool
 ) -> tuple[list[Array], Array]:
     """The posterior of each table, and that of the total removed. The tables are overwritten."""
     both = _with_partner([_with_returns(table, step.returned) for table in tables])
-    kept = [np.arange(table.shape[1]) for table in both] if step.returned else [*columns, np.zeros(1, int)][:2]
     # For each row of the other table, its mean gain beside each number kept of this one.
-    beside = [_correlate_rows(both[1 - side], kept[1 - side], kept[side], gain, fft) for side in range(len(tables))]
+    beside = [_correlate_rows(both[1 - side], both[side].shape[1], gain, fft) for side in range(len(tables))]
     if likelihood is None:
         total = _convolve_rows(both[0].T, beside[0].T, fft)
         gains = [np.broadcast_to(own.sum(axis=0), table.shape) for own, table in zip(beside, both, strict=False)]
@@ -192,12 +230,29 @@ def _moment(probabilities: Array) -> float:
     return float(probabilities @ np.arange(len(probabilities)))
 
 
-def _lattice(length: int, spacing: float) -> tuple[Array, Array]:
+def _tilted(probabilities: Array, moment: float) -> Array:
+    """With the same sum, and this first moment if that is nearly its own."""
+    own = _moment(probabilities)
+    away = np.arange(len(probabilities)) - own / max(probabilities.sum(), 1e-300)
+    variance = probabilities @ np.square(away)
+    if not (abs(moment - own) < _AGREEMENT * own and abs(moment - own) * np.abs(away).max() < variance):
+        return probabilities
+    return probabilities * (1 + (moment - own) / variance * away)
+
+
+def _lattice(posterior: Array, spacing: float) -> tuple[Array, Array]:
     """Counts whose square roots are about `spacing` apart, or all if that is 0, and how many each stands for."""
-    if not spacing or length < 100:
-        return np.arange(length), np.ones(length)
+    length = length_within(posterior, 1e-7)
+    every, posterior = np.arange(length), posterior[:length]
+    if not spacing or length < 50:
+        return every, np.ones(length)
     counts = np.unique(np.append(np.square(np.arange(0, (length - 1) ** 0.5, spacing)).astype(int), length - 1))
-    return counts, np.gradient(counts)
+    # Each count's probability is shared between its two neighbours on the lattice.
+    below, share = np.divmod(np.interp(every, counts, np.arange(len(counts))), 1)
+    masses = np.bincount(np.append(below, below + 1).astype(int), np.append(posterior * (1 - share), posterior * share))
+    return counts, np.divide(
+        masses[:-1], posterior[counts], out=np.zeros(len(counts)), where=posterior[counts] > 1e-280
+    )
 
 
 def _matching(table: Array, likelihood: Array, rows: int) -> Array:
@@ -231,26 +286,42 @@ def _convolve_rows(first: Array, second: Array, fft: bool) -> Array:
             sums[at : at + len(part)] += part
         return sums
     size = _fft_size(length)
-    spectrum, step = np.zeros(size // 2 + 1, complex), max(_FFT_NUMBERS // size, 1)
-    for at in range(0, len(first), step):
-        spectrum += np.einsum("kf,kf->f", *(np.fft.rfft(table[at : at + step], size) for table in (first, second)))
+
+    def some(rows: slice) -> Array:
+        own = np.fft.rfft(first[rows], size)
+        return np.multiply(own, np.fft.rfft(second[rows], size), out=own).sum(axis=0)
+
+    spectrum = np.sum(_in_chunks(some, len(first), size), axis=0)
     sums = np.fft.irfft(spectrum, size)[:length]
     return np.where(sums > _FFT_NOISE * sums.max(), sums, 0.0)
 
 
-def _correlate_rows(table: Array, own: Array, other: Array, gain: Array, fft: bool) -> Array:
-    """For each row and each count of `other`: the sum over the columns, `own`, of the cell times the sum's gain."""
-    gain = resized(gain, int(own[-1] + other[-1]) + 1)
-    if not fft or min(len(own), len(other)) < _FFT_FROM or len(gain) > len(own) + len(other):
-        step = max(_MOST_CELLS // 4 // len(own), 1)
-        return np.hstack([table @ gain[own[:, None] + other[at : at + step]] for at in range(0, len(other), step)])
+def _correlate_rows(table: Array, width: int, gain: Array, fft: bool) -> Array:
+    """For each row and each count under `width`: the sum over the columns of the cell times the gain of their sum."""
+    gain = resized(gain, table.shape[1] + width - 1)
+    if not fft or min(table.shape[1], width) < _FFT_FROM:
+        windows, step = sliding_window_view(gain, width), max(_MOST_CELLS // 4 // table.shape[1], 1)
+        return np.hstack([table @ np.array(windows[:, at : at + step]) for at in range(0, width, step)])
     size = _fft_size(len(gain))
-    spectrum, step, sums = np.fft.rfft(gain, size), max(_FFT_NUMBERS // size, 1), np.empty((len(table), len(other)))
-    for at in range(0, len(table), step):
-        rows = np.fft.rfft(table[at : at + step], size)
-        np.multiply(np.conjugate(rows, out=rows), spectrum, out=rows)
-        np.maximum(np.fft.irfft(rows, size)[:, : len(other)], 0, out=sums[at : at + step])
+    spectrum, sums = np.fft.rfft(gain, size), np.empty((len(table), width))
+
+    def some(rows: slice) -> None:
+        own = np.fft.rfft(table[rows], size)
+        np.multiply(np.conjugate(own, out=own), spectrum, out=own)
+        np.maximum(np.fft.irfft(own, size)[:, :width], 0, out=sums[rows])
+
+    _in_chunks(some, len(table), size)
     return sums
+
+
+def _in_chunks(work: Callable[[slice], _Part], rows: int, size: int) -> list[_Part]:
+    """A few rows at a time, which stay in the processor's cache. The chunks do not depend on the threads."""
+    step = max(_FFT_NUMBERS // size, 4)
+    chunks = [slice(at, at + step) for at in range(0, rows, step)]
+    if len(chunks) < 3:
+        return list(map(work, chunks))
+    with ThreadPoolExecutor(threads()) as pool:
+        return list(pool.map(work, chunks))
 
 
 def _fft_size(length: int) -> int:

@@ -4,7 +4,6 @@ Each block has its own stream of random numbers, and blocks are added in order, 
 """
 
 import math
-import os
 from collections.abc import Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -17,6 +16,7 @@ from bbn_sr.engine.sampling.blocks import Block, BlockPlan
 from bbn_sr.engine.sampling.conditioning import fill
 from bbn_sr.engine.sampling.streams import Streams
 from bbn_sr.engine.sampling.summaries import GROUPS, Draws, Tally, Weighting
+from bbn_sr.engine.threads import threads
 
 _BLOCK_DRAWS = 25_000
 _BLOCK_VALUES = 4_000_000  # a network with many nodes gets smaller blocks
@@ -93,7 +93,7 @@ class Run:
         jobs = list(enumerate([self.block_draws] * whole + [rest] * (rest > 0), start=self._blocks))
         self.draws += draws
         self._blocks += len(jobs)
-        with ThreadPoolExecutor(_threads()) as pool:
+        with ThreadPoolExecutor(threads()) as pool:
             for start in range(0, len(jobs), _BLOCKS_AT_ONCE):
                 done = list(filter(None, pool.map(self._block, jobs[start : start + _BLOCKS_AT_ONCE])))
                 self._kept += [kept for _, kept in done]
@@ -145,8 +145,3 @@ class Run:
         np.exp(weights, out=weights)
         weights /= weights.sum()
         return Draws(values, weights, np.concatenate([k.groups for k in self._kept if k.groups is not None]))
-
-
-def _threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 4)

@@ -15,7 +15,11 @@ from bbn_sr.formats.reading.files import InputFile
 
 def posterior(nodes, seen, draws=50_000, seed=5):
     network = load_model(InputFile("net.yaml", f"nodes:\n{nodes}".encode())).network
-    return infer(network, observe(network, [Observation("", seen)] if seen else []), Settings(draws, seed, "numpy"))
+    return infer(
+        network,
+        observe(network, [Observation("", seen)] if seen else []),
+        Settings(draws, seed, "numpy", "monte-carlo"),
+    )
 
 
 def assert_mean(quantity, exact):
@@ -143,7 +147,7 @@ def test_an_argument_out_of_range_names_its_node(nodes, message):
 def test_the_number_of_threads_changes_nothing(monkeypatch, seen):
     results = []
     for threads in (1, 3):
-        monkeypatch.setattr(monte_carlo, "_threads", lambda threads=threads: threads)
+        monkeypatch.setattr(monte_carlo, "threads", lambda threads=threads: threads)
         results.append(posterior(THINNED, seen, draws=110_000).nodes)
     assert results[0] == results[1]
 
