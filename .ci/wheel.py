@@ -23,6 +23,7 @@ check idips-rps
 assess idips-rps --goal 1e-4 --report assess.html --xlsx assess.xlsx
 advise idips-rps
 export idips-rps -o event.xml
+system trip-system --goal 1e-4 -o tree.xml --report system.html
 template evidence form.xlsx
 template answers questions.csv
 fit synthetic-round -o fitted.yaml

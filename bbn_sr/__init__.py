@@ -25,6 +25,8 @@ _PUBLIC = {
     "api.query": ("query",),
     "api.score": ("score",),
     "api.sensitivity": ("sensitivity",),
+    "api.system": ("system",),
+    "api.stress": ("stress",),
     "api.template": ("template",),
     "api.update": ("update",),
     "api.verify": ("verify",),
@@ -45,10 +47,12 @@ _PUBLIC = {
     "reliability.growth.classical": ("Growth",),
     "reliability.mode_events": ("ModeEvents",),
     "reliability.orcas": ("FailureModes",),
+    "reliability.system.function": ("ProtectionFunction",),
     "reliability.vvqm": ("VvqmAssessment",),
     "results": ("Result", "Quantity", "Probabilities"),
     "studies.advice": ("Advice",),
     "studies.sensitivity": ("Sensitivity",),
+    "studies.stress": ("Stress",),
     "studies.verification": ("Verification",),
 }
 _HOMES = {name: home for home, names in _PUBLIC.items() for name in names}
@@ -72,6 +76,8 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.api.query import query as query
     from bbn_sr.api.score import score as score
     from bbn_sr.api.sensitivity import sensitivity as sensitivity
+    from bbn_sr.api.system import system as system
+    from bbn_sr.api.stress import stress as stress
     from bbn_sr.api.template import template as template
     from bbn_sr.api.update import update as update
     from bbn_sr.api.verify import verify as verify
@@ -95,12 +101,14 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.reliability.growth.classical import Growth as Growth
     from bbn_sr.reliability.mode_events import ModeEvents as ModeEvents
     from bbn_sr.reliability.orcas import FailureModes as FailureModes
+    from bbn_sr.reliability.system.function import ProtectionFunction as ProtectionFunction
     from bbn_sr.reliability.vvqm import VvqmAssessment as VvqmAssessment
     from bbn_sr.results import Probabilities as Probabilities
     from bbn_sr.results import Quantity as Quantity
     from bbn_sr.results import Result as Result
     from bbn_sr.studies.advice import Advice as Advice
     from bbn_sr.studies.sensitivity import Sensitivity as Sensitivity
+    from bbn_sr.studies.stress import Stress as Stress
     from bbn_sr.studies.verification import Verification as Verification
 else:
     __all__ = sorted(_HOMES)

@@ -14,6 +14,7 @@ from bbn_sr.formats.data.orcas import OrcasSchema
 from bbn_sr.formats.data.reference import ReferenceSchema
 from bbn_sr.formats.evidence.reader import EvidenceSchema
 from bbn_sr.formats.networks.tables import TablesSchema
+from bbn_sr.formats.systems import SystemSchema
 from bbn_sr.validation import Number, Schema
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"
@@ -24,6 +25,7 @@ KINDS: dict[str, type[Schema]] = {
     "answers": AnswersSchema,
     "reference": ReferenceSchema,
     "orcas": OrcasSchema,
+    "system": SystemSchema,
 }
 
 

@@ -14,6 +14,7 @@ SHIPPED = {
     "answers": [],
     "reference": ["illustrative-reference"],
     "orcas": ["orcas-case-study"],
+    "system": ["trip-system"],
 }
 
 

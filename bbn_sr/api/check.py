@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, PlacedDict, listing, located
+from bbn_sr.formats.answers import columns as answer_columns
 from bbn_sr.formats.answers import excalibur, weights
-from bbn_sr.formats.answers import tables as answer_tables
+from bbn_sr.formats.answers.question_list import read_question_list
 from bbn_sr.formats.answers.reader import load_panel
 from bbn_sr.formats.catalogue import CheckedFile
 from bbn_sr.formats.data import failures as failure_data
@@ -22,6 +23,7 @@ from bbn_sr.formats.provenance import provenance
 from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.formats.reading.tabular import NoHeader, read_tables
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
+from bbn_sr.formats.systems import read_system
 from bbn_sr.reliability.caveats import project_warnings
 
 _KIND_OF_KEY = {
@@ -31,11 +33,13 @@ _KIND_OF_KEY = {
     "answers": "answers",
     "sources": "reference data",
     "defects": "ORCAS",
+    **dict.fromkeys(("programs", "channels"), "system"),
 }
 _KIND_OF_HEADER: dict[tuple[str, ...], str] = {
     ("source", "item", "value"): "reference data",
     ("item", "value"): "evidence",
-    **dict.fromkeys(answer_tables.HEADERS, "answers"),
+    **dict.fromkeys(answer_columns.HEADERS, "answers"),
+    **dict.fromkeys(answer_columns.LIST_HEADERS, "questions"),
     weights.HEADER: "weights",
     ("system", "demands", "failures"): "experience",
     ("class",): "ORCAS",
@@ -81,12 +85,15 @@ def _kind(file: InputFile) -> str:
         # A copy has a ledger of its own, so that what is only looked at here does not count as read.
         columns = {name for table in read_tables(replace(file), *_KIND_OF_HEADER) for name in table.columns}
     except NoHeader as error:
+        if answer_columns.is_wide(file):
+            return "answers"
         raise InputError(
             f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
             f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
             file.name,
         ) from None
-    return next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
+    kind = next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
+    return "answers" if kind == "questions" and "expert" in columns else kind
 
 
 def _network(request: _Request) -> _Finding:
@@ -112,7 +119,7 @@ def _tables(request: _Request) -> _Finding:
 
 
 def _evidence(request: _Request) -> _Finding:
-    loaded = load_project(request.file, request.model, request.tables)
+    loaded = load_project(request.file, request.model, request.tables, assume=())
     project = loaded.project
     posterior = infer(project.network, project.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
     tests = f", and {project.tests.demands:,} tests" if project.tests else ""
@@ -125,6 +132,13 @@ def _answers(request: _Request) -> _Finding:
     panel = loaded.panel
     summary = f"Experts: {len(panel.experts):,}. Questions answered: {len(panel.standing):,}."
     return summary, filter(None, [panel.notice, *panel.warnings]), [*loaded.files, *loaded.model_files]
+
+
+def _questions(request: _Request) -> _Finding:
+    model = load_model(request.model, complete=False)
+    topics, warnings = read_question_list(request.file, model.network)
+    known = sum(topic.true_value is not None for topic in topics.values())
+    return f"Questions: {len(topics):,}. With a true value: {known:,}.", warnings, model.files
 
 
 def _weights(request: _Request) -> _Finding:
@@ -150,6 +164,19 @@ def _orcas(request: _Request) -> _Finding:
     return f"{case.project}: {len(case.defects):,} rows of classified defects.", (), files
 
 
+def _system(request: _Request) -> _Finding:
+    from bbn_sr.api.system import load_programs  # its decision diagrams are slow to import
+
+    loaded = read_system(request.file)
+    warnings, files = list(loaded.warnings), list[InputFile]()
+    for name, program in load_programs(request.file, loaded, request.model, request.tables).items():
+        _, found, _ = _evidence(replace(request, file=program.files[0]))
+        warnings += (f"{name}: {warning}" for warning in found)
+        files += program.files
+    system = loaded.system
+    return f"{system.title}. Programs: {len(system.programs)}. Channels: {len(system.channels)}.", warnings, files
+
+
 def _failure_data(request: _Request) -> _Finding:
     tables = read_tables(request.file, *failure_data.HEADERS, *failure_data.OTHER_HEADERS)
     read = [failure_data.read_failure_data(request.file, sheet=table.sheet) for table in tables]
@@ -162,9 +189,11 @@ _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "tables": _tables,
     "evidence": _evidence,
     "answers": _answers,
+    "questions": _questions,
     "weights": _weights,
     "reference data": _reference,
     "experience": _experience,
     "ORCAS": _orcas,
+    "system": _system,
     "failure data": _failure_data,
 }

@@ -18,7 +18,7 @@ from bbn_sr.cli.output import print_error
 from bbn_sr.errors import InputError
 
 COMMANDS = (
-    *("assess", "advise", "export", "template", "serve"),
+    *("assess", "stress", "advise", "export", "system", "template", "serve"),
     *("fit", "update", "sensitivity", "score", "fault-size"),
     *("vvqm", "growth", "demands", "orcas"),
     *("query", "convert", "models", "check", "verify"),

@@ -4,6 +4,7 @@ The signs are those that every release has written. A kind of output that is not
 """
 
 import csv
+import hashlib
 import io
 import re
 import zipfile
@@ -11,10 +12,13 @@ import zipfile
 from bbn_sr.errors import InputError
 
 REPORT, WORKBOOK, NETWORK, EVENT = "a report", "a workbook of results", "a converted network", "a basic event"
+FAULT_TREE = "the fault tree of a system"
+FEEDBACK = "an expert's feedback"
 WORKBOOK_MARK = "bbn-sr results"  # among the workbook's properties
 NETWORK_MARK = "# Converted by bbn-sr.\n"  # the first line of a network in YAML
 
 _SIGNS = (
+    (FEEDBACK, r'\A\s*<!DOCTYPE html>.{0,1000}<meta name="generator" content="bbn-sr .{0,200}<title>Feedback for '),
     (REPORT, r'\A\s*<!DOCTYPE html>.{0,1000}<meta name="generator" content="bbn-sr '),
     (NETWORK, rf"\A{re.escape(NETWORK_MARK)}"),
     (NETWORK, r"^ *(property |<PROPERTY>)?bbn_sr_format = "),  # BIF, Hugin NET and XMLBIF
@@ -35,8 +39,15 @@ def kind_of_output(data: bytes) -> str | None:
     if data.startswith(b"PK\x03\x04"):
         return WORKBOOK if _has_workbook_mark(data) else None
     text = _text(data)
+    if sealed(text.rpartition("<!-- bbn-sr ")[0].encode()) == text.encode():
+        return FAULT_TREE
     signed = next((kind for kind, sign in _SIGNS if re.search(sign, text, re.MULTILINE | re.DOTALL)), None)
     return signed or _tables_kind(text) or (EVENT if _is_event(text) else NETWORK if _is_converted(text) else None)
+
+
+def sealed(tree: bytes) -> bytes:
+    """A fault tree with its hash at the end. One that an analyst has added to no longer matches, and is kept."""
+    return tree + f"<!-- bbn-sr system sha256:{hashlib.sha256(tree).hexdigest()} -->\n".encode()
 
 
 def what_it_holds(data: bytes) -> str:

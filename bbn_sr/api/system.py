@@ -1,0 +1,107 @@
+"""`system`."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.errors import InputError, Problems, located
+from bbn_sr.formats.evidence.reader import LoadedProject, load_project
+from bbn_sr.formats.fault_trees import fault_tree_bytes
+from bbn_sr.formats.networks.loading import several
+from bbn_sr.formats.provenance import network_provenance
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.systems import LoadedSystem, read_system
+from bbn_sr.formats.writing.targets import output_path, write_output
+from bbn_sr.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
+from bbn_sr.reliability.assessment import assess_project
+from bbn_sr.reliability.basic_event import check_event_name
+from bbn_sr.reliability.failure_models import fault_size_of
+from bbn_sr.reliability.outcome import check_reliable
+from bbn_sr.reliability.system.events import Events
+from bbn_sr.reliability.system.function import ProtectionFunction, solve_system
+from bbn_sr.reliability.system.model import Program
+from bbn_sr.results import plain
+from bbn_sr.values import check_probability
+
+
+def system(
+    file: FileLike | Mapping[str, Any],
+    *,
+    goal: float | None = None,
+    output: str | os.PathLike[str] | None = None,
+    event: str = DEFAULT_TOP_GATE,
+    model: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    engine: str = ENGINES[0],
+    method: str = AUTO,
+) -> ProtectionFunction:
+    """The PFD of a protection function, from its programs, the channels that run them, and its logic.
+
+    `file` is a YAML file, the name of a shipped example, or a mapping shaped like the YAML. With a `goal`, the result
+    has the confidence in it. `output` ends in .xml, for an Open-PSA fault tree whose top gate is named `event`. The
+    other arguments are those of `assess`, and hold for every program that has evidence.
+
+    >>> channels = dict.fromkeys("ABCD", "trip")
+    >>> vote = {"at_least": 3, "of": list(channels)}
+    >>> system({"programs": {"trip": {"pfd": 1e-3}}, "channels": channels, "fails": vote}).pfd.mean
+    0.001
+    """
+    settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
+    goal = None if goal is None else check_probability(goal, "goal")
+    if isinstance(file, Mapping):
+        source = InputFile("system", json.dumps(plain(file), default=str, ensure_ascii=False).encode(errors="replace"))
+    else:
+        source = read_input(file, "evidence")
+    loaded = read_system(source, beside=not isinstance(file, Mapping))
+    projects = load_programs(source, loaded, model, tables)
+    files = [source, *(item for project in projects.values() for item in project.files)]
+    inputs = [item.path for item in files if item.path]
+    target = None if output is None else output_path(output, (".xml",), inputs)
+
+    assessed = {name: assess_project(item.project, settings) for name, item in projects.items()}
+    for assessment in assessed.values():
+        check_reliable(assessment.effective_draws, assessment.file)
+    programs = {
+        name: Program(assessed[name] if isinstance(given, InputFile) else given)
+        for name, given in loaded.sources.items()
+    }
+    with located(source.name):
+        result = solve_system(loaded.system, programs, seed, goal)
+
+    options: dict[str, Any] = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
+    options |= {"model": model, "tables": tables, **vars(settings)}
+    words = ["system", "SYSTEM" if isinstance(file, Mapping) else file]
+    drawn = max([result.cases, *(item.draws_made for item in assessed.values())])
+    result = replace(
+        result,
+        output=None if output is None else os.fspath(output),
+        warnings=(*loaded.warnings, *result.warnings),
+        provenance=network_provenance(words, options, files, settings, None, drawn),
+    )
+    if target is not None:
+        write_output(target, fault_tree_bytes(result, event), inputs)
+    return result
+
+
+def load_programs(
+    file: InputFile, loaded: LoadedSystem, model: FileLike | None, tables: list[FileLike]
+) -> dict[str, LoadedProject]:
+    """The project of each program that has evidence. What cannot be solved is refused here, before any is assessed."""
+    with located(file.name):
+        Events(loaded.system)
+    evidence = {name: source for name, source in loaded.sources.items() if isinstance(source, InputFile)}
+    if not evidence and (model is not None or tables):
+        option = "tables" if model is None else "model"
+        raise InputError("This is for programs that have evidence, and this system has none.", f"--{option}", option)
+    problems, projects = Problems(), {}
+    for name, source in evidence.items():
+        with problems.at(source.name):
+            projects[name] = load_project(source, model, tables, assume=())
+            fault_size_of(projects[name].project)
+    problems.check()
+    return projects

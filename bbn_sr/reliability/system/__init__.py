@@ -1,0 +1,1 @@
+"""A protection function: programs, the channels that run them, and the logic that joins the channels."""
