@@ -215,7 +215,7 @@ class _Reader:
         self.gates += isinstance(given, dict)
         if self.gates > GATES:
             raise InputError(f"The logic is over the limit of {GATES} gates.", place_of(self.data, "fails"))
-        items, count = [], 0
+        items, count = list[Any](), 0
         with self.problems.at(place := place_of(given, default=place)):
             if isinstance(given, str):
                 return self.name(given, "channel")

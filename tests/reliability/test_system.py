@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from bbn_sr import assess, system
+from bbn_sr import InputError, assess, system
 from bbn_sr.formats.reading.files import read_input
 from bbn_sr.formats.systems import read_system
 from bbn_sr.reliability.system.function import solve_system
@@ -103,6 +103,8 @@ def test_a_vote_of_64_independent_channels_is_binomial():
 
 def test_a_tail_that_carries_the_whole_mean_is_not_missed():
     assert system(vote({"beta": {"a": 1e-5, "b": 10}})).pfd.mean == pytest.approx(1e-6, rel=1e-3)
+    with pytest.raises(InputError, match="too far out in its tail"):
+        system(vote({"beta": {"a": 1e-20, "b": 10}}))
 
 
 def test_the_shipped_example_is_within_a_tenth_of_a_percent_of_quadrature_for_any_seed():

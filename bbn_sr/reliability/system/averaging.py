@@ -72,6 +72,11 @@ class Cases:
         self._shifts = np.random.default_rng(seed).integers(CELLS, size=(_MOST_SHIFTS, len(self._cells)))
         self.are_drawn = len(self._cells) > 1
 
+    def misses_mean(self, row: int) -> bool:
+        """Whether the cells of this program lose more than 1% of its mean."""
+        (values,), masses = self._cells.get(row, (self.means[row, None], np.ones(1)))
+        return not math.isclose(values @ masses, self.means[row, 0], rel_tol=0.01)
+
     def first(self, count: int) -> tuple[Array, Array]:
         """The PFDs and weights of the first `count` cases, which are those of an average of that length."""
         pfds, weights = self._shifted(0, -(-count // CELLS))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.errors import listing
+from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.assumptions import Assumed
 from bbn_sr.reliability.cautions import ClaimLimit
@@ -95,6 +95,9 @@ def solve_system(
 ) -> ProtectionFunction:
     """Solve the logic for each value of the programs' PFDs, then average. `programs` are in the system's order."""
     events, cases = Events(system), Cases(list(programs.values()), seed)
+    if missed := [name for row, name in enumerate(programs) if cases.misses_mean(row)]:
+        message = f"The mean PFD of {listing(missed, 'and')} lies too far out in its tail to be averaged over."
+        raise InputError(f"{message} Give a number, or a distribution that is less skewed.")
     overlaps = {system.overlap, *([0.0, 1.0] if len(programs) > 1 else [])}
     at = {value: cases.average(partial(events.pfd, overlap=value), events.work) for value in overlaps}
     outcomes = at[system.overlap]
@@ -166,7 +169,8 @@ def _contributions(system: System, events: Events, cases: Cases, outcomes: Outco
 
 
 def _share(fall: float, mean: float) -> float:
-    return min(max(float(fall) / mean, 0.0), 1.0)
+    share = max(float(fall) / mean, 0.0)
+    return 1.0 if share > 1 - 1e-12 else share  # the rest would be only rounding
 
 
 def _precision_warnings(at: Mapping[float, Outcomes]) -> Iterator[str]:
