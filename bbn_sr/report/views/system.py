@@ -29,7 +29,7 @@ def describe(result: ProtectionFunction) -> Document:
     assessed = {name: item.source for name, item in result.sources.items() if isinstance(item.source, Assessment)}
     users: dict[str, list[str]] = {}
     for name, item in assessed.items():
-        for text in assumptions_of(item.subject.network, item.subject.evidence.values):
+        for text in assumptions_of(item.subject.network, item.subject.evidence.values, item.assumed):
             users.setdefault(text, []).append(name)
     return Document(
         title=result.title,
@@ -66,7 +66,7 @@ def _conclusion(result: ProtectionFunction) -> list[str]:
         first += ". It has no interval, since the programs' PFDs leave it no uncertainty."
     if _differs(result):
         first += f" With channels and programs fully dependent, it is {show(result.fully_dependent.mean)}."
-    sentences = [first, *result.cautions]
+    sentences = [first]
     if overlap := result.overlap:
         sentences.append(
             f"That rests on an overlap of {overlap.value:g} between the programs, which is a judgement. The mean is "
