@@ -69,7 +69,8 @@ def test_each_flag_is_an_argument_of_the_function_of_the_same_name():
         if command != "serve":
             arguments = inspect.signature(PUBLIC[command.replace("-", "_")]).parameters
             own = {flag[2:].replace("-", "_") for flag in flags.split() if flag.startswith("--")}
-            assert own - set(arguments) <= {"json", "report", "xlsx"}, command
+            arguments = {name.removesuffix("_") for name in arguments}  # "for" is a keyword
+            assert own - arguments <= {"json", "report", "xlsx"}, command
 
 
 def test_type_checkers_see_the_public_names():

@@ -1,6 +1,7 @@
 """`check`."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bbn_sr.engine.inference import infer
@@ -14,6 +15,7 @@ from bbn_sr.formats.catalogue import CheckedFile
 from bbn_sr.formats.data import failures as failure_data
 from bbn_sr.formats.data.experience import read_experience
 from bbn_sr.formats.data.orcas import read_case
+from bbn_sr.formats.data.portfolio import load_portfolio
 from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.networks import foreign
@@ -25,6 +27,7 @@ from bbn_sr.formats.reading.tabular import NoHeader, read_tables
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
 from bbn_sr.formats.systems import read_system
 from bbn_sr.reliability.caveats import project_warnings
+from bbn_sr.studies.calibration import check_portfolio, portfolio_warnings
 
 _KIND_OF_KEY = {
     "entries": "tables",
@@ -42,6 +45,7 @@ _KIND_OF_HEADER: dict[tuple[str, ...], str] = {
     **dict.fromkeys(answer_columns.LIST_HEADERS, "questions"),
     weights.HEADER: "weights",
     ("system", "demands", "failures"): "experience",
+    **dict.fromkeys((("project", "function_points"), ("project", "evidence")), "portfolio"),
     ("class",): "ORCAS",
     **dict.fromkeys((*failure_data.HEADERS, *failure_data.OTHER_HEADERS), "failure data"),
 }
@@ -87,6 +91,9 @@ def _kind(file: InputFile) -> str:
     except NoHeader as error:
         if answer_columns.is_wide(file):
             return "answers"
+        with suppress(NoHeader):  # of a model whose size has another name
+            read_tables(replace(file), ("project",))
+            return "portfolio"
         raise InputError(
             f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
             f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
@@ -158,6 +165,15 @@ def _experience(request: _Request) -> _Finding:
     return f"Systems: {len(experience.systems):,}. Failures: {failures:,}.", filter(None, [experience.notice]), ()
 
 
+def _portfolio(request: _Request) -> _Finding:
+    model = load_model(request.model, request.tables)
+    loaded = load_portfolio(request.file, model, request.tables)
+    portfolio = loaded.portfolio
+    check_portfolio(portfolio)
+    summary = f"Projects: {len(portfolio.projects):,}. The count to predict is {portfolio.predicted}."
+    return summary, portfolio_warnings(portfolio), [*loaded.files, *model.files]
+
+
 def _orcas(request: _Request) -> _Finding:
     # The effort of a plain list of defects is given on the command line.
     case, files = read_case(request.file, {} if request.file.suffix in YAML_SUFFIXES else {"effort": 1e15})
@@ -193,6 +209,7 @@ _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "weights": _weights,
     "reference data": _reference,
     "experience": _experience,
+    "portfolio": _portfolio,
     "ORCAS": _orcas,
     "system": _system,
     "failure data": _failure_data,

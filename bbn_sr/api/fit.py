@@ -27,6 +27,7 @@ def fit(
     weights: WeightsLike = "equal",
     exclude: str | Iterable[str] | None = None,
     show: str | Iterable[str] | None = None,
+    feedback: str | os.PathLike[str] | None = None,
 ) -> FittedTables:
     """Pool the experts' answers to each question, and fit a distribution to the pool (Lee et al. 2018).
 
@@ -40,6 +41,7 @@ def fit(
         table with the columns expert and weight.
     exclude: experts to leave out.
     show: questions for which reports give the ranking of the families and a chart.
+    feedback: a folder in which to write, for each expert, NAME-feedback.html and the next round's NAME-roundN.xlsx.
 
     Nothing is sampled: the same answers, in any order, give the same tables.
 
@@ -61,6 +63,12 @@ def fit(
     }
     record = provenance(["fit", *loaded.named], options, [*loaded.files, *weight_files, *loaded.model_files])
     result = replace(result, provenance=record, shown_questions=shown)
+    if feedback is not None:
+        from bbn_sr.api.feedback import write_feedback
+
+        if output is not None:  # before anything is written
+            output_path(output, (".yaml", ".yml"), record.paths)
+        result = write_feedback(result, feedback)
     if output is None:
         return result
     write_output(output_path(output, (".yaml", ".yml"), record.paths), dump_fitted_tables(result), record.paths)

@@ -4,16 +4,19 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from bbn_sr.api.questionnaire import Choice, questionnaire
 from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.formats.answers.form import answers_form
 from bbn_sr.formats.data.orcas_form import orcas_form
 from bbn_sr.formats.evidence.form import SUFFIXES, evidence_form
+from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.form import Form
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.formats.reading.files import FileLike, InputFile, shipped
 from bbn_sr.formats.writing.targets import check_output, write_output
+from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.values import fold
 
@@ -26,12 +29,23 @@ def template(
     *,
     model: FileLike | None = None,
     phase: str | Iterable[str] | None = None,
+    top: int | None = None,
+    for_: EvidenceLike | None = None,
+    questions: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    engine: str = "numpy",
+    method: str = AUTO,
 ) -> Form:
     """Write a blank form: for a project's "evidence", for the experts' "answers", or for an "orcas" case.
 
     The extension of `output` chooses YAML, CSV (not for ORCAS) or XLSX. A file that exists is never overwritten.
     `model` is a shipped model or a network file, by default sdlc.
     `phase` limits a form for answers to one or more phases.
+    `top` limits it to the questions that matter most `for_` a project's evidence, or else for unrated projects. The
+    ranking uses `tables` and the arguments after it, which are those of `assess`.
+    `questions` is a table of your own questions. They join those of `top` or `phase`, or else make up the form.
 
         template("evidence", "plant.xlsx")
     """
@@ -40,6 +54,12 @@ def template(
     )
     _check_options(kind, output, phases)
     kind, target = fold(kind), Path(output)
+    choice = Choice(phases, top, for_, questions, several(tables), Settings(draws, seed, engine, method))
+    choice.check(kind)
+    if kind == "answers":
+        form, content = questionnaire(output, model, choice, lambda inputs: check_output(output, inputs, replace=False))
+        write_output(output, content, replace=False)
+        return form
     if kind == "orcas":
         if model is not None:
             raise InputError("ORCAS uses no network, so its form takes no model.", "model", "model")
@@ -47,14 +67,11 @@ def template(
         record = provenance(["template", kind, output], {}, [])
         return Form(kind=kind, output=os.fspath(output), model=kind, next_command=kind, provenance=record)
     loaded = load_model(model, complete=False)
-    record = provenance(["template", kind, output], {"model": model, "phase": phases}, loaded.files)
+    record = provenance(["template", kind, output], {"model": model}, loaded.files)
     check_output(output, record.paths, replace=False)
-    if kind == "evidence":
-        content = evidence_form(loaded.network, target.suffix, model=_model_name(loaded.files[0], target))
-    else:
-        content = answers_form(loaded.network, target.suffix.lower(), phases)
+    content = evidence_form(loaded.network, target.suffix, model=_model_name(loaded.files[0], target))
     write_output(output, content, record.paths, replace=False)
-    command = "fit" if kind == "answers" else _command_for(loaded.network)
+    command = _command_for(loaded.network)
     return Form(kind=kind, output=os.fspath(output), model=loaded.network.name, next_command=command, provenance=record)
 
 

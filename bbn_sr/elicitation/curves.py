@@ -89,6 +89,8 @@ def _beta(values: Array, levels: Array) -> tuple[Array, Array, Array]:
     a, matched = _shape_for_width(width_at, values)
     b = special.btdtrib(a, levels[:, 1], values[:, 1])
     matched &= values[:, 2] - values[:, 0] < 1  # only two spikes put 5% on each bound
+    # SciPy's quantile function goes wrong for a Beta that differs from the uniform in its last digit alone.
+    a, b = (np.where(np.abs(shape - 1) < 1e-12, 1.0, shape) for shape in (a, b))
     return np.where(flipped, b, a), np.where(flipped, a, b), matched
 
 

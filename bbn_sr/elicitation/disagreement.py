@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from bbn_sr.elicitation.answers import Answer, Panel, Topic
 from bbn_sr.results import Record
 
+SETTLED = 0.2  # the spread up to which a panel is taken to agree
+
 
 @dataclass(frozen=True)
 class Standing(Record):
@@ -37,13 +39,31 @@ class Change(Record):
 
 @dataclass(frozen=True)
 class Round(Record):
-    """The spreads are means over this round's questions that two experts or more had answered before."""
+    """One round. The spreads are means over its questions that two experts or more had answered before.
+
+    `fall` is the share of the spread that the round took away. It is negative if the experts moved apart.
+    """
 
     round: int
     answers: int
     changed: int
     spread_before: float | None
     spread_after: float | None
+    fall: float | None = None
+
+
+@dataclass(frozen=True)
+class Unsettled(Record):
+    """A question that was asked again, and on which the panel is still apart.
+
+    The spreads are from before and after the last round that asked it, in which so many experts `changed` their answer.
+    """
+
+    question: str
+    spread_before: float
+    spread_after: float
+    changed: int
+    reason: str
 
 
 def _mean(values: Sequence[float]) -> float:
@@ -91,28 +111,48 @@ def standings(panel: Panel, weights: Mapping[str, float]) -> dict[str, Standing]
     }
 
 
-def rounds(panel: Panel) -> tuple[list[Round], list[Change]]:
+def _is_same(earlier: Answer, later: Answer) -> bool:
+    """A spreadsheet program keeps only 15 digits of an answer that was filled in beforehand."""
+    return earlier.levels == later.levels and all(map(math.isclose, earlier.values, later.values))
+
+
+def _why_unsettled(answers: Sequence[Answer], now: float) -> str:
+    ranges = [answer.values for answer in answers if answer.width]
+    if ranges and max(values[0] for values in ranges) > min(values[-1] for values in ranges):
+        return "Two experts' ranges do not overlap."
+    return f"The spread is over {SETTLED:g}." if now > SETTLED else ""
+
+
+def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
+    """What each round did, the answers that were replaced, and the questions that deserve another, widest first."""
     by_round: dict[int, dict[str, list[Answer]]] = defaultdict(lambda: defaultdict(list))
     for answer in panel.answers:
         by_round[answer.round][answer.question].append(answer)
     question_at = {question: index for index, question in enumerate(panel.topics)}
     expert_at = {expert: index for index, expert in enumerate(panel.experts)}
     standing: dict[str, dict[str, Answer]] = defaultdict(dict)
-    summaries, changes = [], list[Change]()
+    summaries, changes, again = [], list[Change](), dict[str, Unsettled]()
     for number, questions in sorted(by_round.items()):
         before, after, changed = [], [], []
         for question, answers in questions.items():
             earlier = standing[question]
             standing[question] = earlier | {answer.expert: answer for answer in answers}
-            changed += [
+            own = [
                 Change(answer.expert, question, number, earlier[answer.expert].values, answer.values)
                 for answer in answers
-                if answer.expert in earlier and earlier[answer.expert].values != answer.values
+                if answer.expert in earlier and not _is_same(earlier[answer.expert], answer)
             ]
-            if len(earlier) > 1:
+            changed += own
+            # A form carries the calibration answers along, and they would water down what the round did.
+            if len(earlier) > 1 and (own or panel.topics[question].true_value is None):
                 before.append(spread([*earlier.values()], panel.topics[question]))
                 after.append(spread([*standing[question].values()], panel.topics[question]))
-        spreads = (_mean(before), _mean(after)) if before else (None, None)
+                reason = _why_unsettled([*standing[question].values()], after[-1])
+                again[question] = Unsettled(question, before[-1], after[-1], len(own), reason)
+        fall = 1 - _mean(after) / _mean(before) if any(before) else None
+        spreads = (_mean(before), _mean(after), fall) if before else (None, None, None)
         summaries.append(Round(number, sum(map(len, questions.values())), len(changed), *spreads))
         changes += sorted(changed, key=lambda change: (question_at[change.question], expert_at[change.expert]))
-    return summaries, changes
+    # A calibration question is there to test the experts, and not to bring them together.
+    unsettled = [item for name, item in again.items() if item.reason and panel.topics[name].true_value is None]
+    return summaries, changes, sorted(unsettled, key=lambda item: (-item.spread_after, question_at[item.question]))

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from bbn_sr.elicitation.answers import Answer, Panel
-from bbn_sr.elicitation.disagreement import Change, Round, Standing, rounds, standings
+from bbn_sr.elicitation.disagreement import Change, Round, Standing, Unsettled, rounds, standings
 from bbn_sr.elicitation.fitting import Method, QuestionFit, fit_questions
-from bbn_sr.elicitation.questions import asked, takes_percentiles
+from bbn_sr.elicitation.questions import asked, row_of, takes_percentiles
 from bbn_sr.elicitation.weights import Weighting
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.errors import InputError, listing, quote
-from bbn_sr.results import HIDDEN, Result
+from bbn_sr.results import HIDDEN, OPTIONAL, Result
 
 MOST_MOVED = 0.1
 _ROW_SUM_TOLERANCE = 0.05
@@ -27,7 +27,8 @@ _POOR_FIT = 0.5  # log-likelihood, for each number elicited, short of the best f
 class FittedTables(Result):
     """The result of `fit`: a distribution for each question that a panel answered.
 
-    `unanswered` counts the questions of the model's questionnaire that keep the model's values.
+    `unanswered` counts the questions of the model's questionnaire that keep the model's values. `another_round` has
+    the questions that were asked again and are still unsettled. `feedback` has the files written for each expert.
 
     Not in the JSON: `panel_used` and `network_used` are what was fitted, `shown_questions` those that the user asked to
     see in full, and `output_file` where the tables were written.
@@ -45,6 +46,8 @@ class FittedTables(Result):
     rounds: tuple[Round, ...]
     changes: tuple[Change, ...]
     questions: Mapping[str, QuestionFit]
+    another_round: tuple[Unsettled, ...] = ()
+    feedback: Mapping[str, tuple[str, ...]] | None = field(default=None, metadata=OPTIONAL)
     panel_used: Panel = field(metadata=HIDDEN, repr=False, compare=False)
     network_used: Network | None = field(metadata=HIDDEN, repr=False, compare=False)
     shown_questions: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
@@ -99,7 +102,12 @@ def fit_panel(
         unanswered = len(missing)
         warnings += _about_model(entries, missing, panel, network)
         warnings += [doubt for doubt in doubts.values() if doubt not in network.doubts.values()][:10]
-    summaries, changes = rounds(panel)
+    summaries, changes, unsettled = rounds(panel)
+    if tested := [*dict.fromkeys(c.question for c in changes if panel.topics[c.question].true_value is not None)]:
+        warnings.append(
+            f"Answers to the calibration questions {_cases(tested)} were changed in a later round. Scores rest on the "
+            "latest, and mean little if the experts could learn the true values in between."
+        )
     return FittedTables(
         model=network.name if network else None,
         family=method.family,
@@ -110,6 +118,7 @@ def fit_panel(
         experts=standings(panel, weights),
         rounds=tuple(summaries),
         changes=tuple(changes),
+        another_round=tuple(unsettled),
         questions=fits,
         warnings=tuple(warnings),
         panel_used=panel,
@@ -155,6 +164,11 @@ def _about_fits(fits: Mapping[str, QuestionFit], panel: Panel, method: Method) -
         yield f"The answers give a constant, with no uncertainty, for {_cases(constant)}."
     if mixed := [question for question in fits if len({not a.levels for a in panel.standing[question]}) > 1]:
         yield f"Estimates and percentiles are mixed in {_cases(mixed)}. Each estimate is pooled as a certain value."
+    if many := [question for question in fits if any(len(a.levels) > 3 for a in panel.standing[question])]:
+        yield (
+            f"Answers to {_cases(many)} have more than three percentiles. Each curve is made from the outermost two "
+            "and the median; the others count only in scores."
+        )
     if dropped := [question for question in panel.standing if question not in fits]:
         yield f"Only experts of weight 0 answered {_cases(dropped)}, so there is no fit."
 
@@ -179,7 +193,7 @@ def _about_model(entries: Mapping[str, Entry], missing: Sequence[str], panel: Pa
     rows: dict[str, list[str]] = defaultdict(list)
     for question in entries:
         if questions[question].kind in ("entry", "band"):
-            rows[question.removesuffix(f"/{questions[question].state}")].append(question)
+            rows[row_of(questions[question])].append(question)
     sizes = {row: len(network.states(questions[given[0]].node)) for row, given in rows.items()}
     if partial := [
         row for row, given in rows.items() if len(given) < sizes[row] and questions[given[0]].kind == "entry"

@@ -21,6 +21,11 @@ def takes_percentiles(question: Question) -> bool:
     return question.kind == "quantity"
 
 
+def row_of(question: Question) -> str:
+    """What the entries that must sum to 1 have in common. Any other question stands alone."""
+    return question.id.removesuffix(f"/{question.state}") if question.kind in ("entry", "band") else question.id
+
+
 def unit_of(network: Network, question: Question) -> str:
     unit = network.nodes[question.node].unit if question.kind == "quantity" else _DEFAULT_UNITS.get(question.kind, "")
     return unit or ("probability" if question.support == "probability" else "")

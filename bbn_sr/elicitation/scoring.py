@@ -1,5 +1,6 @@
 """The classical model of Cooke (1991), with the conventions of the program Excalibur."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -226,13 +227,18 @@ def _check(seeds: Mapping[str, Sequence[Answer]]) -> tuple[float, ...]:
             "true_value, or put the .rls file beside its .dtt file."
         )
     answers = [answer for given in seeds.values() for answer in given]
-    levels, problems = next((answer.levels for answer in answers if answer.levels), ()), Problems()
+    counts, problems = Counter(answer.levels for answer in answers if answer.levels), Problems()
+    levels = max(counts, key=lambda own: (counts[own], own), default=())
     for answer in answers:
         question = f"The calibration question {quote(answer.question)}"
         if not answer.levels:
-            problems.add(answer.place, f"{question} needs p05, p50 and p95. An estimate cannot be scored.")
+            problems.add(
+                answer.place, f"{question} needs percentiles, such as p05, p50 and p95. An estimate cannot be scored."
+            )
         elif answer.levels != levels:
-            problems.add(answer.place, f"{question} has other levels than the rest. Score one study at a time.")
+            own, usual = (listing((f"{100 * x:g}%" for x in xs), "and") for xs in (answer.levels, levels))
+            message = f"{question} has other levels than the rest: {own}, against {usual}."
+            problems.add(answer.place, f"{message} Scores compare like with like, so all need the same levels.")
         elif len(set(answer.values)) < len(levels):
             problems.add(
                 answer.place, f"{question} has equal percentiles, whose information is infinite. Make them rise."

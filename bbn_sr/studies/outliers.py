@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+from scipy import special
+
 from bbn_sr.elicitation.answers import Answer, natural
 from bbn_sr.engine.model.network import Network, QuantityNode
 
@@ -18,10 +21,15 @@ def outliers(answers: Sequence[Answer], drop: int) -> list[Answer]:
     def rank(answer: Answer) -> tuple[object, ...]:
         # Rounded, so that a tie in the figures as they were written is one here. What is still tied goes by its value,
         # the lower first: neither the order of the rows nor the experts' names may change a result.
-        distance, width = round(abs(answer.centre - average) / size, 9), round(answer.width / size, 9)
-        return -distance, width, answer.values, natural(answer.expert)
+        distance, width = round(abs(answer.centre - average) / size, 9), round(_width(answer) / size, 9)
+        return -distance, width, answer.values, answer.levels, natural(answer.expert)
 
     return sorted(answers, key=rank)[: max(min(drop, len(answers) - LEAST_KEPT), 0)]
+
+
+def _width(answer: Answer) -> float:
+    """In standard deviations of a normal, since quartiles lie closer than the 5th and 95th percentiles."""
+    return answer.width / float(np.ptp(special.ndtri(answer.levels))) if answer.width else 0.0
 
 
 def question_groups(network: Network, questions: Iterable[str]) -> dict[str, list[str]]:

@@ -16,9 +16,10 @@ from bbn_sr.engine.model.tables import check_complete, with_entries
 from bbn_sr.engine.partition import root_distributions
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, listing, located, quote
+from bbn_sr.reliability.outcome import OUTPUTS, Estimate, Outcome
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, Record, Result
-from bbn_sr.studies.outcomes import OUTPUTS, Estimate, Outcome, Variants, compare, estimate
+from bbn_sr.studies.outcomes import Variants, compare, estimate
 from bbn_sr.studies.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of, outliers, question_groups
 
 _PHASE_ROLES = ("introduced", "remaining")
@@ -236,7 +237,7 @@ class _Cases:
             answer.expert
             for question, rest in kept.items()
             for answer in dropped[question]
-            if all(answer.values != other.values for other in rest)
+            if all((answer.values, answer.levels) != (other.values, other.levels) for other in rest)
         )
 
     def add_without(self, expert: str, weighting: Weighting) -> None:

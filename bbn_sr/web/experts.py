@@ -1,4 +1,4 @@
-"""The second page: a panel's fits, and what leaving experts out does to them and to a project."""
+"""The second page: the questions that matter, a panel's fits, and what leaving experts out does to a project."""
 
 import threading
 from base64 import b64encode
@@ -8,23 +8,41 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from bbn_sr.api.feedback import feedback_archive
 from bbn_sr.api.fit import fit
 from bbn_sr.api.output import report_html
+from bbn_sr.api.questionnaire import Choice, questionnaire
 from bbn_sr.elicitation.disagreement import spread
 from bbn_sr.elicitation.panel_fit import FittedTables
 from bbn_sr.elicitation.questions import unit_of, wording
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.answers.fitted_tables import dump_fitted_tables
 from bbn_sr.formats.answers.form import answers_form
+from bbn_sr.formats.form import Form
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.limits import ANSWERS
 from bbn_sr.report.document import Percent, Table, show
 from bbn_sr.report.pooled import Pooled
+from bbn_sr.values import is_missing
 from bbn_sr.web import results
 from bbn_sr.web.downloads import DRAWING, Attachment
-from bbn_sr.web.requests import Bench, Message, Name, Text, Upload, Uploads, Work, input_files, named, with_short_names
+from bbn_sr.web.requests import (
+    Bench,
+    Message,
+    Name,
+    Text,
+    Upload,
+    Uploads,
+    Work,
+    input_files,
+    named,
+    typed_evidence,
+    with_short_names,
+)
 
 _TABLES = "fitted-tables.yaml"
+_SHORT_FORM = "short-questionnaire.xlsx"
 _MOST_CURVES = 60
 _FITTING = threading.Lock()  # the page's requests come together, and share one fit
 
@@ -42,9 +60,34 @@ class Round(Message):
     question: Text = ""
 
 
+Top = Annotated[int, Field(ge=1, le=ANSWERS)]
+
+
+class Short(Message):
+    """The `top` questions for the project of `work`."""
+
+    work: Work
+    top: Top
+
+
 class Download(Message):
     round: Round
-    what: Literal["tables", "report", "questionnaire"]
+    what: Literal["tables", "report", "questionnaire", "short", "feedback"]
+    top: Top = 10
+
+
+def _short_form(bench: Bench, asked: Short) -> tuple[Form, bytes]:
+    """A project of which nothing has been typed yet stands for the unrated ones."""
+    model, tables = bench.sources(asked.work)
+    evidence = None if all(map(is_missing, asked.work.values.values())) else typed_evidence(asked.work)
+    return questionnaire(_SHORT_FORM, model, Choice((), asked.top, evidence, None, tables, bench.settings))
+
+
+def ranking(bench: Bench, asked: Short) -> dict[str, Any]:
+    form = _short_form(bench, asked)[0]
+    questions = [{"id": q.question, "share": q.share, "text": show(Percent(q.share))} for q in form.questions or ()]
+    covered = show(Percent(form.covered or 0))
+    return {"questions": questions, "covered": covered, "for": form.ranked_for, "warnings": form.warnings}
 
 
 @lru_cache(maxsize=6)
@@ -153,8 +196,12 @@ def download(bench: Bench, wanted: Download) -> Attachment:
     if wanted.what == "questionnaire":
         network = load_model(bench.sources(wanted.round.work)[0], complete=False).network
         return Attachment("questionnaire.xlsx", answers_form(network, ".xlsx", None))
+    if wanted.what == "short":
+        return Attachment(_SHORT_FORM, _short_form(bench, Short(work=wanted.round.work, top=wanted.top))[1])
     _, kept = _both(bench, wanted.round)
     if wanted.what == "tables":
         return Attachment(_TABLES, _tables(kept))
     with DRAWING:
+        if wanted.what == "feedback":
+            return Attachment("feedback.zip", feedback_archive(kept))
         return Attachment("fit-report.html", report_html(kept).encode("utf-8", "replace"))

@@ -1,5 +1,9 @@
+import io
+import zipfile
+
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 from scipy import stats
 
 from tests.web.samples import ANSWERS, PUMP
@@ -38,6 +42,20 @@ def test_the_effect_is_that_of_the_downloaded_tables(client, cli, write, asked):
     effect = client.ask("effect", **asked)
     assert effect["now"]["pfd"]["mean"] == expected["pfd"]["mean"] < effect["before"]["pfd"]["mean"]
     assert "bbn-sr fit answers.csv --model sdlc --exclude C" in tables.read_text(encoding="utf-8")
+
+
+def test_the_short_form_has_the_questions_that_were_ranked(client):
+    work = client.open(example="idips-rps")
+    ranked = client.ask("ranking", work=work, top=2)
+    assert [item["text"] for item in ranked["questions"]] == ["40.1%", "21.6%"]
+    sheet = load_workbook(io.BytesIO(client.ask("fit-download", round={"work": work}, what="short", top=2)))["Answers"]
+    assert {cell.value for cell in sheet["B"][1:]} == {item["id"] for item in ranked["questions"]}
+
+
+def test_the_feedback_is_for_those_left_in_and_warns_of_a_pair(client, asked):
+    archive = zipfile.ZipFile(io.BytesIO(client.ask("fit-download", round=asked, what="feedback")))
+    assert archive.namelist()[:4] == [f"{name}-{end}" for name in "AB" for end in ("feedback.html", "round2.xlsx")]
+    assert b"cannot be anonymous" in archive.read("Read before sending.txt")
 
 
 def test_leaving_everyone_out_is_refused(client, asked):

@@ -46,6 +46,10 @@ def command(
         list[str] | None,
         Option("--show", metavar="QUESTION", help="Give a question's ranking of families, and its chart. Repeatable."),
     ] = None,
+    feedback: Annotated[
+        str | None,
+        Option("--feedback", metavar="FOLDER", help="Write each expert's feedback page, and form for the next round."),
+    ] = None,
     report: Report = None,
     xlsx: Xlsx = None,
     as_json: Json = False,
@@ -56,7 +60,7 @@ def command(
     """
     from bbn_sr.api.fit import fit
 
-    if output and (report or xlsx):
+    if (output or feedback) and (report or xlsx):
         from bbn_sr.api.output import check_outputs
 
         check_outputs(report=report, xlsx=xlsx)  # before the tables are written
@@ -69,5 +73,6 @@ def command(
         weights=weights,
         exclude=exclude,
         show=show,
+        feedback=feedback,
     )
     finish(result, as_json, report, xlsx)

@@ -93,7 +93,10 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
     topics: dict[str, Topic] = {}
     for part in parts:
         for question, topic in part.topics.items():
-            if replace(topics.setdefault(question, topic), wording=topic.wording) != topic:
+            first = topics.setdefault(question, topic)
+            if first.true_value is None and part is not parts[0] and question in parts[0].topics:
+                first = topics[question] = replace(first, true_value=topic.true_value)  # a form never holds one
+            if replace(first, wording=topic.wording) != topic:
                 problems.add(names, f"The files differ on the scale or the true value of {quote(question)}.")
     answers = _with_one_spelling(parts[0].answers, [answer for study in studies for answer in study.answers])
     check_count(len(answers), names)

@@ -1,31 +1,31 @@
-"""Answers in CSV, XLSX and YAML tables: a row for each expert and question."""
+"""Answers in CSV, XLSX and YAML tables: a row for each expert and question, or a wide row for each expert."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from bbn_sr.elicitation.answers import LEVELS, Answer, Panel, Topic, natural
+from bbn_sr.elicitation.answers import Answer, Panel, Topic, natural
 from bbn_sr.engine.model.distributions import SUPPORTS
 from bbn_sr.engine.model.network import Question
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.formats.answers.columns import PERCENTILES, answer_tables, is_list, level_of, percentile_columns
+from bbn_sr.formats.answers.totals import check_totals
 from bbn_sr.formats.answers.values import check_answer, check_count, range_fault
 from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.reading.tabular import Row, read_tables
+from bbn_sr.formats.reading.tabular import InputTable, Row
 from bbn_sr.validation import Count, Number, Schema, Text, validate
 from bbn_sr.values import clean_text, fold, is_missing
 
-PERCENTILES = ("p05", "p50", "p95")
-HEADERS = (("question", *PERCENTILES), ("question", "estimate"))
 _CARRIED = ("unit", "group", "give")
 _CHOICES = {"support": tuple(SUPPORTS), "scale": ("uni", "log")}
 _MOST_HINTS = 25  # a hint takes a search of every question
 
 
 class AnswerSchema(Schema):
-    """One expert's answer to one question: three percentiles, or an estimate."""
+    """One expert's answer to one question: three or more percentiles pNN, with p50 among them, or an estimate."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -65,7 +65,28 @@ class _Facts:
 
 def _is_answer(row: Row) -> bool:
     question = clean_text(row.cells.get("question"))
-    return row.has_numbers(*PERCENTILES) or (bool(question) and row.has_numbers("estimate"))
+    percentiles = sum(row.has_numbers(name) for name in row.cells if level_of(name))
+    return percentiles >= len(PERCENTILES) or (bool(question) and row.has_numbers("estimate"))
+
+
+def _stated(row: Row) -> list[str]:
+    return [name for name in (*_CHOICES, "true_value") if name in row.cells and not is_missing(row.cells[name])]
+
+
+def _levels(given: Sequence[str], percentiles: Sequence[str]) -> tuple[float, ...]:
+    """The levels of the columns that a row fills in: none for an estimate."""
+    if given == ["estimate"]:
+        return ()
+    levels = tuple(level_of(name) or 0.0 for name in given)
+    if len(set(levels)) < len(levels):
+        raise InputError(f"The row has {listing(given, 'and')}, and two of them are the same percentile. Keep one.")
+    if "estimate" in given or len(levels) < len(PERCENTILES) or 0.5 not in levels:
+        asked = listing(percentiles if len(percentiles) == len(PERCENTILES) else PERCENTILES, "and")
+        raise InputError(
+            f"The row has {listing(given, 'and')}. Give {asked}, or else an estimate alone. Any three or more "
+            "percentiles will do, with p50 among them."
+        )
+    return levels
 
 
 class TableReader:
@@ -79,17 +100,22 @@ class TableReader:
             self.by_node[parts[0]][question] = parts[1:]
         self.keys: dict[str, str] = {question: question for question in questions}
         self.facts: dict[str, _Facts] = defaultdict(_Facts)
-        self.rows: list[tuple[str, str, tuple[float, ...], int, str]] = []
+        self.rows: list[tuple[str, str, tuple[float, ...], tuple[float, ...], int, str]] = []
+        self.written: list[InputTable] = []
         self.notices: set[str] = set()
         self.warnings: list[str] = []
         self.implied: dict[str, str] = {}  # the first table that each unnamed expert was called after
 
     def add(self, file: InputFile, *, one_of_several: bool) -> None:
-        tables = read_tables(file, *HEADERS, numbers=(*PERCENTILES, "estimate", "true_value"), sums=PERCENTILES)
-        for table in tables:
+        tables = answer_tables(file, self.questions)
+        for written, table in tables:
             table.check_titles(_is_answer)
-            if any(row.is_total("expert") for row in table.rows):  # unlabelled, a sum of estimates is usually chance
-                table.check_totals("estimate")
+            percentiles = percentile_columns(table)
+            self.written.append(written)
+            if written is table and "estimate" not in table.columns and 0 < len(percentiles) < len(PERCENTILES):
+                lacking = listing(quote(name) for name in PERCENTILES if name not in percentiles)
+                message = f"The header has {listing(percentiles, 'and')}, but no column {lacking}."
+                raise InputError(f"{message} Any three or more percentiles will do, with p50 among them.", table.place)
             filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
             check_count(len(self.rows) + filled, file.name)  # before the slow work
             with self.problems.at():
@@ -99,7 +125,8 @@ class TableReader:
             expert = clean_text(head.expert)
             # Only a questionnaire, or one of several files or sheets, can be taken for one expert's.
             own = one_of_several or len(tables) > 1 or "format" in table.columns or "format" in table.about
-            if table.rows and not expert and not any(clean_text(row.cells.get("expert")) for row in table.rows):
+            named = expert or any(clean_text(row.cells.get("expert")) for row in table.rows)
+            if table.rows and not named and not is_list(table):
                 if not own:
                     raise InputError('No row names an expert. Give each a name in the column "expert".', table.place)
                 expert = table.sheet if table.sheet and len(tables) > 1 else file.stem
@@ -109,34 +136,26 @@ class TableReader:
                         f"{first} and {table.place} are taken as one expert's, and a later round replaces an earlier "
                         'one. If they are two people\'s, name each in the column "expert".'
                     )
-            table.pass_over(*AnswerSchema.model_fields, *_CARRIED)  # each is read only where it is filled in
+            if written is table:  # each is read only where it is filled in
+                table.pass_over(*AnswerSchema.model_fields, *percentiles, *_CARRIED)
             if "weight" in table.columns:
                 table.pass_over("weight")
                 table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
             for row in table.rows:
                 try:
-                    self._add_row(row, expert, 1 if head.round is None else head.round)
+                    self._add_row(row, percentiles, expert, 1 if head.round is None else head.round)
                 except InputError as error:
                     for problem in error.problems:
                         self.problems.add(row.place, problem.message)
 
-    def _add_row(self, row: Row, expert: str, number: int) -> None:
+    def _add_row(self, row: Row, percentiles: Sequence[str], expert: str, number: int) -> None:
         cells = row.cells
         if cells.get("notice"):
             self.notices.add(row.text("notice"))
-        given = [name for name in (*PERCENTILES, "estimate") if (c := cells.get(name)) != "" and not is_missing(c)]
-        stated = [name for name in (*_CHOICES, "true_value") if name in cells and not is_missing(cells[name])]
-        if not given and not stated:
+        given = [name for name in (*percentiles, "estimate") if (c := cells.get(name)) != "" and not is_missing(c)]
+        if not given and not _stated(row):
             return
-        if not (text := row.text("question")):
-            raise InputError("The question is blank. Give its id, such as those of a questionnaire.")
-        key = self.keys.get(text) or self.keys.setdefault(text, self._key(text))
-        self.facts[key].spellings.add(text)
-        if key not in self.questions:
-            self.facts[key].wording = max(self.facts[key].wording, row.text("wording"))
-        for name in stated:
-            with self.problems.at(row.place):
-                self._state(key, name, row)
+        key = self.describe(row)
         if not given:
             return
         values = []
@@ -145,13 +164,25 @@ class TableReader:
                 values.append(row.number(name) or 0.0)
             except InputError as error:
                 self.problems.add(row.place, error.problems[0].message)
-        if given not in ([*PERCENTILES], ["estimate"]):
-            raise InputError(f"The row has {listing(given, 'and')}. Give p05, p50 and p95, or else an estimate alone.")
+        levels = _levels(given, percentiles)
         if not (expert := row.text("expert") or expert):
             raise InputError("The expert is blank. Name the expert in every row.")
         if "round" in cells and (own := row.count("round")) is not None:
             number = own
-        self.rows.append((expert, key, tuple(values) if len(values) == len(given) else (), number, row.place))
+        self.rows.append((expert, key, tuple(values) if len(values) == len(given) else (), levels, number, row.place))
+
+    def describe(self, row: Row) -> str:
+        """Take in what a row says of its question, and return the question's key."""
+        if not (text := row.text("question")):
+            raise InputError("The question is blank. Give its id, such as those of a questionnaire.")
+        key = self.keys.get(text) or self.keys.setdefault(text, self._key(text))
+        self.facts[key].spellings.add(text)
+        if key not in self.questions:
+            self.facts[key].wording = max(self.facts[key].wording, row.text("wording"))
+        for name in _stated(row):
+            with self.problems.at(row.place):
+                self._state(key, name, row)
+        return key
 
     def _key(self, text: str) -> str:
         """The model's id for a question, whose states may be cut to their initials; or else the folded text."""
@@ -182,34 +213,40 @@ class TableReader:
 
     def panel(self) -> Panel:
         """The rows that could be read. Faults are added to `problems`."""
-        names = {key: key if key in self.questions else min(facts.spellings) for key, facts in self.facts.items()}
+        check_totals(self.written, self.problems)
+        names = {key: self.name_of(key) for key in self.facts}
         keys = [key for key in self.questions if key in names] + sorted(
             names.keys() - self.questions.keys(), key=natural
         )
-        topics = {key: topic for key in keys if (topic := self._topic(key, names[key]))}
+        topics = {key: topic for key in keys if (topic := self.topic(key))}
         answers, hints = [], dict[str, str]()
-        for expert, key, values, number, place in self.rows:
+        for expert, key, values, levels, number, place in self.rows:
             if key not in topics:
                 if key not in hints:
-                    hints[key] = self._hint(key) if len(hints) < _MOST_HINTS else ""
+                    hints[key] = self.hint(key) if len(hints) < _MOST_HINTS else ""
                 self.problems.add(
                     place, f"{quote(names[key])} is not a question of the model {self.model}.{hints[key]}"
                 )
             elif values:
-                answers.append(Answer(expert, names[key], values, LEVELS if len(values) > 1 else (), number, place))
+                answers.append(Answer(expert, names[key], values, levels, number, place))
                 check_answer(answers[-1], topics[key], self.problems)
-        notice = " ".join(sorted(filter(None, self.notices)))
+        # A returned form carries the notices of the round before.
+        notice = " ".join(sorted(t for t in self.notices if t and not any(t in other for other in self.notices - {t})))
         return Panel(tuple(answers), {names[key]: topic for key, topic in topics.items()}, notice, tuple(self.warnings))
 
-    def _topic(self, key: str, name: str) -> Topic | None:
-        facts = self.facts[key]
+    def name_of(self, key: str) -> str:
+        return key if key in self.questions else min(self.facts[key].spellings)
+
+    def topic(self, key: str) -> Topic | None:
+        """None for a question that is neither the model's nor free-standing."""
+        facts, name = self.facts[key], self.name_of(key)
         support, scale, true_value = (facts.stated.get(column, (None,))[0] for column in (*_CHOICES, "true_value"))
         if key in self.questions:
             support = self.questions[key].support
         elif (support is None and true_value is None) or ("/" in key and key.partition("/")[0] in self.by_node):
             return None  # a misspelt state of the model must not pass as a free-standing question
         elif "/" in key and len(self.warnings) < _MOST_HINTS and suggest(key.partition("/")[0], self.by_node):
-            self.warnings.append(f"{quote(name)} is taken as a free-standing question.{self._hint(key)}")
+            self.warnings.append(f"{quote(name)} is taken as a free-standing question.{self.hint(key)}")
         if scale == "log" and support not in (None, "positive"):
             self.problems.add(facts.stated["scale"][1], f"A log scale needs the support positive, not {support}.")
             scale = None
@@ -219,7 +256,8 @@ class TableReader:
             self.problems.add(facts.stated["true_value"][1], fault)
         return topic
 
-    def _hint(self, key: str) -> str:
+    def hint(self, key: str) -> str:
+        """What may have been meant by an unknown question."""
         if same_node := self.by_node.get(key.partition("/")[0]):
             return suggest(key, list(same_node)[:2000]) or f" Use {listing(same_node, most=3)}."
         node, slash, states = key.partition("/")

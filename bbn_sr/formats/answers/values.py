@@ -6,6 +6,7 @@ from itertools import pairwise
 from bbn_sr.elicitation.answers import Answer, Topic
 from bbn_sr.engine.model.distributions import SUPPORTS
 from bbn_sr.errors import InputError, Problems, quote
+from bbn_sr.formats.answers.columns import column_of
 from bbn_sr.limits import ANSWERS
 
 # Within these, no variance overflows.
@@ -38,12 +39,12 @@ def check_answer(answer: Answer, topic: Topic, problems: Problems) -> None:
     values, levels = answer.values, answer.levels
     faults = [index for index, value in enumerate(values) if range_fault("", value, "", topic)]
     for index in faults:
-        name = f"p{100 * levels[index]:02g}" if levels else "estimate"
+        name = column_of(levels[index]) if levels else "estimate"
         problems.add(answer.place, range_fault(name, values[index], answer.question, topic) or "")
     if not levels:
         return
     if any(low > high for low, high in pairwise(values)):
-        shown = ", ".join(f"p{100 * level:02g} = {value:g}" for level, value in zip(levels, values, strict=True))
+        shown = ", ".join(f"{column_of(level)} = {value:g}" for level, value in zip(levels, values, strict=True))
         problems.add(answer.place, f"The percentiles are out of order: {shown}. Each must be at least the one before.")
     elif topic.log and not faults:
         from scipy.special import ndtri

@@ -119,11 +119,14 @@ class InputTable:
         """Leave these columns, or keys of `about`, unread without a warning."""
         self.ledger.table(self.place).read.update(columns)
 
-    def check_totals(self, *columns: str) -> None:
-        """Add to `faults` each row that is surely a total in these columns, and warn of each that may be one."""
+    def check_totals(self, *columns: str, weigh: Callable[[Sequence[Total]], list[Total]] = list) -> None:
+        """Add to `faults` each row that is surely a total in these columns, and warn of each that may be one.
+
+        A reader that knows more of its rows may `weigh` what the arithmetic finds: drop some, or make them doubtful.
+        """
         if not (columns := tuple(name for name in columns if name in self.columns)):
             return
-        for total in self._totals(columns):
+        for total in weigh(self._totals(columns)):
             row = self.rows[total.index]
             if row.denies_total():
                 continue

@@ -137,9 +137,11 @@ def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[
 
 def _check_near_header(place: str, lines: Sequence[Line], wanted: _Wanted) -> None:
     """A sheet without a header is left out. Where one misspelt column is the cause, the result would be wrong."""
+    headers = [set(header) for header in wanted.headers if len(header) > 1]
+    headers = [header for header in headers if not any(header < other for other in headers)]  # too little to go by
     for number, cells in lines[:_HEADER_SEARCH_ROWS]:
         names = {fold(cell): cell for cell in cells[:100] if isinstance(cell, str)}
-        for header in (set(header) for header in wanted.headers if len(header) > 1):
+        for header in headers:
             if len(missing := header - names.keys()) == 1:
                 for name in (name for name in names.keys() - header if suggest(name, missing)):
                     message = f"The sheet would be left out. Rename {quote(names[name])} to {quote(min(missing))}"

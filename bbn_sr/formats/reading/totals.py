@@ -17,7 +17,7 @@ _NAMES = (
     r"|summa|soma|razem|celkem|yhteensä|toplam|итого|всего|[\u03c3\u2211]|[합소총누]\s?계|총합|계|[合小総总總][計计]|計"
 )
 TOTAL = re.compile(rf"\b({_NAMES})\b", re.IGNORECASE)
-_HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
+HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
 _STEPS = [factor * 10**power for power in range(15, -1, -1) for factor in (5, 1)]  # in millionths
 Values = Sequence[float | None]
 
@@ -45,7 +45,7 @@ class _Match:
 
 def find_totals(rows: Sequence[Values], labels: Sequence[str], odd: Sequence[bool]) -> list[Total]:
     """`rows` hold the numbers that add up, and `labels` each row's words. An `odd` row lacks what the others have."""
-    totals, hints = ({label for label in set(labels) if pattern.search(label)} for pattern in (TOTAL, _HINT))
+    totals, hints = ({label for label in set(labels) if pattern.search(label)} for pattern in (TOTAL, HINT))
     called = [label in totals for label in labels]
     marked = [is_odd or label in totals or label in hints for is_odd, label in zip(odd, labels, strict=True)]
     found: dict[int, Total] = {}

@@ -14,12 +14,14 @@ from bbn_sr.errors import InputError
 REPORT, WORKBOOK, NETWORK, EVENT = "a report", "a workbook of results", "a converted network", "a basic event"
 FAULT_TREE = "the fault tree of a system"
 FEEDBACK = "an expert's feedback"
+CALIBRATED, CALIBRATED_MARK = "a calibrated network", "Calibrated by bbn-sr."  # its first comment
 WORKBOOK_MARK = "bbn-sr results"  # among the workbook's properties
 NETWORK_MARK = "# Converted by bbn-sr.\n"  # the first line of a network in YAML
 
 _SIGNS = (
     (FEEDBACK, r'\A\s*<!DOCTYPE html>.{0,1000}<meta name="generator" content="bbn-sr .{0,200}<title>Feedback for '),
     (REPORT, r'\A\s*<!DOCTYPE html>.{0,1000}<meta name="generator" content="bbn-sr '),
+    (CALIBRATED, rf"\A# {re.escape(CALIBRATED_MARK)}\n"),
     (NETWORK, rf"\A{re.escape(NETWORK_MARK)}"),
     (NETWORK, r"^ *(property |<PROPERTY>)?bbn_sr_format = "),  # BIF, Hugin NET and XMLBIF
     (NETWORK, r'^ *<genie version="[\d.]+" app="bbn-sr"'),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 from bbn_sr.elicitation.disagreement import spread
 from bbn_sr.elicitation.panel_fit import MOST_MOVED, FittedTables
@@ -79,8 +80,31 @@ def _conclusion(result: FittedTables) -> Iterator[str]:
         )
     if len(result.rounds) > 1:
         yield f"{len(result.rounds)} rounds brought {_count(len(result.changes), 'changed answer')}. The latest stand."
+    yield from _worth(result)
+    if result.feedback:
+        folder = Path(next(iter(result.feedback.values()))[0]).parent
+        yield f"Each expert's feedback and next form are in {folder}. Send each expert only their own two files."
     if result.output_file:
         yield f"The tables are in {result.output_file}."
+
+
+def _worth(result: FittedTables) -> Iterator[str]:
+    """Whether the last round was worth it."""
+    last = result.rounds[-1]
+    if last.spread_before is None:
+        if len(result.rounds) == 1 and last.round > 1:
+            yield f"To see what round {last.round} changed, name the files of the earlier rounds too."
+        return
+    spreads = f"the mean spread went from {show(last.spread_before)} to {show(last.spread_after)}"
+    if last.fall and abs(last.fall) >= 0.0005:
+        moved = f"{'fell' if last.fall > 0 else 'rose'} by {show(Percent(abs(last.fall)))}"
+        yield f"In round {last.round} the disagreement {moved}: {spreads}. Agreeing is not the same as being right."
+    else:
+        yield f"In round {last.round} the disagreement did not fall: {spreads}."
+    if not (names := [item.question for item in result.another_round]):
+        yield "Of the questions that were asked again, none needs another round."
+    else:
+        yield f"Another round is deserved by {_count(len(names), 'question')}: {listing(names, 'and', most=3)}."
 
 
 def _experts(result: FittedTables) -> Table:
@@ -132,9 +156,20 @@ def _rounds(result: FittedTables) -> Iterator[Table]:
     if len(result.rounds) > 1:
         yield Table(
             "Rounds",
-            ("Round", "Answers", "Changed", "Spread before", "Spread after"),
-            [[str(r.round), r.answers, r.changed, r.spread_before, r.spread_after] for r in result.rounds],
+            ("Round", "Answers", "Changed", "Spread before", "Spread after", "Fall"),
+            [
+                [str(r.round), r.answers, r.changed, r.spread_before, r.spread_after, r.fall and Percent(r.fall)]
+                for r in result.rounds
+            ],
             "The spreads are means over the questions that the round took up again.",
+        )
+    if result.another_round:
+        yield Table(
+            "Questions that deserve another round",
+            ("Question", "Spread before", "Spread after", "Changed", "Why"),
+            [[q.question, q.spread_before, q.spread_after, q.changed, q.reason] for q in result.another_round],
+            "Where nobody changed an answer, asking again will not help: let the experts exchange reasons first.",
+            detail=len(result.another_round) > _MOST_IN_TERMINAL,
         )
     if result.changes:
         yield Table(

@@ -13,18 +13,23 @@ const MINE = "mine";
 const ORDERS = {
   model: () => 0,
   percentiles: (question) => Number(question.percentiles),
+  share: (question) => shares.get(question.id) ?? -1,
   spread: (question) => question.spread,
   change: (question) => Math.abs(question.change ?? 0),
 };
 let state = {
   files: [], example: null, exclude: [], family: "best", expert_shape: "normal", weights: "equal",
-  question: "", project: null, chosen: false, order: "percentiles",
+  question: "", project: null, chosen: false, order: "percentiles", top: 10,
 };
-let library, assessment, work, fitted, experts = [];
+let library, assessment, work, fitted, experts = [], shares = new Map();
 
 const hasAnswers = () => state.example || state.files.length > 0;
 const round = () => ({ work, ...Object.fromEntries(["files", "example", "exclude", "question", ...METHOD].map((key) => [key, state[key]])) });
 const messages = (problems) => h("ul", null, problems.slice(0, 100).map(({ message }) => h("li", null, message)));
+
+// A long id is broken between its parts, and not inside one.
+const breakable = (id) => id.split(/(?<=[./])/).map((part) => [part, h("wbr")]);
+const fetchFile = (what) => download("fit-download", { round: round(), what, top: state.top });
 
 function update(changes) {
   state = { ...state, ...changes };
@@ -95,6 +100,24 @@ const effects = follower("effect", ({ problems, now, before }) => {
   showWarnings(now.warnings);
 });
 
+const rankings = follower("ranking", (answer) => {
+  $("matter").setAttribute("aria-busy", "false");
+  shares = new Map(answer.questions?.map(({ id, share }) => [id, share]));
+  if (fitted && state.order === "share") showList();
+  if (answer.problems) return fill($("ranking"), messages(answer.problems));
+  const { questions: ranked, covered, warnings } = answer;
+  fill($("ranking"),
+    h("p", { class: "note" }, `For ${answer.for}, the short form has ${plural(ranked.length, "question")}, with ${covered} of the variance of the expected residual defects. Keep the shares from the experts.`),
+    h("p", { class: "buttons" }, h("button", { onclick: () => fetchFile("short") }, "Download the short form")),
+    h("ol", null, ranked.slice(0, MOST_LISTED).map(({ id, text }) => h("li", null, h("span", null, breakable(id)), h("small", null, text)))),
+    warnings.length > 0 && h("details", null, h("summary", null, plural(warnings.length, "warning")), warningList(warnings)));
+}, { atOnce: 1, pause: 400 });
+
+function rank() {
+  $("matter").setAttribute("aria-busy", "true");
+  rankings.ask({ work, top: state.top });
+}
+
 function showWarnings(more) {
   const all = new Set([...(fitted?.warnings ?? []), ...more]);
   fill($("warnings"), warningList([...all]));
@@ -145,8 +168,7 @@ function showList() {
     const { id } = listed[at];
     Object.assign(row, { tabIndex: id === state.question || at === 0 ? 0 : -1, onclick: () => choose(id) });
     row.dataset.id = id;
-    // A long id is broken between its parts, and not inside one.
-    fill(row.cells[0], id.split(/(?<=[./])/).map((part) => [part, h("wbr")]));
+    fill(row.cells[0], breakable(id));
     row.setAttribute("aria-current", String(id === state.question));
     row.onkeydown = (event) => {
       const target = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling, Enter: row }[event.key];
@@ -165,6 +187,7 @@ async function chooseProject(project) {
   if (answer.problems) complain(answer.problems);
   work = answer.work ?? {};
   refit();
+  rank();
 }
 
 /** Lays the tables over the first page's model, as if they had been downloaded and opened there. */
@@ -197,11 +220,16 @@ async function start() {
     update({ chosen: true });
     chooseProject(target.value);
   };
-  for (const id of [...METHOD, "order"]) $(id).value = state[id];
+  for (const id of [...METHOD, "order", "top"]) $(id).value = state[id];
   for (const id of METHOD) $(id).onchange = ({ target }) => refit({ [id]: target.value });
   $("order").onchange = ({ target }) => {
     update({ order: target.value });
     showList();
+  };
+  $("top").onchange = ({ target }) => {
+    if (!target.reportValidity()) return;
+    update({ top: target.valueAsNumber });
+    rank();
   };
   $("search").oninput = showList;
   $("use").onclick = useTables;
@@ -209,8 +237,10 @@ async function start() {
   fill($("downloads"), [
     ["tables", "Fitted tables", "To open on the first page, or for --tables"],
     ["report", "Report of the fit", "One HTML file that prints well"],
+    ["feedback", "Feedback and next forms", "A ZIP with a page and a workbook for each expert"],
+    ["short", "Short questionnaire", "Only the questions that matter for the chosen project"],
     ["questionnaire", "Blank questionnaire", "A workbook with the model's questions"],
-  ].map(([what, title, note]) => menuItem(title, note, () => download("fit-download", { round: round(), what }))));
+  ].map(([what, title, note]) => menuItem(title, note, () => fetchFile(what))));
   wireBar(async (chosen) => {
     const files = await uploads(chosen);
     if (!files) return;
