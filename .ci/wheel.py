@@ -22,6 +22,7 @@ models
 check idips-rps
 assess idips-rps --goal 1e-4 --report assess.html --xlsx assess.xlsx
 advise idips-rps
+stress idips-rps --goal 1e-4 --report stress.html
 export idips-rps -o event.xml
 system trip-system --goal 1e-4 -o tree.xml --report system.html
 template evidence form.xlsx
@@ -30,6 +31,7 @@ fit synthetic-round -o fitted.yaml
 update illustrative-reference --tables fitted.yaml -o updated.yaml
 sensitivity synthetic-round idips-rps --engine numpy
 score calibration.csv
+calibrate synthetic-portfolio -o calibrated.yaml
 fault-size synthetic-experience -o size.yaml
 vvqm vvqm-example
 growth park-2013

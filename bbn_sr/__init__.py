@@ -12,6 +12,7 @@ __version__ = "1.0.0"
 _PUBLIC = {
     "api.advise": ("advise",),
     "api.assess": ("assess", "assess_many"),
+    "api.calibrate": ("calibrate",),
     "api.check": ("check",),
     "api.convert": ("convert",),
     "api.demands": ("demands",),
@@ -51,6 +52,7 @@ _PUBLIC = {
     "reliability.vvqm": ("VvqmAssessment",),
     "results": ("Result", "Quantity", "Probabilities"),
     "studies.advice": ("Advice",),
+    "studies.calibration": ("Calibration",),
     "studies.sensitivity": ("Sensitivity",),
     "studies.stress": ("Stress",),
     "studies.verification": ("Verification",),
@@ -61,6 +63,7 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.api.advise import advise as advise
     from bbn_sr.api.assess import assess as assess
     from bbn_sr.api.assess import assess_many as assess_many
+    from bbn_sr.api.calibrate import calibrate as calibrate
     from bbn_sr.api.check import check as check
     from bbn_sr.api.convert import convert as convert
     from bbn_sr.api.demands import demands as demands
@@ -107,6 +110,7 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.results import Quantity as Quantity
     from bbn_sr.results import Result as Result
     from bbn_sr.studies.advice import Advice as Advice
+    from bbn_sr.studies.calibration import Calibration as Calibration
     from bbn_sr.studies.sensitivity import Sensitivity as Sensitivity
     from bbn_sr.studies.stress import Stress as Stress
     from bbn_sr.studies.verification import Verification as Verification

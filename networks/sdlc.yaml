@@ -3,8 +3,13 @@ title: Five-phase life cycle of safety software
 description: >
   Residual defects and the probability of failure on demand, from a project's size and the quality of its development
   and V&V. After Kang et al. (2017), Lee et al. (2018) and NUREG/CR-7233 (Chu et al. 2018).
-include: sdlc-definitions.yaml    # what the ratings mean, the 125 attributes, and the assumptions
+include:
+  - sdlc-definitions.yaml    # what the ratings mean, the 125 attributes, and the assumptions
+  - sdlc-challenges.yaml     # what bbn-sr stress tries in their place
 tables: sdlc-tables.yaml
+claim_limit:
+  pfd: 1e-4
+  source: The United Kingdom's guide T/AST/046, appendix 3, for one computer-based safety system
 
 templates:
   activity:

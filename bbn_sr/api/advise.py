@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from bbn_sr.api.assess import project_options
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.evidence.settings import AssumeLike
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike
@@ -17,6 +19,7 @@ def advise(
     *,
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
+    assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = "numpy",
@@ -34,9 +37,9 @@ def advise(
     ('installation.vv.quality', 'High')
     """
     settings, tables = Settings(draws, seed, engine, method), several(tables)
-    loaded = load_project(evidence, model, tables)
+    loaded = load_project(evidence, model, tables, assume=assume or ())
     result = advise_project(loaded.project, settings)
     words = ["advise", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    options = {"model": model, "tables": tables, **vars(settings)}
+    options = {"model": model, "tables": tables, **project_options(loaded.project, loaded), **vars(settings)}
     record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
     return replace(result, provenance=record)

@@ -8,13 +8,16 @@ from typing import Any
 
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problem
-from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.evidence.reader import EvidenceLike, LoadedProject, load_project
+from bbn_sr.formats.evidence.settings import AssumeLike
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike, read_input
 from bbn_sr.limits import AUTO, DEFAULT_CONFIDENCE, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.assessment import Assessment, Comparison, assess_project
+from bbn_sr.reliability.assumptions import show_assumed
+from bbn_sr.reliability.project import Project
 from bbn_sr.values import check_probability
 
 
@@ -25,6 +28,7 @@ def assess(
     tables: FileLike | Iterable[FileLike] | None = None,
     goal: float | None = None,
     confidence: float | None = None,
+    assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
@@ -34,7 +38,8 @@ def assess(
 
     `evidence` is a YAML, CSV or XLSX file, the name of a shipped example, or a mapping shaped like the YAML. `model`
     replaces the network that it names, and `tables` are laid over the network's own. With a `goal`, the result has a
-    test plan for the `confidence` (by default 0.95).
+    test plan for the `confidence` (by default 0.95). `assume` changes the model's assumptions, as in
+    {"fault_sizes": "independent"} or ["records=0.8"]. These three override what the evidence says.
 
     `method` is "exact", "monte-carlo", or "auto", which is exact where that can be had in reasonable time. `draws` and
     `seed` govern whatever is drawn. Left at None, `draws` is 100,000, or more where that is too few.
@@ -43,10 +48,11 @@ def assess(
     5.3
     """
     settings, tables = Settings(draws, seed, engine, method), several(tables)
-    goal, confidence = _checked_goal(goal, confidence)
-    loaded = load_project(evidence, model, tables)
-    result = assess_project(loaded.project, settings, goal, confidence or DEFAULT_CONFIDENCE)
-    options = {"model": model, "tables": tables, "goal": goal, "confidence": confidence, **vars(settings)}
+    _check_goal(goal, confidence)
+    loaded = load_project(evidence, model, tables, assume=assume or ())
+    project = with_goal(loaded.project, goal, confidence)
+    result = assess_project(project, settings)
+    options = {"model": model, "tables": tables, **project_options(project, loaded, goal, confidence), **vars(settings)}
     words = ["assess", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
     return replace(result, provenance=record)
@@ -59,6 +65,7 @@ def assess_many(
     tables: FileLike | Iterable[FileLike] | None = None,
     goal: float | None = None,
     confidence: float | None = None,
+    assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
@@ -70,7 +77,7 @@ def assess_many(
     A bad file raises nothing: it is named in the result's `problems`, and the others keep their results.
     """
     settings, tables = Settings(draws, seed, engine, method), several(tables)
-    goal, confidence = _checked_goal(goal, confidence)
+    _check_goal(goal, confidence)
     # A fault in what they all share is reported once.
     shared = list(load_model(model, tables).files) if model is not None else [read_input(table) for table in tables]
     for file in shared if model is None else ():
@@ -80,6 +87,7 @@ def assess_many(
         "tables": tables,
         "goal": goal,
         "confidence": confidence,
+        "assume": [f"{n}={v}" for n, v in assume.items()] if isinstance(assume, Mapping) else several(assume),
         **vars(settings),
     }
     sources = [evidence] if isinstance(evidence, Mapping) else several(evidence)  # type: ignore[arg-type]
@@ -114,10 +122,27 @@ def _naming(source: EvidenceLike, problem: Problem) -> Problem:
     return problem if name in str(problem) else replace(problem, place=f"{name}: {problem.place}".removesuffix(": "))
 
 
-def _checked_goal(goal: float | None, confidence: float | None) -> tuple[float | None, float | None]:
-    if goal is None:
-        if confidence is not None:
-            raise InputError("A confidence needs a goal: give the PFD to be shown, such as --goal 1e-4.", item="goal")
-        return None, None
-    wanted = DEFAULT_CONFIDENCE if confidence is None else confidence
-    return check_probability(goal, "goal"), check_probability(wanted, "confidence")
+def _check_goal(goal: float | None, confidence: float | None) -> None:
+    for name, value in (("goal", goal), ("confidence", confidence)):
+        if value is not None:
+            check_probability(value, name)
+
+
+def with_goal(project: Project, goal: float | None, confidence: float | None) -> Project:
+    """The project with these options in place of what its evidence says."""
+    goal = project.goal if goal is None else check_probability(goal, "goal")
+    confidence = project.confidence if confidence is None else check_probability(confidence, "confidence")
+    if goal is None and confidence is not None:
+        raise InputError("A confidence needs a goal: give the PFD to be shown, such as --goal 1e-4.", item="goal")
+    return replace(project, goal=goal, confidence=None if goal is None else confidence or DEFAULT_CONFIDENCE)
+
+
+def project_options(
+    project: Project, loaded: LoadedProject, goal: float | None = None, confidence: float | None = None
+) -> dict[str, Any]:
+    """The options that gave the project its goal and its assumptions, for the record."""
+    return {
+        "goal": goal and project.goal,
+        "confidence": (goal or confidence) and project.confidence,
+        "assume": [f"{name}={show_assumed(value)}" for name, value in loaded.assume.items()],
+    }

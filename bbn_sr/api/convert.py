@@ -20,8 +20,8 @@ from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.formats.writing.output_kinds import NETWORK_MARK
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import DEFAULT_DRAWS
-from bbn_sr.reliability.assessment import infer_project
 from bbn_sr.reliability.caveats import project_warnings, replaced_in_words, table_sources
+from bbn_sr.reliability.outcome import infer_project
 from bbn_sr.reliability.project import Project
 
 

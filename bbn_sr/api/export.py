@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from bbn_sr.api.assess import project_options
 from bbn_sr.api.orcas import case_file, export_modes
 from bbn_sr.api.vvqm import source_of_a
 from bbn_sr.engine.inference import CannotBeExact
@@ -11,15 +12,17 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
+from bbn_sr.formats.evidence.settings import AssumeLike
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
-from bbn_sr.reliability.assessment import Assessment, assess_project, check_reliable
+from bbn_sr.reliability.assessment import Assessment, assess_project
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event
 from bbn_sr.reliability.goal_curve import FALSE_PASS
 from bbn_sr.reliability.mode_events import ModeEvents
+from bbn_sr.reliability.outcome import check_reliable
 from bbn_sr.reliability.vvqm import VvqmAssessment, check_input, gives_failure_rate, run_vvqm
 from bbn_sr.values import parse_number
 
@@ -34,6 +37,7 @@ def export(
     a_tables: FileLike | Iterable[FileLike] | None = None,
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
+    assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
@@ -52,18 +56,27 @@ def export(
     """
     settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
     if case := case_file(evidence):
-        unused = {"a_from": a_from, "a_tables": several(a_tables), "model": model, "tables": tables}
+        unused = {
+            "a_from": a_from,
+            "a_tables": several(a_tables),
+            "model": model,
+            "tables": tables,
+            "assume": assume or None,
+        }
         if given := [name for name, value in unused.items() if value not in (None, [])]:
             raise InputError("This is for a network, and ORCAS uses none.", f"--{given[0].replace('_', '-')}", given[0])
         if method == EXACT:
             raise CannotBeExact.because("the uncertainty of an ORCAS case is drawn")
         return export_modes(case, evidence, output, event, mission_time, settings)
-    loaded = load_project(evidence, model, tables)
+    loaded = load_project(evidence, model, tables, assume=assume or ())
     inputs = [file.path for file in loaded.files if file.path]
     target = None if output is None else output_path(output, EVENT_SUFFIXES, inputs)
 
     files, of_rate = list(loaded.files), {"mission_time": mission_time, "a_from": a_from, "a_tables": several(a_tables)}
     if gives_failure_rate(loaded.project.network):
+        if loaded.project.assumed:
+            message = f"The network {loaded.project.network.name} gives a failure rate, and assumptions are for a PFD."
+            raise InputError(message, item="assume")
         source, more = source_of_a(a_from, a_tables, settings)
         rated = run_vvqm(loaded.project, settings, source)
         result, drawn = rate_event_of(rated, event, mission_time), rated.draws_made
@@ -78,7 +91,8 @@ def export(
 
     words = ["export", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
     of_rate |= {"a_from": "EVIDENCE"} if isinstance(a_from, Mapping) else {}
-    options = {"output": output, "event": event, **of_rate, "model": model, "tables": tables, **vars(settings)}
+    options = {"output": output, "event": event, **of_rate, "model": model, "tables": tables}
+    options |= project_options(loaded.project, loaded) | vars(settings)
     record = network_provenance(words, options, files, settings, result.method, drawn)
     result = replace(result, output=None if output is None else os.fspath(output), provenance=record)
     if target is not None:
@@ -100,7 +114,8 @@ def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:
             tests=assessment.tests,
             method=assessment.method,
         )
-    return replace(result, warnings=assessment.warnings, provenance=assessment.provenance)
+    caveats = {name: getattr(assessment, name) for name in ("assumed", "claim_limit", "cautions", "warnings")}
+    return replace(result, **caveats, provenance=assessment.provenance)
 
 
 def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_time: float | None = None) -> BasicEvent:

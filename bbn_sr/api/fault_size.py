@@ -16,9 +16,10 @@ from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike, read_input
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
-from bbn_sr.reliability.assessment import check_reliable, infer_project, residual_node
 from bbn_sr.reliability.caveats import project_warnings
+from bbn_sr.reliability.failure_models import residual_node
 from bbn_sr.reliability.fault_size import MEDIAN_LIMITS, SIGMA_LIMITS, DefectCounts, FaultSize, estimate_fault_size
+from bbn_sr.reliability.outcome import check_reliable, infer_project
 from bbn_sr.reliability.population import Hyperpriors
 from bbn_sr.values import parse_number
 

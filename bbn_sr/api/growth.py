@@ -12,11 +12,11 @@ from bbn_sr.formats.data.failures import MOST_FAILURES, FailureFile, read_failur
 from bbn_sr.formats.provenance import provenance
 from bbn_sr.formats.reading.files import FileLike, read_input
 from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
-from bbn_sr.reliability.assessment import check_reliable
 from bbn_sr.reliability.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
 from bbn_sr.reliability.growth.classical import Growth, fit_growth
 from bbn_sr.reliability.growth.data import FailureCounts
 from bbn_sr.reliability.growth.priors import Prior, gaffney_estimates
+from bbn_sr.reliability.outcome import check_reliable
 from bbn_sr.results import Provenance, Quantity
 from bbn_sr.values import fold, parse_count, parse_number
 

@@ -45,6 +45,14 @@ Goal = Annotated[float | None, Option("--goal", metavar="P", help="The PFD to be
 Confidence = Annotated[
     float | None, Option("--confidence", metavar="C", help="The confidence wanted in the goal. By default 0.95.")
 ]
+Assume = Annotated[
+    list[str] | None,
+    Option(
+        "--assume",
+        metavar="NAME=VALUE",
+        help="In place of a published assumption, such as fault_sizes=independent or records=0.8. Repeatable.",
+    ),
+]
 AFrom = Annotated[
     str | None,
     Option(

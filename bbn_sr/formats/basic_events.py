@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from scipy import special
 
 from bbn_sr.formats.writing.spreadsheets import csv_bytes, xml_text
-from bbn_sr.limits import EXACT, FORMAT
+from bbn_sr.limits import FORMAT
+from bbn_sr.reliability.assumptions import show_assumed
 from bbn_sr.reliability.basic_event import BasicEvent
 from bbn_sr.reliability.mode_events import ModeEvents
 
@@ -37,6 +38,9 @@ def _record(event: BasicEvent) -> dict[str, Any]:
     replaced = "; ".join(f"{question} from {file}" for question, file in event.tables_replaced.items())
     record["tables_replaced"] = replaced or None
     record["method"] = event.method
+    record["assumed"] = "; ".join(f"{name}={show_assumed(value)}" for name, value in event.assumed.items()) or None
+    record["claim_limit"] = event.claim_limit and event.claim_limit.pfd
+    record["cautions"] = " ".join(event.cautions) or None
     return record
 
 
@@ -59,9 +63,8 @@ def _definition(event: BasicEvent) -> Element:
     SubElement(definition, "label").text = _line(f"Software failure: {event.project}")
     attributes = SubElement(definition, "attributes")
     record = _record(event)
-    unused = [name for name in ("mc_error", "draws") if event.method == EXACT and not record.get(name)]
     for name, value in record.items():
-        if value is not None and name not in ("event", *unused) and (text := _line(str(value))):
+        if value is not None and name != "event" and (text := _line(str(value))):
             SubElement(attributes, "attribute", name=name, value=text)
     if event.mission_time is None:
         definition.append(_deviate(event))

@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bbn_sr.engine.inference import infer
-from bbn_sr.engine.model.distributions import Distribution
-from bbn_sr.engine.model.evidence import root_distribution
-from bbn_sr.engine.model.network import QuantityNode
-from bbn_sr.engine.partition import Likelihood
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.spread.intervals import Spread, table_spread
-from bbn_sr.errors import InputError, Problem, located
-from bbn_sr.limits import DEFAULT_CONFIDENCE, EXACT
+from bbn_sr.errors import Problem
+from bbn_sr.limits import EXACT
+from bbn_sr.reliability.assuming import RECORDED
+from bbn_sr.reliability.assumptions import Assumed
+from bbn_sr.reliability.cautions import ClaimLimit, cautions_of
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import CountCheck, check_counts
-from bbn_sr.reliability.pfd import PfdDistribution, failure_model
-from bbn_sr.reliability.plan import Plan, make_plan
+from bbn_sr.reliability.failure_models import residual_node, tests_likelihood
+from bbn_sr.reliability.outcome import PlannedOutcome, solve_project
+from bbn_sr.reliability.pfd import PfdDistribution
+from bbn_sr.reliability.plan import IndependentPlan, Plan
 from bbn_sr.reliability.project import Project, Tests
 from bbn_sr.reliability.ratings import reversal_warnings
 from bbn_sr.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result
@@ -44,10 +44,13 @@ class Attributes(Record):
 class Assessment(Result):
     """A project's residual defects and PFD, with the posterior of every node.
 
-    `method` says how the counts were solved, and `counts` how expected each observed one was. `effective_draws` is
-    what the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
-    qualities' probabilities move over draws of the tables. Reports also read the `subject` that was assessed, the whole
-    `pfd_distribution`, and the number of `draws_made`.
+    `method` says how the counts were solved, and `assumed` what differs from the published model. The `cautions`
+    belong with every use of the result. `counts` says how expected each observed count was. `effective_draws` is what
+    the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
+    qualities' probabilities move over draws of the tables.
+
+    Reports also read the `subject` that was assessed, its `outcome` in brief, the whole `pfd_distribution`, the same
+    with own fault sizes if there is a plan, and the number of `draws_made`.
     """
 
     view = "assess"
@@ -56,9 +59,12 @@ class Assessment(Result):
     file: str
     model: str
     method: str
+    assumed: Assumed
     pfd: Quantity
     residual_defects: ResidualDefects
     plan: Plan | None = field(default=None, metadata=OPTIONAL)
+    claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    cautions: tuple[str, ...]
     tests: Tests | None = field(default=None, metadata=OPTIONAL)
     attributes: Attributes
     counts: Mapping[str, CountCheck]
@@ -66,6 +72,8 @@ class Assessment(Result):
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
     spread: Spread | None = field(default=None, repr=False)
     subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    outcome: PlannedOutcome = field(metadata=HIDDEN, repr=False, compare=False)
+    own_sizes_distribution: PfdDistribution | None = field(metadata=HIDDEN, repr=False, compare=False)
     pfd_distribution: PfdDistribution = field(metadata=HIDDEN, repr=False, compare=False)
     draws_made: int = field(metadata=HIDDEN, repr=False)
 
@@ -100,6 +108,7 @@ class Comparison(Result):
             | {f"residual_defects_{key}": value for key, value in item.residual_defects.to_dict().items()}
             | (
                 {"confidence_now": item.plan.confidence_now, "tests_needed": item.plan.tests_needed}
+                | {"independent_sizes_tests_needed": (own := item.plan.independent_sizes) and own.tests_needed}
                 if item.plan
                 else {}
             )
@@ -107,75 +116,26 @@ class Comparison(Result):
         ]
 
 
-def residual_node(project: Project) -> str:
-    name = project.output("residual_defects")
-    if name not in project.network.whole_numbers:
-        place = project.network.nodes[name].place
-        raise InputError(f"The residual defects, {name}, must be a count, or a sum of counts.", place)
-    return name
-
-
-def fault_size_of(project: Project) -> Distribution:
-    if "fault_size" not in project.network.outputs and "failure_rate" in project.network.outputs:
-        message = f"The network {project.network.name} gives a failure rate, not a PFD. Use bbn-sr vvqm on this file."
-        raise InputError(message, project.file)
-    node = project.network.nodes[project.output("fault_size")]
-    if not isinstance(node, QuantityNode) or node.support != "probability" or project.network.graph.degree(node.id):
-        message = f"The fault size, {node.id}, must be a quantity with support probability, and have no links."
-        raise InputError(message, node.place)
-    if not (size := root_distribution(node, project.evidence)).mean > 0:
-        place = project.evidence.places.get(node.id) or node.place
-        raise InputError(f"The fault size, {node.id}, is 0, so no defect could ever fail. Give one above 0.", place)
-    return size
-
-
-def check_reliable(effective_draws: float, file: str) -> None:
-    """Refuse to build on a result whose errors mean nothing: what is built would not show that."""
-    if effective_draws < RELIABLE_DRAWS:
-        raise InputError(
-            f"The result rests on {effective_draws:.0f} effective draws, which is too few to use. Use more draws, or "
-            "see what bbn-sr assess says of the evidence.",
-            file,
-        )
-
-
-def tests_likelihood(project: Project) -> Likelihood | None:
-    """What the tests say of the residual defects, if there are any."""
-    model = failure_model(fault_size_of(project), project.tests)
-    return Likelihood(residual_node(project), model.log_likelihood, "the test results") if project.tests else None
-
-
-def infer_project(project: Project, settings: Settings, wanted: list[str] | None = None) -> Posterior:
-    """The posterior given all the evidence, tests included, with the draws of the residual defects kept."""
-    residual, likelihood = residual_node(project), tests_likelihood(project)
-    with located(project.file):
-        return infer(project.network, project.evidence, settings, wanted=wanted, keep=[residual], likelihood=likelihood)
-
-
-def assess_project(
-    project: Project, settings: Settings, goal: float | None = None, confidence: float = DEFAULT_CONFIDENCE
-) -> Assessment:
-    posterior = infer_project(project, settings)
-    residual, sample = residual_node(project), posterior.sample
-    defects = sample.values[residual]
-    frequencies = sample.frequencies(residual)
-    if frequencies[0][0] < 0:
-        place = project.network.nodes[residual].place
-        raise InputError(f"The residual defects, {residual}, came to {frequencies[0][0]:g} in some draws.", place)
-    distribution = PfdDistribution(failure_model(fault_size_of(project), project.tests), *frequencies)
-    pfd = distribution.summary(sample.mean(distribution.model.mean_pfd(defects))[1])
-    residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=distribution.p_zero)
-    plan = None if goal is None else make_plan(distribution, goal, confidence, sample, defects)
-    nodes = dict(posterior.nodes)
-    if project.tests and distribution.model.fault_size.sd:
-        nodes[project.output("fault_size")] = distribution.fault_size()
-    counts, count_warnings = check_counts(project, settings)
+def assess_project(project: Project, settings: Settings) -> Assessment:
+    """Under the project's assumptions, and with a test plan if it has a goal."""
+    solved = solve_project(project, settings, project.network.nodes)
+    assumed, posterior, outcome, residual = solved.project, solved.posterior, solved.outcome, residual_node(project)
+    assert outcome.pfd is not None
+    pfd = solved.pfd.summary(outcome.pfd.mc_error)
+    residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=solved.pfd.p_zero)
+    plan, own_sizes = outcome.plan, solved.with_own_sizes(settings) if outcome.plan else None
+    if plan and own_sizes and (own := own_sizes.outcome.plan):
+        plan = replace(plan, independent_sizes=IndependentPlan(own.confidence_now, own.tests_needed, own.mc_error))
+    size = solved.pfd.model.fault_size
+    after = solved.pfd.fault_size() if project.tests and size.sd else size.summary()
+    counts, count_warnings = check_counts(assumed, settings)
     ratings = [node.id for node in project.network.with_role("rating")]
-    spread, spread_warnings = _quality_spread(project, settings.seed)
+    spread, spread_warnings = _quality_spread(assumed, settings.seed)
+    cautions = cautions_of(project, settings, pfd.mean)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
-        *reversal_warnings(project, settings, residual, tests_likelihood(project)),
-        *_plan_warnings(plan),
+        *reversal_warnings(assumed, settings, residual, tests_likelihood(assumed), posterior),
+        *_plan_warnings(plan, solved.pfd.model.coverage),
         *_precision_warnings(residual_defects, pfd, plan, posterior),
     ]
     return Assessment(
@@ -183,18 +143,23 @@ def assess_project(
         file=project.file,
         model=project.network.name,
         method=posterior.method,
+        assumed=cautions.assumed,
         pfd=pfd,
         residual_defects=residual_defects,
         plan=plan,
+        claim_limit=cautions.claim_limit,
+        cautions=cautions.sentences,
         tests=project.tests,
         attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
-        counts=counts,
+        counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},
         effective_draws=round(posterior.effective_draws),
-        nodes=nodes,
+        nodes={**posterior.nodes, project.output("fault_size"): after},
         spread=spread,
         warnings=tuple(warnings),
         subject=project,
-        pfd_distribution=distribution,
+        outcome=replace(outcome, plan=plan, pfd=replace(outcome.pfd, mean=pfd.mean)),
+        pfd_distribution=solved.pfd,
+        own_sizes_distribution=own_sizes.pfd if own_sizes else None,
         draws_made=posterior.draws,
     )
 
@@ -207,10 +172,18 @@ def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[st
     return spread, warnings
 
 
-def _plan_warnings(plan: Plan | None) -> list[str]:
+def _plan_warnings(plan: Plan | None, coverage: float) -> list[str]:
+    warnings = []
     if plan and plan.tests_needed is None:
-        return ["No number of tests can be given: the evidence allows no PFD as low as the goal."]
-    return []
+        hidden = "the defects that tests cannot reveal keep the confidence too low"
+        why = "the evidence allows no PFD as low as the goal" if coverage == 1 else hidden
+        warnings.append(f"No number of tests can be given: {why}.")
+    if plan and not plan.independent_sizes:
+        warnings.append(
+            "The plan with independent fault sizes cannot be worked out for these tests. It usually needs many more "
+            "of them, so the plan given may be too small."
+        )
+    return warnings
 
 
 def _precision_warnings(defects: Quantity, pfd: Quantity, plan: Plan | None, posterior: Posterior) -> list[str]:

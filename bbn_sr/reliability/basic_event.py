@@ -10,6 +10,8 @@ from typing import Any
 from bbn_sr.engine.model.distributions import Beta, Distribution, Gamma, Lognormal, Normal
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.limits import EXACT, MONTE_CARLO
+from bbn_sr.reliability.assumptions import Assumed
+from bbn_sr.reliability.cautions import ClaimLimit
 from bbn_sr.reliability.project import Tests
 from bbn_sr.results import OPTIONAL, Quantity, Record, Result
 
@@ -36,8 +38,8 @@ class BasicEvent(Result):
     """A basic event for a fault tree. It has a `pfd`, or a `failure_rate` per hour with a `mission_time` in hours.
 
     `fits` holds each distribution that could be fitted. `family` names the one that the Open-PSA file has, and `loses`
-    says how it differs from the result. `p_zero` is the probability that the value is exactly 0. `method` is
-    that of the result.
+    says how it differs from the result. `p_zero` is the probability that the value is exactly 0. `method`,
+    `assumed`, `claim_limit` and `cautions` are those of the result.
     """
 
     view = "export"
@@ -54,6 +56,9 @@ class BasicEvent(Result):
     family: str
     fits: Mapping[str, Fit]
     loses: tuple[str, ...]
+    assumed: Assumed = field(default_factory=dict)
+    claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    cautions: tuple[str, ...] = ()
     output: str | None = None
 
     @property

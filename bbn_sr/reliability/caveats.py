@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterable, Mapping
 from bbn_sr.engine.model.entries import Origin
 from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.errors import listing
+from bbn_sr.reliability.assumptions import Assumed, in_words
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.project import Project
 
@@ -35,12 +36,13 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
     return tuple(filter(None, dict.fromkeys(warnings)))
 
 
-def assumptions_of(network: Network, observed: Collection[str] = ()) -> tuple[str, ...]:
-    """The network's assumptions, then those of the entries in use, then the sources of those entries."""
+def assumptions_of(network: Network, observed: Collection[str] = (), assumed: Assumed | None = None) -> tuple[str, ...]:
+    """What is `assumed` and the network's assumptions, then those of the entries in use, then the sources of those entries."""
     given = _given_in_evidence(network, observed)
     of_entries = (entry.about.get("assumption") for name, entry in network.entries.items() if name not in given)
     stated = (text for text in of_entries if isinstance(text, str))
-    return tuple(dict.fromkeys([*network.assumptions, *stated, *table_sources(network, observed)]))
+    instead = [f"Whatever follows, this result assumes that {in_words(assumed)}."] if assumed else []
+    return tuple(dict.fromkeys([*instead, *network.assumptions, *stated, *table_sources(network, observed)]))
 
 
 def table_sources(network: Network, observed: Collection[str] = ()) -> list[str]:

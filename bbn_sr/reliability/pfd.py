@@ -7,7 +7,7 @@ fault size's own distribution function gives each cell's probability.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,27 +24,36 @@ _COUNT_STEP = 1.02
 _LEVELS = np.array([0.05, 0.5, 0.95])
 
 
-def _position(defects: Array) -> Array:
+def grid_position(defects: Array) -> Array:
     """Where counts of 1 or more lie on the grid of counts."""
     beyond = np.log(np.maximum(defects, _EXACT_COUNTS) / _EXACT_COUNTS) / math.log(_COUNT_STEP)
     return np.clip(defects, 1, _EXACT_COUNTS) - 1 + beyond
 
 
-def _count_at(position: Array) -> Array:
+def count_at(position: Array) -> Array:
     return np.minimum(position + 1, _EXACT_COUNTS) * _COUNT_STEP ** np.maximum(position + 1 - _EXACT_COUNTS, 0)
 
 
-def _probability(log_hazard: Array) -> Array:
-    return -np.expm1(-np.exp(log_hazard))
+def on_grid(defects: Array, probabilities: Array, length: int) -> Array:
+    """The probabilities of counts of 1 or more, each shared between its two neighbours on the grid of counts."""
+    below, share = np.divmod(grid_position(defects), 1)
+    weights = np.bincount(below.astype(int), probabilities * (1 - share), length)
+    return weights + np.bincount(below.astype(int) + 1, probabilities * share, length)
 
 
-def _log_hazard(probability: ArrayLike) -> Array:
+def _probability(log_hazards: Array) -> Array:
+    return -np.expm1(-np.exp(log_hazards))
+
+
+def log_hazard(probability: ArrayLike) -> Array:
     with np.errstate(divide="ignore"):
         return np.log(-np.log1p(-np.asarray(probability, float)))
 
 
 class FailureModel:
-    """What a fault size distribution and some test results say, for any number of defects. Use `failure_model`."""
+    """What a fault size distribution and some test results say, for any number of defects that share that size."""
+
+    coverage = 1.0  # the probability that testing can reveal a defect
 
     def __init__(self, fault_size: Distribution, tests: Tests | None) -> None:
         self.fault_size = fault_size
@@ -52,24 +61,27 @@ class FailureModel:
         self.edges = self._edges()
         self.middles = (self.edges[:-1] + self.edges[1:]) / 2
         self.pfd = _probability(self.middles)
-        self._log_tests = special.xlogy(self.failures, self.pfd) - (self.demands - self.failures) * np.exp(self.middles)
         self._chunks: dict[int, tuple[Array, Array]] = {}
 
     def _edges(self) -> Array:
-        least, low, high = np.clip(_log_hazard(self.fault_size.ppf([1e-100, 0.16, 0.84])), *_LOG_HAZARDS)
+        least, low, high = np.clip(log_hazard(self.fault_size.ppf([1e-100, 0.16, 0.84])), *_LOG_HAZARDS)
         step = min(max((high - low) / 16, 0.001), _CELL)
         edges = np.arange(min(least, 0) - step / 2, _LOG_HAZARDS[1] + step, step)
         if 10 <= self.failures < self.demands:  # the likelihood is then a narrow peak
             width = 1 / math.sqrt(self.failures)
-            edges = np.union1d(edges, _log_hazard(self.failures / self.demands) + np.linspace(-10, 10, 401) * width)
+            edges = np.union1d(edges, log_hazard(self.failures / self.demands) + np.linspace(-10, 10, 401) * width)
         # A cell across a limit of the fault size would spread its probability beyond that limit.
-        limits = _log_hazard([limit for limit in self.fault_size.bounds if 0 < limit < 1 and self.fault_size.sd])
+        limits = log_hazard([limit for limit in self.fault_size.bounds if 0 < limit < 1 and self.fault_size.sd])
         at_limits = (limits[:, None] + np.log(np.arange(1, _EXACT_COUNTS + 1))).ravel()
         return np.union1d(edges, at_limits[(edges[0] < at_limits) & (at_limits < edges[-1])])
 
-    def prior_cells(self, defects: Array) -> Array:
+    def log_tests(self, counts: Array) -> Array:
+        """The log-likelihood of the tests in each cell. It is the same for all counts, as long as tests reveal all."""
+        return special.xlogy(self.failures, self.pfd) - (self.demands - self.failures) * np.exp(self.middles)
+
+    def prior_cells(self, defects: Array, edges: Array | None = None) -> Array:
         """For each count, the probability of each cell before the tests. The outer cells take in the tails."""
-        log_hazards = self.edges - np.log(defects)[:, None]
+        log_hazards = (self.edges if edges is None else edges) - np.log(defects)[:, None]
         sizes = _probability(log_hazards)
         levels = self.fault_size.cdf(sizes)
         if self.fault_size.sd:  # many tests would lift even what rounding leaves under the lower limit
@@ -85,11 +97,11 @@ class FailureModel:
 
     def _chunk(self, index: int) -> tuple[Array, Array]:
         if index not in self._chunks:
-            cells = self.prior_cells(_count_at(np.arange(_EXACT_COUNTS) + index * _EXACT_COUNTS))
+            cells = self.prior_cells(counts := count_at(np.arange(_EXACT_COUNTS) + index * _EXACT_COUNTS))
             log_likelihood = np.zeros(len(cells))
             if self.demands:
                 with np.errstate(divide="ignore"):
-                    log = np.log(cells) + self._log_tests
+                    log = np.log(cells) + self.log_tests(counts)
                     peak = np.maximum(log.max(axis=1), -1e300)
                     cells = np.exp(log - peak[:, None])
                     log_likelihood = np.log(cells.sum(axis=1)) + peak
@@ -99,7 +111,7 @@ class FailureModel:
 
     def chunks_up_to(self, most: float) -> list[tuple[Array, Array]]:
         """`cells` and the tests' log-likelihood on the grid of counts, in the pieces in which they are kept."""
-        return [self._chunk(index) for index in range(int(_position(np.array(most)) + 1) // _EXACT_COUNTS + 1)]
+        return [self._chunk(index) for index in range(int(grid_position(np.array(most)) + 1) // _EXACT_COUNTS + 1)]
 
     def cells(self, most: float) -> Array:
         """For the grid of counts up to `most`, the probability of each cell after the tests."""
@@ -118,14 +130,14 @@ class FailureModel:
 
     def share_within(self, goal: float) -> Array:
         """How much of each cell meets the goal."""
-        return np.clip((_log_hazard(goal) - self.edges[:-1]) / np.diff(self.edges), 0, 1)
+        return np.clip((log_hazard(goal) - self.edges[:-1]) / np.diff(self.edges), 0, 1)
 
     def known_hazards(self, defects: Array, goal: float) -> tuple[Array, Array]:
         """For a constant fault size, each count's hazard and whether it meets the goal.
 
         The grid would not do: round numbers put a whole count's probability right on the goal.
         """
-        hazards = defects * math.exp(min(float(_log_hazard(self.fault_size.mean)), _LOG_HAZARDS[1]))
+        hazards = defects * math.exp(min(float(log_hazard(self.fault_size.mean)), _LOG_HAZARDS[1]))
         return hazards, -np.expm1(-hazards) <= goal * (1 + 1e-12)
 
     def passing(self, defects: Array, goal: float, tests: float) -> tuple[Array, Array]:
@@ -136,18 +148,16 @@ class FailureModel:
         cells = self.cells(defects.max()) * np.exp(-tests * np.exp(self.middles))
         return at_counts(defects, cells.sum(axis=1), 1.0), at_counts(defects, cells @ self.share_within(goal), 1.0)
 
+    def given(self, defects: Array, probabilities: Array) -> "PfdDistribution":
+        return PfdDistribution(self, defects, probabilities)
 
-def at_counts(defects: Array, on_grid: Array, at_zero: float) -> Array:
+
+def at_counts(defects: Array, values: Array, at_zero: float) -> Array:
     """A function that is known on the grid of counts, at any counts."""
     most = int(defects.max())
     if most < len(defects) // 4:  # many draws of few values
-        return at_counts(np.arange(most + 1.0), on_grid, at_zero)[defects.astype(np.intp)]
-    return np.where(defects > 0, np.interp(_position(defects), np.arange(len(on_grid)), on_grid), at_zero)
-
-
-@lru_cache(maxsize=4)
-def failure_model(fault_size: Distribution, tests: Tests | None = None) -> FailureModel:
-    return FailureModel(fault_size, tests)
+        return at_counts(np.arange(most + 1.0), values, at_zero)[defects.astype(np.intp)]
+    return np.where(defects > 0, np.interp(grid_position(defects), np.arange(len(values)), values), at_zero)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,9 +179,7 @@ class PfdDistribution:
     def _on_grid(self) -> Array:
         """The probabilities of the numbers of defects, shared out over the grid of counts."""
         some, length = self.defects > 0, _EXACT_COUNTS * len(self.model.chunks_up_to(self.defects.max()))
-        below, share = np.divmod(_position(self.defects[some]), 1)
-        weights = np.bincount(below.astype(int), self.probabilities[some] * (1 - share), length)
-        return weights + np.bincount(below.astype(int) + 1, self.probabilities[some] * share, length)
+        return on_grid(self.defects[some], self.probabilities[some], length)
 
     @cached_property
     def cells(self) -> Array:
@@ -184,7 +192,7 @@ class PfdDistribution:
 
     def cdf(self, pfd: Array | float) -> Array:
         """The probability that the PFD is at most this."""
-        return np.minimum(np.interp(_log_hazard(pfd), self.model.edges, self._levels), 1)
+        return np.minimum(np.interp(log_hazard(pfd), self.model.edges, self._levels), 1)
 
     def ppf(self, levels: Array) -> Array:
         levels = np.asarray(levels, float)
@@ -199,7 +207,7 @@ class PfdDistribution:
     def fault_size(self) -> Quantity:
         """The fault size after the tests. Where there is no defect, they say nothing of it."""
         model = self.model
-        counts = _count_at(np.arange(len(self._on_grid)))
+        counts = count_at(np.arange(len(self._on_grid)))
         log_hazards = np.append(model.middles - np.log(counts)[:, None], model.middles)
         by_count = model.cells(self.defects.max()) * self._on_grid[:, None]
         weights = np.append(by_count, self.p_zero * model.prior_cells(np.ones(1)))
@@ -219,3 +227,11 @@ class PfdDistribution:
             log = np.log(chances) - clean_tests * hazards
         weights = np.exp(log - log.max())
         return float((weights * within).sum() / weights.sum())
+
+
+class PfdByCount(PfdDistribution):
+    """The PFD under a model in which further tests say different things of different numbers of defects."""
+
+    def confidence(self, goal: float, clean_tests: float = 0) -> float:
+        passing, meeting = self.model.passing(self.defects, goal, clean_tests)
+        return float(self.probabilities @ meeting / max(self.probabilities @ passing, 1e-300))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import Network
@@ -29,6 +30,11 @@ class Project:
     notice: str = ""
     notes: Mapping[str, str] = field(default_factory=dict, repr=False)  # the assessor's, by item
     warnings: tuple[str, ...] = ()  # what was doubtful in reading its files
+    record: Mapping[str, str] = field(default_factory=dict)  # its revision, and who prepared and reviewed it
+    goal: float | None = None
+    confidence: float | None = None
+    assumed: Mapping[str, str | float] = field(default_factory=dict)
+    claim_limit: Mapping[str, Any] | None = None  # `pfd` and `source`, in place of the network's
 
     def output(self, role: str) -> str:
         """The id of the node that the network offers under `outputs`."""

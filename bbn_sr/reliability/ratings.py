@@ -59,7 +59,12 @@ class _Effect:
 
 
 def _effects(
-    project: Project, names: Sequence[str], settings: Settings, residual: str, tests: Likelihood | None
+    project: Project,
+    names: Sequence[str],
+    settings: Settings,
+    residual: str,
+    tests: Likelihood | None,
+    known: Posterior | None = None,
 ) -> dict[str, _Effect]:
     """Weighting by the residual defects multiplies each state's probability by their mean in that state."""
 
@@ -78,8 +83,8 @@ def _effects(
     if settings.method != MONTE_CARLO:
         with suppress(NotExact):
             own = Settings(engine="numpy", method=settings.method)
-            likelihoods = (tests, Likelihood(residual, biased))
-            both = [carry_exactly(Partition(network, evidence, names, [residual], item), own) for item in likelihoods]
+            after = carry_exactly(Partition(network, evidence, names, [residual], Likelihood(residual, biased)), own)
+            both = [known or carry_exactly(Partition(network, evidence, names, [residual], tests), own), after]
     if not both:
         with suppress(NoDrawFits):  # the two runs make the same draws, so that their ratio has little noise
             own, logs = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO), (plain, biased)
@@ -91,8 +96,13 @@ def _effects(
     return {name: _Effect(now, then / np.maximum(now, 1e-300), notable) for name, (now, then) in pairs.items()}
 
 
-def reversal_warnings(project: Project, settings: Settings, residual: str, tests: Likelihood | None) -> list[str]:
-    """Where a better rating than this project's would give more residual defects, and why."""
+def reversal_warnings(
+    project: Project, settings: Settings, residual: str, tests: Likelihood | None, posterior: Posterior | None = None
+) -> list[str]:
+    """Where a better rating than this project's would give more residual defects, and why.
+
+    The project's `posterior` saves some work.
+    """
     network, seen = project.network, project.evidence.values
     rated: dict[str, list[DiscreteNode]] = {}
     for node in network.with_role("rating"):
@@ -101,7 +111,9 @@ def reversal_warnings(project: Project, settings: Settings, residual: str, tests
             rated.setdefault(node.parents[0], []).append(node)
     qualities = [name for name in rated if isinstance(network.nodes[name], DiscreteNode)]
     rises: dict[bool, dict[str, float]] = {True: {}, False: {}}  # by whether the rating points to a better quality
-    for name, effect in (_effects(project, qualities, settings, residual, tests) if qualities else {}).items():
+    for name, effect in (
+        _effects(project, qualities, settings, residual, tests, posterior) if qualities else {}
+    ).items():
         quality = network.nodes[name]
         assert isinstance(quality, DiscreteNode)
         ranks = np.argsort([quality.states.index(state) for state in best_first(project, quality)])

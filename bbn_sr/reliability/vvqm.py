@@ -18,9 +18,10 @@ from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.errors import InputError, Problems, located
 from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.reliability import goal_curve as curve
-from bbn_sr.reliability.assessment import Assessment, Attributes, node_rows, residual_node
+from bbn_sr.reliability.assessment import Assessment, Attributes, node_rows
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import CountCheck, check_counts
+from bbn_sr.reliability.failure_models import residual_node
 from bbn_sr.reliability.failure_rate import RateDistribution
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result

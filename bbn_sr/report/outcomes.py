@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from bbn_sr.limits import EXACT
+from bbn_sr.reliability.outcome import Estimate, Outcome
 from bbn_sr.report.document import Cell, Difference, Headline, Table, show
 from bbn_sr.report.precision import method_sentence
-from bbn_sr.studies.outcomes import Estimate, Outcome
 
 TITLES = {"residual_defects": "Residual defects", "pfd": "PFD", "failure_rate": "Failure rate"}
 NOUNS = {"residual_defects": "residual defects", "pfd": "PFD", "failure_rate": "failure rate"}

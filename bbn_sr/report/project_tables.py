@@ -5,6 +5,7 @@ from typing import Protocol
 
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
+from bbn_sr.formats.evidence.settings import ITEMS, setting_items
 from bbn_sr.reliability.counts import CountCheck
 from bbn_sr.reliability.project import Project
 from bbn_sr.report.document import Cell, Percent, Table
@@ -97,6 +98,8 @@ def evidence_table(result: HasProject) -> Table:
     if project.tests:
         titles |= {"tests.demands": "Tests / Demands", "tests.failures": "Tests / Failures"}
         values |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
+    for name, value in setting_items(project).items():
+        titles[name], values[name] = ITEMS[name][0], value if isinstance(value, str) else f"{value:.15g}"
     titles |= {name: name for name in notes if name not in titles}
     columns = ["Item", "Value", *["Note"] * bool(notes)]
     rows = [[title, values.get(name), notes.get(name)][: len(columns)] for name, title in titles.items()]

@@ -13,11 +13,15 @@ from bbn_sr.engine.model.evidence import Value, show_value
 from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, listing
+from bbn_sr.reliability.assuming import as_assumed
+from bbn_sr.reliability.assumptions import Assumed
+from bbn_sr.reliability.cautions import cautions_of
+from bbn_sr.reliability.outcome import Estimate, Outcome
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
 from bbn_sr.studies.fewest_changes import fewest_changes, floored
 from bbn_sr.studies.improvements import Response, find_levers
-from bbn_sr.studies.outcomes import Estimate, Outcome, Variants, compare, estimate
+from bbn_sr.studies.outcomes import Variants, compare, estimate
 
 INDICATOR = (
     "A rating is an indicator of how well the work was done. The gain comes from doing the work better, not from "
@@ -78,7 +82,8 @@ class Advice(Result):
     """Single `changes`, the `lifts` of whole activities, and the attributes to `rate_next`: each the best first.
 
     `method` says how the counts were solved. `exact` says whether the means of the residual defects are free of Monte
-    Carlo error, as they can be by either method.
+    Carlo error, as they can be by either method. `assumed` and `cautions` are those of `Assessment`. Reports also read
+    the `subject` that was advised on, and the number of `draws_made`.
     """
 
     view = "advise"
@@ -91,6 +96,8 @@ class Advice(Result):
     failure_rate: Estimate | None = field(default=None, metadata=OPTIONAL)
     method: str
     exact: bool
+    assumed: Assumed
+    cautions: tuple[str, ...]
     changes: tuple[Change, ...]
     lifts: tuple[Lift, ...]
     rate_next: tuple[Unrated, ...]
@@ -111,6 +118,7 @@ class Advice(Result):
 
 def advise_project(project: Project, settings: Settings) -> Advice:
     """Each figure is what an assessment gives with that evidence changed, and all other evidence as it is."""
+    given, project = project, as_assumed(project)
     if not (levers := find_levers(project)):
         raise InputError(
             f"The network {project.network.name} has nothing to advise on. Give the discrete nodes that can be "
@@ -128,6 +136,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
     lifts = [lift for response in responses if (lift := advisor.lift(response))]
     unrated = [item for response in responses for item in advisor.unrated(response)]
     base: dict[str, Any] = {name: estimate(means[0]) for name, means in variants.outputs.items()}
+    cautions = cautions_of(given, settings, base["pfd"].mean if "pfd" in base else None)
     return Advice(
         project=project.name,
         file=project.file,
@@ -135,11 +144,18 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         **base,
         method=variants.method,
         exact=variants.exact,
+        assumed=cautions.assumed,
+        cautions=cautions.sentences,
         changes=tuple(sorted(filter(_is_gain, changes), key=_rank)),
         lifts=tuple(sorted(filter(_is_gain, lifts), key=_rank)),
         rate_next=tuple(sorted(unrated, key=lambda item: [-spread for spread in item.spread.values()])),
-        warnings=(*variants.warnings, *_held_warning(project), *_loss_warning([*changes, *lifts])),
-        subject=project,
+        warnings=(
+            *variants.warnings,
+            *_held_warning(project),
+            *_shifted_warning(cautions.assumed),
+            *_loss_warning([*changes, *lifts]),
+        ),
+        subject=given,
         draws_made=variants.draws,
     )
 
@@ -253,6 +269,12 @@ def _held_warning(project: Project) -> list[str]:
         f"Each change is assessed with {listing(held, 'and')} held as they are. Work that is done again would find "
         "further defects and change the software: assess the project again then."
     ]
+
+
+def _shifted_warning(assumed: Assumed) -> list[str]:
+    if assumed.keys().isdisjoint(["ratings_lower", "unrated"]):
+        return []
+    return ["The changes are from and to the ratings as they are assumed, which are not those of the evidence."]
 
 
 def _loss_warning(outcomes: Sequence[Change | Lift]) -> list[str]:

@@ -1,7 +1,7 @@
 """What many variants of one project come to, and how each differs from the first."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,27 +12,14 @@ from bbn_sr.engine.partition import root_distributions
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.variants import compare_variants
 from bbn_sr.errors import InputError, located
-from bbn_sr.reliability.assessment import fault_size_of, residual_node, tests_likelihood
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.reliability.counts import check_counts
-from bbn_sr.reliability.pfd import failure_model
+from bbn_sr.reliability.failure_models import failure_model_of, fault_size_of, residual_node, tests_likelihood
+from bbn_sr.reliability.outcome import OUTPUTS, Estimate
 from bbn_sr.reliability.project import Project
 from bbn_sr.reliability.ratings import reversal_warnings
-from bbn_sr.results import OPTIONAL, Record
 
-OUTPUTS = ("residual_defects", "pfd", "failure_rate")
 _WEAK = 0.01  # relative error of the base's mean
-
-
-@dataclass(frozen=True, kw_only=True)
-class Estimate(Record):
-    """A mean, and its `change` from the project as it is. Each has a Monte Carlo standard error, 0 if it is exact."""
-
-    mean: float
-    mc_error: float
-    change: float | None = field(default=None, metadata=OPTIONAL)
-    change_mc_error: float | None = field(default=None, metadata=OPTIONAL)
-    sd: float | None = field(default=None, metadata=OPTIONAL)
 
 
 def estimate(replicates: Array, base: Array | None = None, sd: float | None = None) -> Estimate:
@@ -45,23 +32,6 @@ def estimate(replicates: Array, base: Array | None = None, sd: float | None = No
         change_mc_error=None if change is None else float(error_of(change)),
         sd=sd,
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class Outcome(Record):
-    """What a project comes to. A network without a fault size gives no `pfd`, and few give a `failure_rate`."""
-
-    residual_defects: Estimate
-    pfd: Estimate | None = field(default=None, metadata=OPTIONAL)
-    failure_rate: Estimate | None = field(default=None, metadata=OPTIONAL)
-
-    @property
-    def outputs(self) -> dict[str, Estimate]:
-        return {name: value for name in OUTPUTS if (value := getattr(self, name))}
-
-    def flat(self) -> dict[str, float]:
-        """As the columns of a table."""
-        return {f"{name}_{key}": x for name, value in self.outputs.items() for key, x in value.to_dict().items()}
 
 
 @dataclass(frozen=True)
@@ -126,7 +96,7 @@ def _variants(projects: Sequence[Project], has_pfd: bool) -> list[Variant]:
     variants, shared = [], {}
     for project in projects:
         if (size := fault_size_of(project)) not in shared:
-            shared[size] = tests_likelihood(project), failure_model(size, project.tests).mean_pfd
+            shared[size] = tests_likelihood(project), failure_model_of(project).mean_pfd
         variants.append(Variant(project.network, project.evidence, *shared[size]))
     return variants
 

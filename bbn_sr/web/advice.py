@@ -5,9 +5,9 @@ from typing import Any
 
 from bbn_sr.api.advise import advise
 from bbn_sr.engine.model.evidence import show_value
+from bbn_sr.reliability.outcome import Outcome
 from bbn_sr.report.document import Percent, show
 from bbn_sr.report.precision import method_sentence
-from bbn_sr.studies.outcomes import Outcome
 from bbn_sr.web.requests import Bench, Work, typed_evidence
 
 _MOST = 8

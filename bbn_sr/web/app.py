@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from bbn_sr.errors import InputError, Problem
 from bbn_sr.results import plain
-from bbn_sr.web import advice, downloads, experts, form, results
+from bbn_sr.web import advice, downloads, experts, form, results, stress
 from bbn_sr.web import uploads as opening
 from bbn_sr.web.guards import guard
 from bbn_sr.web.requests import FORM, Bench, Message, Work
@@ -26,6 +26,7 @@ _ACTIONS: dict[str, tuple[type[Message], Callable[[Bench, Any], Any]]] = {
     "form": (Work, form.form),
     "result": (Work, results.result),
     "advice": (Work, advice.advice),
+    "stress": (Work, stress.stress),
     "figures": (Work, downloads.figures),
     "download": (downloads.Download, downloads.download),
     "fit": (experts.Round, experts.fits),

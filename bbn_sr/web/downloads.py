@@ -2,16 +2,19 @@
 
 import threading
 from base64 import b64encode
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from bbn_sr.api.advise import advise
 from bbn_sr.api.export import event_of, rate_event_of
 from bbn_sr.api.output import report_html, report_xlsx
+from bbn_sr.api.stress import stress
 from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import event_bytes
 from bbn_sr.formats.evidence.form import evidence_form
 from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.evidence.settings import setting_items
 from bbn_sr.formats.reading.files import InputFile
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
@@ -25,6 +28,7 @@ from bbn_sr.web.results import compute
 from bbn_sr.web.what_if import marked_notes
 
 DRAWING = threading.Lock()  # Matplotlib's settings belong to the whole process
+_STUDIES: dict[str, Callable[..., Result]] = {"advice": advise, "stress": stress}
 
 
 class Download(Message):
@@ -35,6 +39,7 @@ class Download(Message):
         "evidence.xlsx",
         "report.html",
         "advice.html",
+        "stress.html",
         "results.xlsx",
         "event.xml",
         "event.csv",
@@ -54,7 +59,8 @@ def download(bench: Bench, wanted: Download) -> Attachment:
         file = evidence_file(bench, work, f".{extension}")
         return Attachment(file.name, file.data)
     evidence = evidence_file(bench, work, ".yaml")
-    found = advise(evidence, **bench.arguments(work)) if what == "advice" else compute(bench, work, evidence)
+    study = _STUDIES.get(what)
+    found = study(evidence, **bench.arguments(work)) if study else compute(bench, work, evidence)
     if what == "event":
         data = _event(found, work, f".{extension}")
     else:
@@ -66,8 +72,9 @@ def download(bench: Bench, wanted: Download) -> Attachment:
 def evidence_file(bench: Bench, work: Work, suffix: str) -> InputFile:
     """It is checked first, so that the command line takes it. It may still lack what a form in progress lacks."""
     model, tables = bench.sources(work)
-    project = load_project(typed_evidence(work), model, tables, complete=False).project
+    project = load_project(typed_evidence(work), model, tables, complete=False, assume=()).project
     values: dict[str, Any] = {"project": project.name, "notice": project.notice, **project.evidence.values}
+    values |= setting_items(project)
     if project.tests:
         values |= {"tests.demands": project.tests.demands, "tests.failures": project.tests.failures}
     notes = marked_notes(work.notes, work.tried)

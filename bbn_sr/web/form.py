@@ -4,12 +4,23 @@ from typing import Any
 
 from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
+from bbn_sr.formats.evidence.settings import ITEMS, RECORD
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.reading.files import read_input, shipped
+from bbn_sr.reliability.assumptions import ASSUMPTIONS
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.report import style
 from bbn_sr.web.requests import Bench, Work
 from bbn_sr.web.results import OPTIONS, kind_of
+
+_ASSUMPTIONS = [
+    *(
+        {"id": f"assume.{name}", "title": name, "hint": own.hint, "example": str(own.published)}
+        for name, own in ASSUMPTIONS.items()
+    ),
+    {"id": "claim_limit.pfd", "title": ITEMS["claim_limit.pfd"][0], "example": "the model's"},
+    {"id": "claim_limit.source", "title": ITEMS["claim_limit.source"][0], "wide": True},
+]
 
 
 def form(bench: Bench, work: Work) -> dict[str, Any]:
@@ -28,6 +39,8 @@ def form(bench: Bench, work: Work) -> dict[str, Any]:
         "fields": [_field(network, node) for node in network.nodes.values()],
         "tests": WHICH_TESTS_COUNT if kind == "assess" else None,
         "options": OPTIONS[kind],
+        "record": [{"id": item, "title": title, "wide": True} for item, title in RECORD.items()],
+        "assumptions": _ASSUMPTIONS if kind == "assess" else [],
     }
 
 

@@ -18,10 +18,11 @@ from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.basic_event import DEFAULT_EVENT
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.report.document import METHOD_NAMES, Document, Percent, Table, show
+from bbn_sr.report.plans import plan_sentences
 from bbn_sr.report.project_tables import phases
 from bbn_sr.report.views import describe
 from bbn_sr.results import Probabilities, Quantity, Result
-from bbn_sr.values import check_probability, is_missing
+from bbn_sr.values import is_missing
 from bbn_sr.web.requests import Bench, Work, typed_evidence, with_short_names
 
 _EVENT = {"id": "event", "title": "Name of the PRA event", "example": DEFAULT_EVENT, "wide": True}
@@ -58,15 +59,12 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
         return with_short_names(found, model.files[0])
     if kind == "vvqm":
         return vvqm(evidence, **arguments)
-    problems, goal = Problems(), dict[str, Any]()
-    for name in ("goal", "confidence"):
-        with problems.at():
-            if not is_missing(text := work.options.get(name)):
-                goal[name] = check_probability(text, name)
-    if "confidence" in goal and is_missing(work.options.get("goal")):
+    problems = Problems()
+    if not is_missing(work.options.get("confidence")) and is_missing(work.options.get("goal")):
         problems.add("", "A confidence needs a goal: give the PFD to be shown, such as 1e-4.", "goal")
-    with problems.at():  # so that the faults of the evidence come with those of the goal
-        assessment = assess(evidence, **arguments, **({} if problems else goal))
+        evidence = typed_evidence(work.model_copy(update={"options": {}}))
+    with problems.at():  # so that the faults of the evidence come with that of the goal
+        assessment = assess(evidence, **arguments)
     problems.check()
     return assessment
 
@@ -74,6 +72,7 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
 def result(bench: Bench, work: Work) -> dict[str, Any]:
     found = compute(bench, work)
     shown: dict[str, Any] = {**document(describe(found)), "warnings": found.warnings}
+    shown["cautions"] = getattr(found, "cautions", ())
     shown["method"] = method = getattr(found, "method", EXACT)
     shown["method_text"] = f"Method: {METHOD_NAMES[method]}"
     shown["nodes"] = {name: _node(node) for name, node in getattr(found, "nodes", {}).items()}
@@ -152,6 +151,7 @@ def _assessment(found: Assessment) -> dict[str, Any]:
         "residual_defects": quantity(found.residual_defects) | {"bars": _bars(found)},
         "p_zero": show(Percent(found.residual_defects.p_zero)),
         "plan": found.plan,
+        "plans": plan_sentences(found.plan) if found.plan else [],
         "phases": [{"title": network.full_title(group), **roles} for group, roles in phases(network).items()],
     }
 

@@ -10,18 +10,30 @@ from bbn_sr.engine.model.distributions import Distribution
 from bbn_sr.engine.model.evidence import Value
 from bbn_sr.errors import InputError, Problem, listing
 from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.formats.evidence.settings import setting_items
 from bbn_sr.formats.networks.foreign import NOT_READ, SUFFIXES
 from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model
 from bbn_sr.formats.reading.files import InputFile, read_input, shipped
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml
-from bbn_sr.web.requests import Bench, Message, Name, Uploads, Work, input_files, named, short_name, typed_evidence
+from bbn_sr.web.requests import (
+    GOAL,
+    Bench,
+    Message,
+    Name,
+    Uploads,
+    Work,
+    input_files,
+    named,
+    short_name,
+    typed_evidence,
+)
 from bbn_sr.web.what_if import unmarked
 
 _NO_FOLDERS = (
     "The workbench sees only the files that you open: choose them all together. For a model whose files lie in "
     "several folders, start it with --model."
 )
-_NETWORK_KEYS = ("nodes", "extends", "include", "templates", "scales", "lists", "assumptions", "outputs")
+_NETWORK_KEYS = ("nodes", "extends", "include", "templates", "scales", "lists", "assumptions", "outputs", "challenges")
 
 
 class Opening(Message):
@@ -88,7 +100,9 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
     said += [f"Laid over its tables: {listing(tables, 'and')}."] * bool(tables)
     said += [f"No longer in use: {listing(work.tables, 'and')}."] * bool(work.tables and not same_model)
     if evidence:
-        opened |= _from_evidence(evidence, model, laid) | {"options": work.options if same_model else {}}
+        opened |= _from_evidence(evidence, model, laid)
+        kept_options = {name: text for name, text in work.options.items() if not (opened["options"] and name in GOAL)}
+        opened["options"] |= kept_options if same_model else {}
         said.insert(0, f"Opened {short_name(evidence)}.")
     else:
         try:
@@ -150,12 +164,15 @@ def _roots(networks: list[InputFile]) -> list[InputFile]:
 
 
 def _from_evidence(file: InputFile, model: InputFile, tables: list[Any]) -> dict[str, Any]:
-    project = load_project(file, model, tables, complete=False).project
+    project = load_project(file, model, tables, complete=False, assume=()).project
     notice, notes, tried = unmarked(project.notice, project.notes)
     about = {"project": project.name, "notice": notice}
     if project.tests:
         about |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
+    settings = {item: _as_typed(value) for item, value in setting_items(project).items()}
+    about |= {item: text for item, text in settings.items() if item not in GOAL}
     return {
+        "options": {item: text for item, text in settings.items() if item in GOAL},
         "values": {name: _as_typed(value) for name, value in project.evidence.values.items()},
         "about": {item: text for item, text in about.items() if text},
         "notes": notes,

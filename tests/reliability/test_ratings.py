@@ -1,8 +1,10 @@
 """Where a better rating would give a worse result, every command says so."""
 
 import pytest
+import yaml
 
 import bbn_sr
+from tests.support import shared
 
 # Few defects found in a phase of good checks mean that few were made. Poor checks leave that open.
 NETWORK = """
@@ -45,9 +47,9 @@ def test_counts_can_make_a_better_rating_worse_and_the_warning_gives_the_rise(wr
 
 def test_the_published_tables_can_make_a_better_rating_worse():
     name = "test.development.qualification_test_execution"
+    seen = yaml.safe_load(shared("faults", "actuation.yaml").read_text())["observations"]
     low, medium = (
-        bbn_sr.assess({"observations": {"function_points": 50, name: rating}}, engine="numpy")
-        for rating in ("Low", "Medium")
+        bbn_sr.assess({"observations": seen | {name: rating}}, engine="numpy") for rating in ("Low", "Medium")
     )
     (warning,) = reversals(low)
     assert f"{medium.residual_defects.mean / low.residual_defects.mean - 1:.1%}" in warning

@@ -5,6 +5,7 @@ from bbn_sr.limits import AUTO, DEFAULT_SEED
 
 def command(
     evidence: options.EvidenceFile,
+    assume: options.Assume = None,
     model: options.Model = None,
     tables: options.Tables = None,
     draws: options.SharedDraws = None,
@@ -21,5 +22,7 @@ def command(
     """
     from bbn_sr.api.advise import advise
 
-    result = advise(evidence, model=model, tables=tables, draws=draws, seed=seed, engine=engine, method=method)
+    result = advise(
+        evidence, model=model, tables=tables, assume=assume, draws=draws, seed=seed, engine=engine, method=method
+    )
     finish(result, as_json, report, xlsx)

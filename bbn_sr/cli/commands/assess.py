@@ -15,6 +15,7 @@ def command(
     ],
     goal: options.Goal = None,
     confidence: options.Confidence = None,
+    assume: options.Assume = None,
     model: options.Model = None,
     tables: options.Tables = None,
     draws: options.Draws = None,
@@ -29,7 +30,7 @@ def command(
     from bbn_sr.api.assess import assess, assess_many
 
     given: dict[str, Any] = {"model": model, "tables": tables, "goal": goal, "confidence": confidence}
-    given |= {"draws": draws, "seed": seed, "engine": engine, "method": method}
+    given |= {"assume": assume, "draws": draws, "seed": seed, "engine": engine, "method": method}
     if len(evidence) == 1:
         finish(assess(evidence[0], **given), as_json, report, xlsx)
         return

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from typer import Option
 
-from bbn_sr.cli.options import AFrom, ATables, Draws, Engine, EvidenceFile, Json, Method, Model, Seed, Tables
+from bbn_sr.cli.options import AFrom, Assume, ATables, Draws, Engine, EvidenceFile, Json, Method, Model, Seed, Tables
 from bbn_sr.cli.output import finish
 from bbn_sr.limits import AUTO, DEFAULT_SEED
 
@@ -21,6 +21,7 @@ def command(
     ] = None,
     a_from: AFrom = None,
     a_tables: ATables = None,
+    assume: Assume = None,
     model: Model = None,
     tables: Tables = None,
     draws: Draws = None,
@@ -41,6 +42,7 @@ def command(
         a_tables=a_tables,
         model=model,
         tables=tables,
+        assume=assume,
         draws=draws,
         seed=seed,
         engine=engine,

@@ -161,6 +161,7 @@ class Network:
     outputs: Mapping[str, str] = field(default_factory=dict)
     entries: Mapping[str, Entry] = field(default_factory=dict)
     notice: str = ""
+    extras: Mapping[str, Any] = field(default_factory=dict)  # keys of the file that the engine only carries
     doubts: Mapping[str, str] = field(default_factory=dict)  # by node: what looked odd in its entries
 
     def __post_init__(self) -> None:

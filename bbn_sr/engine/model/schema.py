@@ -66,6 +66,30 @@ class NodeSchema(Schema):
     ranked: RankedSchema | None = None
 
 
+class ClaimLimitSchema(Schema):
+    """The lowest PFD that may be claimed. A result under it says so."""
+
+    pfd: Number = Field(gt=0, lt=1)
+    source: Text
+
+
+class ChallengeSchema(Schema):
+    """What `stress` puts in place of one assumption."""
+
+    value: Text
+    reason: Text = ""
+    together: bool | None = Field(None, description="Whether it is one of those that are also tried all at once.")
+
+
+class CalibrationSchema(Schema):
+    """The record of what `calibrate` learned from."""
+
+    portfolio: Text
+    sha256: Text = ""
+    predicted: Text = ""
+    projects: list[Text] = []
+
+
 class NetworkSchema(Schema):
     """The structure of a network."""
 
@@ -85,3 +109,6 @@ class NetworkSchema(Schema):
     templates: dict[str, NodeSchema] = {}
     nodes: dict[str, NodeSchema | None] = {}
     outputs: dict[str, Text | None] = Field({}, description="The nodes that commands look for.")
+    calibration: CalibrationSchema | None = None
+    claim_limit: ClaimLimitSchema | None = None
+    challenges: dict[str, ChallengeSchema | None] = Field({}, description="By assumption. A blank takes one away.")

@@ -22,11 +22,11 @@ from bbn_sr.engine.model.network import (
     QuantityNode,
     RankedNode,
 )
-from bbn_sr.engine.model.schema import BandSchema, NodeSchema
+from bbn_sr.engine.model.schema import BandSchema, CalibrationSchema, ChallengeSchema, ClaimLimitSchema, NodeSchema
 from bbn_sr.engine.model.templates import KIND_KEYS, Definition, Expansion
 from bbn_sr.errors import InputError, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.limits import FACTOR_CELLS
-from bbn_sr.validation import validate
+from bbn_sr.validation import Schema, validate
 from bbn_sr.values import fold, parse_number
 
 UNSET = Constant(math.nan)
@@ -68,7 +68,18 @@ def build_structure(merged: Mapping[str, Any], expansion: Expansion, name: str) 
         title=merged.get("title", ""),
         description=merged.get("description", "").strip(),
         notice=merged.get("notice", "").strip(),
+        extras=_extras(merged),
     )
+
+
+def _extras(merged: Mapping[str, Any]) -> dict[str, Any]:
+    def checked(schema: type[Schema], within: Mapping[str, Any], key: str) -> dict[str, Any] | None:
+        place = place_of(within, key)
+        return None if within.get(key) is None else vars(validate(schema, within[key], place)) | {"place": place}
+
+    challenges = {name: checked(ChallengeSchema, merged["challenges"], name) for name in merged["challenges"]}
+    single = {"claim_limit": ClaimLimitSchema, "calibration": CalibrationSchema}
+    return {key: checked(schema, merged, key) for key, schema in single.items()} | {"challenges": challenges}
 
 
 class _Builder:

@@ -8,6 +8,7 @@ from typing import Any
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.formats.evidence.fields import GUIDE, Field, inline_yaml, scales
+from bbn_sr.formats.evidence.settings import ITEMS, RECORD
 from bbn_sr.formats.writing.spreadsheets import csv_bytes
 from bbn_sr.limits import FORMAT
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
@@ -28,7 +29,7 @@ def evidence_form(
 ) -> bytes:
     """The file's bytes. `model` is what the form should call the network: by default, its name.
 
-    `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" or "tests.failures". A value is
+    `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" and their like. A value is
     text, a number, a mapping of weights or a distribution. Each is written, even one that a blank form omits.
     So is each of the `notes`.
     """
@@ -60,19 +61,29 @@ def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
     yield Field("project", "Project", "Its name, for the report.")
     if "notice" in given:
         yield Field("notice", "Notice", "A warning that every result carries.")
+    settings = _settings(network, given)
+    yield from (Field(item, *ITEMS[item]) for item in settings if item in RECORD)
     for node in network.nodes.values():
         if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
             headings = tuple(network.groups[group] for group in network.groups_of(node.id))
             is_count = node.id in network.whole_numbers
             yield Field(node.id, node.title or node.id, _hint(network, node), headings, node, is_count)
     for item in given:
-        if item not in network.nodes and item not in (*_ABOUT, *_TESTS):
+        if item not in network.nodes and item not in (*_ABOUT, *_TESTS, *settings):
             yield Field(item, item, "The model has no such node.", ("Other items",))
     if "fault_size" in network.outputs or any(item in given for item in _TESTS):
         demands, failures = _TESTS
         heading = ("Tests of the final software",)
         yield Field(demands, "Demands", WHICH_TESTS_COUNT, heading, is_count=True)
         yield Field(failures, "Failures among them", "With demands, write 0 if none failed.", heading, is_count=True)
+    yield from (Field(item, *ITEMS[item], ("Goal and assumptions",)) for item in settings if item not in RECORD)
+
+
+def _settings(network: Network, given: Mapping[str, Any]) -> list[str]:
+    """Those that a form for this network has. One that gives no PFD has no goal and no assumptions."""
+    has_pfd, taken = "fault_size" in network.outputs, {name.partition(".")[0] for name in network.nodes}
+    offered = (item for item in ITEMS if item in RECORD or has_pfd or item in given)
+    return [item for item in offered if item.partition(".")[0] not in taken]
 
 
 def _is_required(node: Node) -> bool:
@@ -117,16 +128,22 @@ def _as_yaml(title: str, fields: list[Field]) -> str:
         lines += ["#", *_comment(f"For {users}:")]
         lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
     lines += [f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
+    settings = [field for field in fields if field.item in ITEMS and field.node is None]
+    lines += [_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD]
     lines += ["", "observations:"]
     headings: tuple[str, ...] = ()
     for field in fields:
-        if field.item not in (*_ABOUT, *_TESTS):
+        if field.item not in (*_ABOUT, *_TESTS) and field not in settings:
             if field.headings != headings:
                 lines += ["", *(_comment(" / ".join(field.headings), "  # ---- ") if field.headings else [])]
             headings = field.headings
             lines += _yaml_field(field.item, field)
     if tests := [field for field in fields if field.item in _TESTS]:
         lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
+    for key in dict.fromkeys(field.item.partition(".")[0] for field in settings if field.item not in RECORD):
+        own = [field for field in settings if field.item.partition(".")[0] == key]
+        written = [line for field in own for line in _yaml_field(field.item.rpartition(".")[2], field)]
+        lines += ["", *([line.strip() for line in written] if own[0].item == key else [f"{key}:", *written])]
     if noted := [f"  {inline_yaml(field.item)}: {inline_yaml(field.note)}" for field in fields if field.note]:
         lines += ["", "notes:", *noted]
     return "\n".join(lines) + "\n"

@@ -13,6 +13,15 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.partition import root_distributions
 from bbn_sr.errors import InputError, Problem, Problems, listing, located, place_of, quote, suggest
 from bbn_sr.formats.evidence.notes import mapping_notes, table_notes
+from bbn_sr.formats.evidence.settings import (
+    KEYS,
+    TEXT_ITEMS,
+    AssumeLike,
+    SettingsSchema,
+    read_assume,
+    read_settings,
+    split_settings,
+)
 from bbn_sr.formats.networks.loading import Model, load_model
 from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
 from bbn_sr.formats.reading.tabular import InputTable, Row, read_tables
@@ -20,6 +29,7 @@ from bbn_sr.formats.reading.unread import warn_of_shift
 from bbn_sr.formats.reading.xlsx import is_workbook, workbook_lines
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
 from bbn_sr.limits import OBSERVATIONS
+from bbn_sr.reliability.assumptions import changed
 from bbn_sr.reliability.project import Project, Tests
 from bbn_sr.results import plain
 from bbn_sr.validation import Count, Schema, Text
@@ -39,7 +49,7 @@ class TestsSchema(Schema):
     failures: Count | None = None
 
 
-class EvidenceSchema(Schema):
+class EvidenceSchema(SettingsSchema):
     """What is known about one project."""
 
     format: Count = 1
@@ -55,12 +65,13 @@ class EvidenceSchema(Schema):
 class LoadedProject:
     """A project as it was read, with its model.
 
-    `files` are all that were read: the evidence first, then the model's.
+    `files` are all that were read: the evidence first, then the model's. `assume` is that option, checked.
     """
 
     project: Project
     model: Model
     files: tuple[InputFile, ...]
+    assume: Mapping[str, str | float]
 
 
 def load_project(
@@ -70,10 +81,12 @@ def load_project(
     *,
     default_model: str | None = None,
     complete: bool = True,
+    assume: AssumeLike = None,
 ) -> LoadedProject:
     """The model is `model`, or else the one that the evidence names, or else the default.
 
     With `complete` false, inputs that the model needs may be missing, as in a form that is partly filled in.
+    `assume` overrides what the evidence assumes. Left at None, the caller uses no assumptions, and a warning says so.
     """
     problems = Problems()
     data: Mapping[str, Any] | None
@@ -89,7 +102,16 @@ def load_project(
             beside = None if isinstance(source, Mapping) else file
             model = read_input(clean_text(about["model"].value), "networks", beside=beside)
     loaded = load_model(default_model if model is None else model, tables, complete=complete)
-    evidence, tests = Evidence(), None
+    evidence, tests, flags = Evidence(), None, {}
+    observations, items_of_settings = split_settings(observations, loaded.network)
+    settings = read_settings(items_of_settings, loaded.network, problems)
+    with problems.at():
+        flags = read_assume(assume, loaded.network)
+    settings["assumed"] |= flags
+    if assume is None and (unused := changed(settings.pop("assumed"))):
+        settings["warnings"] = (
+            f"This command takes no assumptions, so {listing(unused, 'and')} of {file.name} is not used.",
+        )
     with problems.at(file.name):
         tests = _tests(about)
     with problems.at(file.name):
@@ -99,8 +121,8 @@ def load_project(
     notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
-    project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes)
-    return LoadedProject(project, loaded, (file, *loaded.files))
+    project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes, **settings)
+    return LoadedProject(project, loaded, (file, *loaded.files), flags)
 
 
 def read_evidence(file: InputFile, network: Network) -> Project:
@@ -111,7 +133,7 @@ def read_evidence(file: InputFile, network: Network) -> Project:
     items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(tables, problems)
     about, observations = _sorted_out(items, problems)
     with problems.at(file.name):
-        evidence = observe_items(network, observations)
+        evidence = observe_items(network, split_settings(observations, network)[0])
     _check_left_out(file, tables, network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
@@ -149,12 +171,14 @@ def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[t
                 problems.add(item.place, f"observations must hold node ids with values, not {quote(value)}.")
         elif key.startswith("observations."):
             yield True, Observation(key.partition(".")[2], value, item.place)
+        elif key.partition(".")[0] in KEYS:
+            yield True, item
         elif key != "notes" and (key != "tests" or not (is_missing(value) or value == {})):
             for leaf in flatten(item):
                 if fold(leaf.name) in _ABOUT:
                     yield False, leaf
                 else:
-                    keys = [*_ABOUT, "observations", "notes"]
+                    keys = [*_ABOUT, "observations", "notes", *KEYS]
                     hint = suggest(leaf.name, keys) or " Node ids go under observations."
                     message = f"{quote(leaf.name)} is not a key of an evidence file. Use {listing(keys)}.{hint}"
                     problems.add(leaf.place, message, leaf.name)
@@ -174,7 +198,8 @@ def _items_of_tables(tables: Iterable[InputTable], problems: Problems) -> Iterat
             with problems.at(row.place):
                 if name := row.text("item"):
                     is_observation = fold(name) not in _ABOUT
-                    value = evidence_cell(row) if is_observation else row.raw("value")
+                    is_text = fold(name).replace(" ", "_") in TEXT_ITEMS
+                    value = evidence_cell(row) if is_observation and not is_text else row.raw("value")
                     yield is_observation, Observation(name, value, row.place, row.mark)
                 elif not is_missing(row.raw("value")):
                     raise InputError(f"The value {quote(row.raw('value'))} has no item. Name the node that it is for.")

@@ -17,6 +17,7 @@ from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.report import style
 from bbn_sr.report.charts.network import network_chart
 from bbn_sr.report.document import Chart, Confidence, Percent, show
+from bbn_sr.report.plans import WHY_TWO_PLANS, other_plan
 from bbn_sr.results import Probabilities, Quantity
 
 if TYPE_CHECKING:
@@ -86,6 +87,8 @@ def _tests_chart(result: Assessment) -> Chart:
         "The confidence that the PFD meets the goal, if none of the further tests fails. The grey curve is the "
         "classical confidence from the tests alone, which takes no credit for how the software was built."
     )
+    if result.plan and other_plan(result.plan):
+        caption += f" The dashed curve has independent fault sizes. {WHY_TWO_PLANS}"
     return Chart("tests", "Confidence against further tests", caption, partial(_draw_tests, result), (style.WIDTH, 3.1))
 
 
@@ -93,19 +96,25 @@ def _draw_tests(result: Assessment, figure: "Figure") -> None:
     plan = result.plan
     assert plan is not None
     done, failures = (result.tests.demands, result.tests.failures) if result.tests else (0, 0)
-    most = max(1.4 * float(plan.tests_needed or 0), -1.15 * math.log1p(-plan.confidence) / plan.goal, 5)
-    tests = most * np.linspace(0, 1, 120) ** 2  # the curve is steepest at its start
+    own = other_plan(plan)
+    longest = max(float(item.tests_needed or 0) for item in (plan, own or plan))
+    most = max(1.4 * longest, -1.15 * math.log1p(-plan.confidence) / plan.goal, 5)
+    tests = most * np.linspace(0, 1, 60) ** 2  # the curve is steepest at its start
     axes = figure.subplots()
-    curve = [result.pfd_distribution.confidence(plan.goal, count) for count in tests]
-    axes.plot(tests, curve, color=style.MAIN, label="With this assessment", zorder=3)
+    curves = [(plan, result.pfd_distribution, "This assessment", style.MAIN, "-")]
+    curves += [(own, result.own_sizes_distribution, "Independent fault sizes", style.PURPLE, "--")] * bool(own)  # type: ignore[list-item]
+    for item, pfd, name, colour, line in curves:
+        name += f": {show(item.tests_needed)} tests" if item.tests_needed else ""
+        axes.plot(
+            tests, [pfd.confidence(plan.goal, n) for n in tests], color=colour, linestyle=line, label=name, zorder=3
+        )
+        if needed := float(item.tests_needed or 0):
+            axes.plot([needed] * 2, [0, plan.confidence], color=colour, linestyle=":", linewidth=1)
+            axes.plot(needed, plan.confidence, marker="o", linestyle="none", color=colour, zorder=4)
     passed = done - failures + tests
     alone = np.where(passed > 0, special.betainc(failures + 1, np.maximum(passed, 1e-9), plan.goal), 0)
     axes.plot(tests, alone, color=style.GREY, linestyle="-.", linewidth=1.2, label="From tests alone")
     style.goal_line(axes, plan.confidence, f"{100 * plan.confidence:.10g}% wanted", vertical=False)
-    if plan.tests_needed:
-        needed, text = float(plan.tests_needed), f"{show(plan.tests_needed)} tests needed"
-        axes.plot([needed] * 2, [0, plan.confidence], color=style.INK, linestyle=":", linewidth=1)
-        axes.plot(needed, plan.confidence, marker="o", linestyle="none", color=style.INK, label=text, zorder=4)
     axes.set(xlim=(0, most), ylim=(0, 1.04), xlabel="Further tests without a failure (demands)")
     axes.set_ylabel(f"Confidence in PFD \u2264 {style.tick(plan.goal)}")
     style.percent_axis(axes)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from bbn_sr.reliability.outcome import Estimate
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart, show
 from bbn_sr.report.outcomes import change_text
-from bbn_sr.studies.outcomes import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

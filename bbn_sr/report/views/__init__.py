@@ -8,8 +8,10 @@ from bbn_sr.results import Result
 
 
 def describe(result: Result) -> Document:
-    """The result's own view. If any entries of the tables were replaced, its conclusion and inputs say which."""
+    """The result's own view, with its cautions after the first sentence, and any entries that were replaced."""
     document: Document = import_module(f"{__name__}.{result.view}").describe(result)
+    if cautions := [text for text in getattr(result, "cautions", ()) if text not in document.conclusion]:
+        document = replace(document, conclusion=[*document.conclusion[:1], *cautions, *document.conclusion[1:]])
     if not (replaced := result.tables_replaced):
         return document
     from bbn_sr.reliability.caveats import replaced_in_words

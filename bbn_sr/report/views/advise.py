@@ -40,7 +40,7 @@ def describe(result: Advice) -> Document:
             "Each figure is an assessment with that evidence changed, and all other evidence as it is.",
             "Gains do not add up: after one change, the next gains more or less than is shown.",
             "The cost of a change is not known, and plays no part in the ranking.",
-            *assumptions_of(network, seen),
+            *assumptions_of(network, seen, result.assumed),
         ),
         headlines=headlines(result.as_outcome, "as the project is"),
     )

@@ -1,18 +1,17 @@
 """An assessment, as an analyst reads it: the PFD first, then how the phases led to it."""
 
 from bbn_sr.engine.model.evidence import show_value
-from bbn_sr.limits import EXACT
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.report.charts.assess import assessment_charts
 from bbn_sr.report.document import (
-    Confidence,
     Document,
     Headline,
     Percent,
     Table,
     show,
 )
+from bbn_sr.report.plans import plan_headlines, plan_sentences
 from bbn_sr.report.precision import method_sentence, quantity_table
 from bbn_sr.report.project_tables import count_table, evidence_table, number_table, phase_table, phases, quality_table
 from bbn_sr.report.views.spread import causes_table, interval_table
@@ -28,7 +27,7 @@ def describe(result: Assessment) -> Document:
         tables=[table for table in tables if table.rows],
         charts=assessment_charts(result, phases(network)),
         inputs=[evidence_table(result)],
-        assumptions=assumptions_of(network, result.subject.evidence.values),
+        assumptions=assumptions_of(network, result.subject.evidence.values, result.assumed),
         headlines=_key_figures(result),
     )
 
@@ -38,13 +37,7 @@ def _key_figures(result: Assessment) -> list[Headline]:
         Headline(title, value.mean, f"90%: {show(value.p05)} to {show(value.p95)}")
         for title, value in (("Mean PFD", result.pfd), ("Mean residual defects", result.residual_defects))
     ]
-    if plan := result.plan:
-        needed = "not known" if plan.tests_needed is None else plan.tests_needed
-        figures.append(
-            Headline("Confidence now", Confidence(plan.confidence_now), f"that PFD \u2264 {show(plan.goal)}")
-        )
-        figures.append(Headline("Further tests needed", needed, f"for {100 * plan.confidence:.10g}% confidence"))
-    return figures
+    return figures + (plan_headlines(result.plan) if result.plan else [])
 
 
 def _conclusion(result: Assessment) -> list[str]:
@@ -56,16 +49,7 @@ def _conclusion(result: Assessment) -> list[str]:
         f"{show(defects.p95)}). The chance that there is none is {show(Percent(defects.p_zero))}.",
     ]
     if plan := result.plan:
-        now = f"The confidence that the PFD is at most {show(plan.goal)} is {show(Confidence(plan.confidence_now))}"
-        wanted = f"{100 * plan.confidence:.10g}%"
-        if plan.tests_needed is None:
-            nothing = "Nothing in the model" if result.method == EXACT else "No draw"
-            sentences.append(f"{now}. {nothing} allows so low a PFD, so no number of tests can be given.")
-        elif plan.tests_needed:
-            sentences.append(f"{now}. {plan.tests_needed:,} further tests without a failure bring it to {wanted}.")
-        else:
-            sentences.append(f"{now}, which meets the {wanted} wanted with no further test.")
-        sentences.append(plan.which_tests_count)
+        sentences += [*plan_sentences(plan), plan.which_tests_count]
     if not result.is_reliable:
         sentences.insert(0, "Do not rely on these figures: too few draws stand behind them. See the warnings.")
     return [*sentences, _basis(result)]

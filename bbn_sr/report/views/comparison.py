@@ -8,6 +8,7 @@ from bbn_sr.reliability.caveats import assumptions_of
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.report.charts.comparison import comparison_charts
 from bbn_sr.report.document import METHOD_NAMES, Cell, Confidence, Document, Percent, Table, show
+from bbn_sr.report.plans import WHY_TWO_PLANS, needed_cell, wanted
 from bbn_sr.report.precision import method_sentence
 
 
@@ -20,13 +21,19 @@ def labels(result: Comparison) -> list[str]:
 def describe(result: Comparison) -> Document:
     items = result.assessments
     planned = any(item.plan for item in items)
+    goals = {(item.plan.goal, item.plan.confidence) for item in items if item.plan}
+    plan_columns = [*["Goal", "Wanted"] * (len(goals) > 1), "Confidence now", "Tests needed", "Independent sizes"]
     rows = []
     for label, item in zip(labels(result), items, strict=True):
         row: list[Cell] = [label, item.pfd.mean, item.pfd.p95, item.residual_defects.mean, item.residual_defects.p95]
         row += [Percent(item.residual_defects.p_zero), f"{item.attributes.rated} of {item.attributes.total}"]
-        rows.append(row + ([Confidence(item.plan.confidence_now), item.plan.tests_needed] if item.plan else []))
+        if plan := item.plan:
+            own = plan.independent_sizes
+            row += [*[plan.goal, Percent(plan.confidence)] * (len(goals) > 1), Confidence(plan.confidence_now)]
+            row += [needed_cell(plan), needed_cell(own) if own else None]
+        rows.append(row + [None] * (len(plan_columns) * (planned and not plan)))
     columns = ["Project", "Mean PFD", "PFD, 95%", "Residual defects", "Defects, 95%", "None left", "Rated"]
-    columns += ["Confidence now", "Tests needed"] if planned else []
+    columns += plan_columns if planned else []
     conclusion = ["No project could be assessed."]
     if items:
         best, worst = (pick(items, key=lambda item: item.pfd.mean) for pick in (min, max))
@@ -35,10 +42,14 @@ def describe(result: Comparison) -> Document:
             f"{show(worst.pfd.mean)} ({worst.project})."
         ]
     if plan := next((item.plan for item in items if item.plan), None):
+        goal, level = ("its goal", "what is wanted") if len(goals) > 1 else (show(plan.goal), wanted(plan))
         conclusion.append(
-            f"Confidence now is the confidence that the PFD is at most {show(plan.goal)}. Tests needed are the further "
-            f"tests without a failure that bring it to {100 * plan.confidence:.10g}%."
+            f"Confidence now is the confidence that the PFD is at most {goal}. Tests needed are the further tests "
+            f"without a failure that bring it to {level}; the last column has them with independent fault sizes. "
+            + WHY_TWO_PLANS
         )
+    named = zip(labels(result), items, strict=True)
+    conclusion += [f"{label}: {caution}" for label, item in named for caution in item.cautions]
     if doubtful := [label for label, item in zip(labels(result), items, strict=True) if not item.is_reliable]:
         conclusion.append(f"Do not rely on the figures of {listing(doubtful, 'and')}: too few draws stand behind them.")
     conclusion += _methods(result)
@@ -68,7 +79,7 @@ def _assumptions(result: Comparison) -> list[str]:
     """What holds for only some of the projects names them."""
     holders: dict[str, list[str]] = {}
     for label, item in zip(labels(result), result.assessments, strict=True):
-        for text in assumptions_of(item.subject.network, item.subject.evidence.values):
+        for text in assumptions_of(item.subject.network, item.subject.evidence.values, item.assumed):
             holders.setdefault(text, []).append(label)
     count = len(result.assessments)
     return [text if len(some) == count else f"For {listing(some, 'and', 4)}: {text}" for text, some in holders.items()]

@@ -2,7 +2,7 @@
 
 import { $, complain, fill, h, menuItem, notify, own, plural, warningList, wireBar } from "./dom.js";
 import { buildForm } from "./form.js";
-import { advice, differences, headlines, images, inWords, overview } from "./panels.js";
+import { advice, differences, headlines, images, inWords, overview, stress } from "./panels.js";
 import { newId, recentItems, remember, seen } from "./recent.js";
 import { ask, download, follower, uploads } from "./server.js";
 import { keepFiles, restore, save } from "./store.js";
@@ -130,7 +130,7 @@ const baselines = follower("result", (answer) => {
   showResult();
 });
 
-const extras = Object.fromEntries(["advice", "figures"].map((action) => [action, follower(action, (answer) => {
+const extras = Object.fromEntries(["advice", "stress", "figures"].map((action) => [action, follower(action, (answer) => {
   later[action] = answer;
   showPanel();
 }, { atOnce: 1, pause: 500 })]));
@@ -142,7 +142,7 @@ function fetched(action, show) {
     later[action] = null;
     extras[action].ask(work);
   }
-  if (!answer) return h("p", { class: "waiting" }, `Working out the ${action}…`);
+  if (!answer) return h("p", { class: "waiting" }, `Working out the ${action === "stress" ? "cases" : action}…`);
   return answer.problems ? warningList(answer.problems.map(({ message }) => message)) : show(answer);
 }
 
@@ -192,10 +192,12 @@ function fillDownloads() {
     ["evidence.csv", "Evidence, CSV", "With your notes"],
     ["report.html", "Report", "One HTML file that prints well"],
     ["advice.html", "Advice report", "What to improve or rate next, in full"],
+    ["stress.html", "Stress report", "What the result rests on"],
     ["results.xlsx", "Results, workbook", "The report's tables, with every digit"],
     ["event.xml", "PRA event, Open-PSA", "A basic event with its uncertainty"],
     ["event.csv", "PRA event, CSV", "For any other PRA program"],
-  ].filter(([what]) => form.kind !== "query" || !/^(event|advice)/.test(what));
+  ].filter(([what]) => form.kind !== "query" || !/^(event|advice)/.test(what))
+    .filter(([what]) => form.kind === "assess" || what !== "stress.html");
   const get = async (what) => {
     const asked = work, problems = await download("download", { work, what });
     if (problems && asked === work && result) view.showProblems(problems); // such as a bad name for the event
@@ -234,7 +236,7 @@ function showTried() {
 }
 
 function showResult() {
-  const name = work.about.project || "Unnamed project", warnings = result?.warnings ?? [];
+  const name = work.about.project || "Unnamed project", warnings = result ? [...result.cautions, ...result.warnings] : [];
   $("title").textContent = name;
   document.title = `${name} · bbn-sr`;
   $("basis").textContent = view ? [`Model ${form.name}`, ...form.laid].join(" + ") + [result?.rated, result?.method_text].filter(Boolean).map((text) => ` · ${text}`).join("") : "";
@@ -253,6 +255,7 @@ function showPanel() {
   const panels = {
     Figures: () => [overview(form, result, baseline), form.kind === "vvqm" && fetched("figures", images)],
     Advice: form.kind !== "query" && (() => fetched("advice", (answer) => advice(answer, result, tryOut, reveal))),
+    Stress: form.kind === "assess" && (() => fetched("stress", stress)),
     Tables: () => inWords(result),
     Baseline: pinned && (() => differences(form, work, pinned, { onRestore: () => setWork(pinned), onUnpin: () => pin(null) })),
   };

@@ -71,6 +71,8 @@ export function buildForm(form, work, page) {
       (form.tests || work.about["tests.demands"]) && card("Tests of the final software",
         about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests })),
       form.options.length > 0 && card(form.kind === "assess" ? "Goal and export" : "Export", options(form.options)),
+      card("Record", form.record.map((field) => addRow("about", field))),
+      form.assumptions.length > 0 && card("Assumptions: leave blank for the published model", form.assumptions.map((field) => addRow("about", field))),
       page.modelCard(),
     ];
   }

@@ -59,10 +59,17 @@ export function overview(form, result, baseline) {
   if (!result.pfd) return conclusion(result.conclusion.slice(0, 1));
   const qualities = posteriors("Qualities", form, form.fields.filter((field) => field.role === "quality"), result, baseline);
   const before = baseline?.pfd ? baseline : null;
-  return [pfdChart(result, before), flowChart(result, before), defectsChart(result, before), qualities];
+  return [result.plans.length > 1 && h("p", { class: "note" }, prose(result.plans[1])), pfdChart(result, before), flowChart(result, before), defectsChart(result, before), qualities];
 }
 
 export const inWords = (described) => [conclusion(described.conclusion), described.tables.map(table)];
+
+/** The first table has a row for each case, and `bars` the length of each one's bar. */
+export function stress({ conclusion: sentences, tables: [cases, ...others], bars }) {
+  const shown = table(cases), rows = shown.querySelectorAll("tbody tr");
+  rows.forEach((row, at) => row.firstChild.append(h("i", { class: "severity", style: { width: `${100 * bars[at]}%` } })));
+  return [conclusion(sentences), shown, others.map(table)];
+}
 
 export const images = ({ figures }) => figures.map(({ title, caption, source }) =>
   h("figure", null, h("h3", null, title), h("img", { src: source, alt: title }), h("p", { class: "note" }, caption)));

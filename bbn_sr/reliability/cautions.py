@@ -1,0 +1,93 @@
+"""What no headline or export may leave out: what was assumed, whether that is kind, and the limit of claims."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.errors import InputError, listing
+from bbn_sr.reliability.assuming import not_applicable
+from bbn_sr.reliability.assumptions import Assumed, changed, in_words
+from bbn_sr.reliability.outcome import PlannedOutcome, outcome_of
+from bbn_sr.reliability.project import Project
+from bbn_sr.results import Record
+
+_NOTABLE = 0.002  # a smaller share of a result is within the accuracy of the plans
+
+
+@dataclass(frozen=True)
+class ClaimLimit(Record):
+    """The lowest `pfd` that may be claimed, by its `source`. The mean is `beyond` the limit if it is under it."""
+
+    pfd: float
+    source: str
+    beyond: bool
+
+
+@dataclass(frozen=True)
+class Cautions:
+    """`assumed` has the assumptions that were changed and apply. The `sentences` go into every headline and export."""
+
+    assumed: Assumed
+    claim_limit: ClaimLimit | None
+    sentences: tuple[str, ...]
+
+
+def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) -> Cautions:
+    reasons = not_applicable(project, project.goal is not None)
+    assumed = {name: value for name, value in changed(project.assumed).items() if name not in reasons}
+    sentences = [f"This is not the published model: it assumes that {in_words(assumed)}."] if assumed else []
+    if assumed and mean_pfd is not None:
+        sentences += _kinder(project, assumed, settings)
+    sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
+    limit = None
+    if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
+        limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
+        if limit.beyond:
+            sentences.append(
+                f"The mean PFD is under the claim limit of {_number(limit.pfd)} ({limit.source.rstrip('.')}). "
+                "Do not claim less than the limit. No number here was altered for it."
+            )
+    return Cautions(assumed, limit, tuple(sentences))
+
+
+def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]:
+    """Each is tried alone, so that a harsh assumption cannot hide a kind one."""
+
+    def under(own: Mapping[str, str | float]) -> PlannedOutcome | None:
+        try:
+            return outcome_of(replace(project, assumed=own), replace(settings, engine="numpy"))
+        except InputError:  # such as counts that only the assumption makes possible
+            return None
+
+    if (published := under({})) is None:
+        return ["The published model gives no result for this evidence, so the assumptions cannot be compared with it."]
+    kinder = [name for name in assumed if (own := under({name: assumed[name]})) and _is_kinder(own, published)]
+    if not kinder:
+        return []
+    plan = (
+        f" and needs {published.plan.tests_needed:,} further tests"
+        if published.plan and published.plan.tests_needed
+        else ""
+    )
+    return [
+        f"The value assumed for {listing(kinder, 'and')} gives a kinder result than the published model, which has a "
+        f"mean PFD of {_number(published.mean_pfd)}{plan}. It needs a justification of its own."
+    ]
+
+
+def _is_kinder(own: PlannedOutcome, published: PlannedOutcome) -> bool:
+    def lower(value: float, than: float, *errors: float) -> bool:
+        return value < than * (1 - _NOTABLE) - 3 * sum(errors)
+
+    assert own.pfd is not None and published.pfd is not None
+    if lower(own.pfd.mean, published.pfd.mean, own.pfd.mc_error, published.pfd.mc_error):
+        return True
+    if not (own.plan and published.plan) or own.plan.tests_needed is None:
+        return False
+    needed = published.plan.tests_needed
+    return needed is None or lower(own.plan.tests_needed + 1, needed, own.plan.mc_error, published.plan.mc_error)
+
+
+def _number(value: float) -> str:
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
