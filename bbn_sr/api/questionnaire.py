@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from pathlib import Path
 
+from bbn_sr.elicitation.answers import Topic
 from bbn_sr.elicitation.questions import row_of
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import Problems, quote
@@ -58,14 +59,14 @@ def questionnaire(
     project = None if choice.evidence is None else load_project(choice.evidence, model, choice.tables)
     loaded = project.model if project else load_model(model, choice.tables, complete=choice.top is not None)
     network, files = loaded.network, list(project.files if project else loaded.files)
-    own, warnings = {}, list[str]()
+    own, warnings = dict[str, Topic](), list[str]()
     if choice.listed is not None:
         files.append(read_input(choice.listed))
         own, warnings = read_question_list(files[-1], network)
     check_place(file.path for file in files if file.path)
     chosen = questions_in(network, choice.phases) if choice.top or choice.phases or not own else []
     words = ["template", "answers", output]
-    options = {"model": model, "phase": list(choice.phases), "questions": choice.listed}
+    options: dict[str, object] = {"model": model, "phase": list(choice.phases), "questions": choice.listed}
     ranking = None
     if choice.top is None:
         record = provenance(words, options, files)

@@ -23,7 +23,7 @@ from bbn_sr.engine.sampling.linear_means import ClosedForm
 from bbn_sr.engine.sampling.sections import States
 from bbn_sr.engine.variants import compare_variants
 from bbn_sr.errors import InputError
-from bbn_sr.limits import EXACT
+from bbn_sr.limits import DEFAULT_DRAWS, EXACT
 
 MOST_MOVED_ENTRIES = 2_000
 _STEP = 0.02  # of an entry's sd, or of the room that its mean has
@@ -65,14 +65,15 @@ def means_of(variants: Sequence[Variant], node: str, settings: Settings) -> Comp
             logs.append([states.log_evidence] * 2)
         else:
             return Compared({node: np.array(means)}, {}, None, np.array(logs), EXACT, frozenset([node]))
-    return compare_variants(variants, Compare(node), settings)
+    # Left to itself, Monte Carlo would go on until the least of hundreds of differences was precise.
+    return compare_variants(variants, Compare(node), replace(settings, draws=settings.draws or DEFAULT_DRAWS))
 
 
 def slopes_of(base: Variant, node: str, questions: Sequence[Question], settings: Settings) -> Slopes:
     """The derivatives of the mean of `node` by the means of these entries, as they are before any row is scaled."""
     network = base.network
     partition = Partition(network, base.evidence, [node], (), base.likelihood)
-    entries = {q: found for q in questions if _may_matter(q, partition) and (found := _uncertain(network, q))}
+    entries = {q: own for q in questions if _may_matter(q, partition) and (own := _uncertain(network, q))}
     pivots = {question: pivot for question in entries if (pivot := _pivot(network, question))}
     moved = [question for question in entries if question not in pivots]
     if len(moved) > MOST_MOVED_ENTRIES:

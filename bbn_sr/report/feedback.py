@@ -94,8 +94,9 @@ def _given(answer: Answer | None) -> str:
 
 def _furthest(positions: Sequence[Position], wording: Mapping[str, str]) -> Table:
     rows: list[list[Cell]] = [
-        [item.question, wording[item.question], item.answer and item.answer.centre, median(item.others), item.gap]
+        [item.question, wording[item.question], item.answer.centre, median(item.others), item.gap]
         for item in positions
+        if item.answer
     ]
     note = "The gap is your median or estimate less the others' median, in standard deviations of the pool."
     note += " Where estimates of a probability lie very close together, a wider unit is used."

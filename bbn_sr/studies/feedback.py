@@ -56,7 +56,7 @@ def without_names(text: str, names: Collection[str]) -> str:
     """Text with these experts' names taken out. A lone letter or a number is a word too, and gives nobody away."""
     if not (own := sorted((name for name in names if len(name) > 1 and not name.isdigit()), key=len, reverse=True)):
         return text
-    return re.sub(rf"(?<![A-Za-z0-9])({'|'.join(map(re.escape, own))})(?![A-Za-z0-9])", "[an expert]", text, flags=re.I)
+    return re.sub(rf"(?<![A-Za-z0-9])({'|'.join(map(re.escape, own))})(?![A-Za-z0-9])", "[an expert]", text)
 
 
 def feedback_for(result: FittedTables) -> tuple[list[Feedback], list[str]]:

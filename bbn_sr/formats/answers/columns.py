@@ -82,14 +82,17 @@ def answer_tables(file: InputFile, questions: Collection[str]) -> list[tuple[Inp
             lists = read_tables(file, *LIST_HEADERS, numbers=("true_value",), sums=())
             if all(map(is_list, lists)):  # else they are answers with a misnamed column
                 return [(table, table) for table in lists]
+        (problem,) = error.problems
+        wide = 'A wide table needs a column "expert", and columns such as "QUESTION p05".'
+        neither = NoHeader(f"{problem.message} {wide}", problem.place)
         folded = {fold(question) for question in questions}
         try:  # a copy has a ledger of its own, so that what is only looked at here does not count as read
             found = read_tables(replace(file), *WIDE_HEADERS)
         except NoHeader:
-            raise error from None
+            raise neither from None
         parts = {name: part for table in found for name in table.columns if (part := _split(name, folded))}
         if not parts or any("question" in table.columns for table in found):
-            raise error from None
+            raise neither from None
     numbers = [name for name, (_, kind) in parts.items() if kind not in ("support", "scale")]
     tables = [_without_survey_headings(table) for table in read_tables(file, *WIDE_HEADERS, numbers=numbers, sums=())]
     return [(table, _long(table, parts)) for table in tables]

@@ -26,6 +26,8 @@ def read_question_list(file: InputFile, network: Network) -> tuple[dict[str, Top
             if not all(is_missing(row.cells.get(name)) for name in _COLUMNS):
                 with problems.at(row.place):
                     key = reader.describe(row)
+                    if row.is_total("question"):
+                        table.warn(row.place, "this row is called a total, and goes on the form as a question.")
                     if (first := places.setdefault(key, row.place)) != row.place:
                         raise InputError(f"{quote(row.text('question'))} is listed already, in {first}. Keep one.")
     topics = {}
