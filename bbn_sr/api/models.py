@@ -13,6 +13,7 @@ _EXAMPLES = {
     "synthetic-round": ("fit", "Synthetic answers to the questions of sdlc, with one planted outlier"),
     "illustrative-reference": ("update", "Illustrative handbook data and anomaly reports"),
     "synthetic-experience": ("fault-size", "Synthetic operating experience"),
+    "synthetic-portfolio": ("calibrate", "Synthetic finished projects, with fewer defects than sdlc expects"),
     "vvqm-example": ("vvqm", "Illustrative checklist ratings"),
     "park-2013": ("growth", "Failures and test cases from Park and Jang (2013)"),
     "orcas-case-study": ("orcas", "The classified defects of Chen et al. (2022)"),

@@ -9,18 +9,19 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.data.orcas_form import orcas_form
+from bbn_sr.formats.data.portfolio_form import portfolio_form
 from bbn_sr.formats.evidence.form import SUFFIXES, evidence_form
 from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.form import Form
-from bbn_sr.formats.networks.loading import load_model, several
+from bbn_sr.formats.networks.loading import load_model, name_from, several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, shipped
+from bbn_sr.formats.reading.files import FileLike
 from bbn_sr.formats.writing.targets import check_output, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.reliability.vvqm import gives_failure_rate
 from bbn_sr.values import fold
 
-_KINDS = ("evidence", "answers", "orcas")
+_KINDS = ("evidence", "answers", "orcas", "portfolio")
 
 
 def template(
@@ -38,7 +39,7 @@ def template(
     engine: str = "numpy",
     method: str = AUTO,
 ) -> Form:
-    """Write a blank form: for a project's "evidence", for the experts' "answers", or for an "orcas" case.
+    """Write a blank form: for a project's "evidence", the experts' "answers", an "orcas" case, or a "portfolio".
 
     The extension of `output` chooses YAML, CSV (not for ORCAS) or XLSX. A file that exists is never overwritten.
     `model` is a shipped model or a network file, by default sdlc.
@@ -69,9 +70,12 @@ def template(
     loaded = load_model(model, complete=False)
     record = provenance(["template", kind, output], {"model": model}, loaded.files)
     check_output(output, record.paths, replace=False)
-    content = evidence_form(loaded.network, target.suffix, model=_model_name(loaded.files[0], target))
+    if kind == "portfolio":
+        content, command = portfolio_form(loaded.network, target.suffix), "calibrate"
+    else:
+        content = evidence_form(loaded.network, target.suffix, model=name_from(target, loaded.files[0]))
+        command = _command_for(loaded.network)
     write_output(output, content, record.paths, replace=False)
-    command = _command_for(loaded.network)
     return Form(kind=kind, output=os.fspath(output), model=loaded.network.name, next_command=command, provenance=record)
 
 
@@ -90,20 +94,8 @@ def _check_options(kind: object, output: object, phases: list[str]) -> None:
         raise InputError(f"Give the name of a file to write, not a value of type {type(output).__name__}.")
     if Path(output).suffix.lower() not in SUFFIXES:
         problems.add(os.fspath(output), "A form needs a name that ends in .xlsx, .csv or .yaml.")
-    if phases and fold(kind) in ("evidence", "orcas"):
+    if phases and fold(kind) in ("evidence", "orcas", "portfolio"):
         problems.add("phase", "Only a form for answers takes a phase. On a form for evidence, leave phases blank.")
     if not all(isinstance(phase, str) for phase in phases):
         problems.add("phase", "Give the name of a phase, or a list of names.")
     problems.check()
-
-
-def _model_name(model: InputFile, form: Path) -> str:
-    """A name by which the form finds its model from any working folder."""
-    if model.path is None:
-        return model.name
-    if model.path in shipped("networks").values():
-        return model.path.stem
-    try:
-        return Path(os.path.relpath(model.path, form.parent.resolve())).as_posix()
-    except ValueError:  # on Windows, another drive
-        return model.path.as_posix()

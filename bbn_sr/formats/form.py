@@ -16,7 +16,7 @@ class Share(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Form(Result):
-    """A blank form that was written. `kind` is "evidence", "answers" or "orcas".
+    """A blank form that was written. `kind` is "evidence", "answers", "orcas" or "portfolio".
 
     A short questionnaire has its `questions`, largest share first; the sum of their shares, `covered`; and the projects
     that they were `ranked_for`. `listed` has the questions that came from the user's own list.

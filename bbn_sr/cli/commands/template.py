@@ -11,7 +11,8 @@ def command(
     kind: Annotated[
         str,
         Argument(
-            metavar="evidence|answers|orcas", help="A project's evidence, the experts' answers, or an ORCAS case."
+            metavar="evidence|answers|orcas|portfolio",
+            help="A project's evidence, the experts' answers, an ORCAS case, or a table of finished projects.",
         ),
     ],
     output: Annotated[str, Argument(metavar="FILE", help="The form to write: .xlsx, .csv or .yaml.")],

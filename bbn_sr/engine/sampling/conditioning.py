@@ -20,7 +20,7 @@ def fill(block: Block, streams: Streams) -> None:
     """Draw every node of the block's plan."""
     for total in streams.totals:
         block.resample_if_uneven()
-        _absorb(block, total)
+        absorb(block, total)
     if streams.members:
         _draw_streams(block, streams)
     for name in block.plan.order:
@@ -46,7 +46,7 @@ class _Intensity:
         return self.exposure / (self.rate + self.exposure)
 
 
-def _absorb(block: Block, total: Total) -> None:
+def absorb(block: Block, total: Total) -> None:
     """Weight the draws by the probability of an observed total, drawing its intensities so as to suit it."""
     sources = list(dict.fromkeys(stream.source for stream in total.streams))
     chosen = {source: _intensity_of(block, source) for source in sources}
@@ -54,7 +54,7 @@ def _absorb(block: Block, total: Total) -> None:
     for source, node in chosen.items():
         needed += [name for name in source.parents if not node or name != node.id] + list(node.parents if node else ())
     block.draw(needed)
-    shares = _shares(block, total.streams)
+    shares = shares_of(block, total.streams)
     known: Any = 0.0
     free: list[_Intensity] = []
     for source, node in chosen.items():
@@ -95,7 +95,7 @@ def _nearest_gamma(prior: Distribution) -> Gamma:
     return Gamma.from_moments(prior.mean, min(1.5 * prior.sd**2, 4 * prior.mean**2))
 
 
-def _shares(block: Block, streams: Sequence[Stream]) -> dict[Stream, Any]:
+def shares_of(block: Block, streams: Sequence[Stream]) -> dict[Stream, Any]:
     """The share of its source that each stream has."""
 
     @cache
@@ -158,7 +158,7 @@ def _draw_streams(block: Block, streams: Streams) -> None:
     every = list(dict.fromkeys(stream for own in streams.members.values() for stream in own))
     block.draw({name for s in every for name in (*s.source.parents, *(n for b, _ in s.path for n in b.p.names))})
     mean_of = cache(block.mean)
-    means = {stream: mean_of(stream.source) * share for stream, share in _shares(block, every).items()}
+    means = {stream: mean_of(stream.source) * share for stream, share in shares_of(block, every).items()}
     counts: dict[Stream, Any] = {}
     for total in streams.totals:
         left = np.full(block.size, total.count)

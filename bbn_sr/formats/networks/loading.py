@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from bbn_sr.engine.model.build import Layer, build_network
@@ -13,7 +14,7 @@ from bbn_sr.engine.model.tables import check_complete, known_entries, with_entri
 from bbn_sr.errors import InputError, PlacedDict, located, place_of, quote
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import LaidTables
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml
 from bbn_sr.limits import NESTING
 
@@ -42,6 +43,18 @@ def several(sources: FileLike | Iterable[FileLike] | None) -> list[FileLike]:
     if isinstance(sources, str | os.PathLike | InputFile) or not isinstance(sources, Iterable):
         return [] if sources is None else [sources]
     return list(sources)
+
+
+def name_from(user: Path, file: InputFile) -> str:
+    """A name by which the file `user` finds this one from any working folder."""
+    if file.path is None:
+        return file.name
+    if file.path in shipped("networks").values():
+        return file.path.stem
+    try:
+        return Path(os.path.relpath(file.path, user.parent.resolve())).as_posix()
+    except ValueError:  # on Windows, another drive
+        return file.path.as_posix()
 
 
 def load_model(

@@ -8,12 +8,15 @@ from bbn_sr.report.document import Cell, Document, Percent, Table, show
 _NEXT = {
     "evidence": "Fill in what you know, and leave the rest blank. Then give the file to bbn-sr {}.",
     "answers": "Have each expert fill in a copy. Then give the answers to bbn-sr {}.",
+    "portfolio": "Give each finished project a row. A blank means not recorded, and a column may be a sum, such as "
+    "one count + another. Then give the file to bbn-sr {}.",
     "orcas": "Fill in the effort, the defects and the scores. Then give the file to bbn-sr {}.",
 }
 
 
 def describe(result: Form) -> Document:
     what = "an ORCAS case" if result.kind == "orcas" else f"{result.kind}, model {result.model}"
+    what = f"a {what}" if result.kind == "portfolio" else what
     title = f"Wrote {result.output}: a form for {what}"
     conclusion, tables = [_NEXT[result.kind].format(result.next_command)], []
     if result.questions:

@@ -1,0 +1,51 @@
+"""The file of a calibrated network: its model, with one more node."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bbn_sr.engine.model.distributions import Distribution
+from bbn_sr.engine.model.network import Network, PoissonNode
+from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.reading.yaml_io import Inline, dump_yaml
+from bbn_sr.formats.writing.output_kinds import CALIBRATED_MARK
+from bbn_sr.reliability.calibrated import FACTOR
+from bbn_sr.reliability.portfolio import Portfolio
+
+_SUFFIX = ", calibrated"
+
+
+def calibrated_network(
+    portfolio: Portfolio,
+    file: InputFile,
+    factor: Distribution,
+    multiplies: Sequence[str],
+    *,
+    extends: str,
+    tables: Sequence[str],
+    notices: Sequence[str],
+) -> str:
+    """`extends` and `tables` name the model and what was laid over it, as they are found from the new file."""
+    network = portfolio.network
+    node = {"title": "Factor on every defect density", "support": "positive", "table": Inline(factor.to_dict())}
+    name = file.name.replace("\\", "/").rpartition("/")[2]
+    data: dict[str, Any] = {
+        "title": f"{(network.title or network.name).removesuffix(_SUFFIX)}{_SUFFIX}",
+        "extends": extends,
+        "tables": list(tables),
+        "notice": "\n\n".join(dict.fromkeys(filter(None, [network.notice, *notices]))),
+        "nodes": {FACTOR: node} | {count: _multiplied(network, count) for count in multiplies},
+        "calibration": {
+            "portfolio": name,
+            "sha256": file.sha256,
+            "predicted": portfolio.predicted,
+            "projects": [project.name for project in portfolio.projects],
+        },
+    }
+    return dump_yaml({key: value for key, value in data.items() if value}, CALIBRATED_MARK)
+
+
+def _multiplied(network: Network, count: str) -> Inline:
+    node = network.nodes[count]
+    assert isinstance(node, PoissonNode)
+    mean = str(node.mean) if node.mean.op in ("*", "node", "number") else f"({node.mean})"
+    return Inline({"poisson": {"mean": f"{FACTOR} * {mean}"}})
