@@ -28,14 +28,20 @@ def calibrated_on(network: Network) -> list[str]:
     return list(network.extras["calibration"]["projects"]) if factor_of(network) else []
 
 
+def without_factor(project: Project) -> Project | None:
+    """The project with a factor of 1, or None where that changes nothing."""
+    if factor_of(project.network) is None or project.evidence.values.get(FACTOR) == 1:
+        return None
+    return replace(project, evidence=project.evidence.with_values({FACTOR: 1.0}))
+
+
 def uncalibrated(project: Project, settings: Settings) -> tuple[PlannedOutcome | None, list[str]]:
     """The outcome with a factor of 1, and the sentence that gives it. Nothing where the network is not calibrated.
 
     Not only a mean factor under 1 can lower a result: so can a wide one, with few counts or in the tests needed.
     """
-    if (factor := factor_of(project.network)) is None or project.evidence.values.get(FACTOR) == 1:
+    if (factor := factor_of(project.network)) is None or (plain := without_factor(project)) is None:
         return None, []
-    plain = replace(project, evidence=project.evidence.with_values({FACTOR: 1.0}))
     head = f"The model is calibrated, with a mean factor of {factor.mean:.3g} on its defect densities."
     try:
         outcome = outcome_of(plain, replace(settings, engine="numpy"))
