@@ -60,7 +60,7 @@ def calibrate(
         result.multiplies,
         extends=name_from(target, base.files[0]),
         tables=[name_from(target, item) for item in base.files if isinstance(item, LaidTables)],
-        notices=[f"About the calibration: {text}" for text in result.lasting],
+        notices=result.lasting,
     )
     write_output(target, text, inputs)
     return replace(result, output=os.fspath(output))

@@ -114,7 +114,9 @@ def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:
             tests=assessment.tests,
             method=assessment.method,
         )
-    caveats = {name: getattr(assessment, name) for name in ("assumed", "claim_limit", "cautions", "warnings")}
+    caveats = {
+        name: getattr(assessment, name) for name in ("assumed", "claim_limit", "uncalibrated", "cautions", "warnings")
+    }
     return replace(result, **caveats, provenance=assessment.provenance)
 
 

@@ -16,13 +16,15 @@ from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
 from bbn_sr.formats.systems import LoadedSystem, read_system
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
-from bbn_sr.reliability.assessment import assess_project
+from bbn_sr.reliability.assessment import Assessment, assess_project
 from bbn_sr.reliability.basic_event import check_event_name
+from bbn_sr.reliability.calibrated import without_factor
 from bbn_sr.reliability.failure_models import fault_size_of
 from bbn_sr.reliability.outcome import check_reliable
 from bbn_sr.reliability.system.events import Events
 from bbn_sr.reliability.system.function import ProtectionFunction, solve_system
 from bbn_sr.reliability.system.model import Program
+from bbn_sr.report.document import Confidence, show
 from bbn_sr.results import plain
 from bbn_sr.values import check_probability
 
@@ -71,7 +73,7 @@ def system(
         for name, given in loaded.sources.items()
     }
     with located(source.name):
-        result = solve_system(loaded.system, programs, seed, goal)
+        result = _with_uncalibrated(solve_system(loaded.system, programs, seed, goal), assessed, settings)
 
     options: dict[str, Any] = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
     options |= {"model": model, "tables": tables, **vars(settings)}
@@ -86,6 +88,20 @@ def system(
     if target is not None:
         write_output(target, fault_tree_bytes(result, event), inputs)
     return result
+
+
+def _with_uncalibrated(
+    result: ProtectionFunction, assessed: Mapping[str, Assessment], settings: Settings
+) -> ProtectionFunction:
+    """A vote can magnify what calibration does to a program, so the whole function is solved without it too."""
+    plain = {name: project for name, item in assessed.items() if (project := without_factor(item.subject))}
+    if not plain or not all(assessed[name].uncalibrated for name in plain):  # the programs' cautions then say so
+        return result
+    programs = {name: Program(assess_project(project, settings)) for name, project in plain.items()}
+    other = solve_system(result.design, {**result.sources, **programs}, settings.seed, result.goal)
+    goal = f", with a confidence in the goal of {show(Confidence(other.confidence_now or 0))}" * bool(result.goal)
+    sentence = f"With no model calibrated, the function's mean PFD is {show(other.pfd.mean)}{goal}."
+    return replace(result, uncalibrated=other.pfd, cautions=(sentence, *result.cautions))
 
 
 def load_programs(

@@ -64,6 +64,7 @@ class Assessment(Result):
     residual_defects: ResidualDefects
     plan: Plan | None = field(default=None, metadata=OPTIONAL)
     claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     tests: Tests | None = field(default=None, metadata=OPTIONAL)
     attributes: Attributes
@@ -148,6 +149,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         residual_defects=residual_defects,
         plan=plan,
         claim_limit=cautions.claim_limit,
+        uncalibrated=cautions.uncalibrated,
         cautions=cautions.sentences,
         tests=project.tests,
         attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),

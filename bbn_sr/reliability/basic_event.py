@@ -12,6 +12,7 @@ from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.limits import EXACT, MONTE_CARLO
 from bbn_sr.reliability.assumptions import Assumed
 from bbn_sr.reliability.cautions import ClaimLimit
+from bbn_sr.reliability.outcome import PlannedOutcome
 from bbn_sr.reliability.project import Tests
 from bbn_sr.results import OPTIONAL, Quantity, Record, Result
 
@@ -58,6 +59,7 @@ class BasicEvent(Result):
     loses: tuple[str, ...]
     assumed: Assumed = field(default_factory=dict)
     claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...] = ()
     output: str | None = None
 

@@ -7,6 +7,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.assuming import not_applicable
 from bbn_sr.reliability.assumptions import Assumed, changed, in_words
+from bbn_sr.reliability.calibrated import uncalibrated
 from bbn_sr.reliability.outcome import PlannedOutcome, outcome_of
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import Record
@@ -30,6 +31,7 @@ class Cautions:
     assumed: Assumed
     claim_limit: ClaimLimit | None
     sentences: tuple[str, ...]
+    uncalibrated: PlannedOutcome | None  # for a calibrated network, the outcome without its factor
 
 
 def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) -> Cautions:
@@ -39,6 +41,8 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
     if assumed and mean_pfd is not None:
         sentences += _kinder(project, assumed, settings)
     sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
+    plain, beside = uncalibrated(project, settings)
+    sentences += beside
     limit = None
     if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
         limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
@@ -47,7 +51,7 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
                 f"The mean PFD is under the claim limit of {_number(limit.pfd)} ({limit.source.rstrip('.')}). "
                 "Do not claim less than the limit. No number here was altered for it."
             )
-    return Cautions(assumed, limit, tuple(sentences))
+    return Cautions(assumed, limit, tuple(sentences), plain)
 
 
 def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]:

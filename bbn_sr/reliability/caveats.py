@@ -9,6 +9,7 @@ from bbn_sr.engine.model.entries import Origin
 from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.errors import listing
 from bbn_sr.reliability.assumptions import Assumed, in_words
+from bbn_sr.reliability.calibrated import counted_twice
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
 from bbn_sr.reliability.project import Project
 
@@ -22,7 +23,7 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
     # The notice of an entry that the evidence replaces is not about this result.
     in_use = {text for name, entry in network.entries.items() if name not in given for text in _parts(entry.notice)}
     unused = {text for name in given for text in _parts(network.entries[name].notice)} - in_use
-    warnings = [project.notice, *project.warnings]
+    warnings = [project.notice, *project.warnings, *counted_twice(project)]
     warnings += (text for text in (*network.notices, *found) if text not in unused)
     if (size := network.outputs.get("fault_size")) in given:
         warnings.append(f"The evidence gives {size}, so the tables' fault size is not used.")
@@ -37,11 +38,11 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
 
 
 def assumptions_of(network: Network, observed: Collection[str] = (), assumed: Assumed | None = None) -> tuple[str, ...]:
-    """What is `assumed` and the network's assumptions, then those of the entries in use, then the sources of those entries."""
+    """What is `assumed` and the network's assumptions, then those of the entries in use, then their sources."""
     given = _given_in_evidence(network, observed)
     of_entries = (entry.about.get("assumption") for name, entry in network.entries.items() if name not in given)
     stated = (text for text in of_entries if isinstance(text, str))
-    instead = [f"Whatever follows, this result assumes that {in_words(assumed)}."] if assumed else []
+    instead = [f"Despite what follows, this result assumes that {in_words(assumed)}."] if assumed else []
     return tuple(dict.fromkeys([*instead, *network.assumptions, *stated, *table_sources(network, observed)]))
 
 

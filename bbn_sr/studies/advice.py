@@ -16,7 +16,7 @@ from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.assuming import as_assumed
 from bbn_sr.reliability.assumptions import Assumed
 from bbn_sr.reliability.cautions import cautions_of
-from bbn_sr.reliability.outcome import Estimate, Outcome
+from bbn_sr.reliability.outcome import Estimate, Outcome, PlannedOutcome
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
 from bbn_sr.studies.fewest_changes import fewest_changes, floored
@@ -97,6 +97,7 @@ class Advice(Result):
     method: str
     exact: bool
     assumed: Assumed
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     changes: tuple[Change, ...]
     lifts: tuple[Lift, ...]
@@ -145,6 +146,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         method=variants.method,
         exact=variants.exact,
         assumed=cautions.assumed,
+        uncalibrated=cautions.uncalibrated,
         cautions=cautions.sentences,
         changes=tuple(sorted(filter(_is_gain, changes), key=_rank)),
         lifts=tuple(sorted(filter(_is_gain, lifts), key=_rank)),

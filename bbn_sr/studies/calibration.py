@@ -112,7 +112,7 @@ def scores_of(predictions: Sequence[Prediction]) -> PredictionScores:
 
 def _predictors(portfolio: Portfolio, settings: Settings) -> tuple[list[Predictor], tuple[str, ...]]:
     """One for each project, on the network with the factor; and the counts in which the factor is new."""
-    network, counts = portfolio.network, ()
+    network, counts = portfolio.network, tuple[str, ...]()
     if factor_of(network) is None:
         if FACTOR in network.nodes:
             raise InputError(f"Calibration adds a node {FACTOR}. Rename this one.", network.nodes[FACTOR].place)
@@ -197,7 +197,10 @@ def study_calibration(portfolio: Portfolio, settings: Settings, progress: Progre
         multiplies=multiplies,
         draws_made=max(predictor.draws_made for predictor in predictors),
         lasting=tuple(
-            filter(None, [portfolio.notice, *_in_service(portfolio), *_at_an_end(learned), *_misfit(scores)])
+            filter(
+                None,
+                [portfolio.notice, *_in_service(portfolio), *_at_an_end(learned), *_misfit(scores), *_lowers(learned)],
+            )
         ),
         warnings=(*portfolio_warnings(portfolio), *_fit_warnings(portfolio, predictors, learned)),
     )
@@ -266,3 +269,10 @@ def _misfit(after: PredictionScores | None) -> list[str]:
     return [
         f"The model still misses its portfolio, where its 90% intervals hold {after.coverage_90:.0%} of the counts."
     ]
+
+
+def _lowers(learned: FactorPosterior | None) -> list[str]:
+    """For every result from the network, those of commands that give no PFD included."""
+    if not learned or learned.factor.mean >= 1:
+        return []
+    return [f"Its factor is under 1 on average. Quote no result without the uncalibrated one, which has {FACTOR} = 1."]

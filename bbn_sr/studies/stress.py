@@ -50,6 +50,7 @@ class Stress(Result):
     not_applicable: Mapping[str, str]
     not_done: Mapping[str, str]
     claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     assessment: Assessment = field(metadata=HIDDEN, repr=False, compare=False)
 
@@ -97,6 +98,7 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
         not_applicable=reasons,
         not_done=not_done,
         claim_limit=assessment.claim_limit,
+        uncalibrated=assessment.uncalibrated,
         cautions=assessment.cautions,
         warnings=assessment.warnings,
         assessment=assessment,

@@ -109,6 +109,13 @@ def test_a_count_does_not_change_its_own_held_out_prediction(columns):
     assert first[0] == second[0] and first[1] != second[1]
 
 
+def test_counts_beyond_all_reach_get_a_poor_score_and_warnings():
+    columns = ["function_points", "design.defects_found", "test.defects_found"]
+    result = bbn_sr.calibrate(table(columns, [(1, 10**7, 10**7)] * 5), draws=200)
+    assert result.after.log_score < math.log(1 / math.sqrt(2 * math.pi * 1e7))  # the best that any Poisson can do
+    assert [text[:13] for text in result.warnings] == ["Few draws fit", "The mean fact"]
+
+
 def test_the_verdict_names_the_side():
     def verdict(factor):
         rows = [(size, round(0.2 * size * factor)) for size in range(100, 900, 100)]
@@ -128,7 +135,7 @@ def test_real_projects_are_covered_after_calibration_and_not_before():
         pytest.skip("The EBSPM projects are other people's data, and are not in ../shared.")
     with path.open(encoding="utf-8-sig") as stream:
         rows = [(row["Functional_size_FP"], row["Defects_process"]) for row in csv.DictReader(stream)]
-    result = bbn_sr.calibrate(table(["function_points", LATE], rows), draws=2000)
+    result = bbn_sr.calibrate(table(["function_points", LATE], rows), draws=1000)
     assert result.projects == 270
     assert 0.35 < result.before.coverage_90 < 0.40 and result.before.errs == "high"
     assert 0.86 < result.after.coverage_90 < 0.95

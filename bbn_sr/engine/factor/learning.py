@@ -15,7 +15,7 @@ from bbn_sr.results import Quantity
 MEAN_RANGE, SHAPE_RANGE = (0.01, 100.0), (0.2, 50.0)  # both priors are log-uniform
 _FIRST_MEAN = round(math.log(MEAN_RANGE[0]) / STEP)
 _MEANS = np.exp(np.arange(_FIRST_MEAN, round(math.log(MEAN_RANGE[1]) / STEP) + 1) * STEP)
-_SHAPES = np.exp(np.convolve(np.linspace(*np.log(SHAPE_RANGE), 97), [0.5, 0.5], "valid"))
+_SHAPES = np.geomspace(*SHAPE_RANGE, 2 * 96 + 1)[1::2]  # the middles of 96 cells
 _SPREAD = np.arange(-800, 301)  # the cells of a factor over its mean
 _AS_GAMMA = 0.005  # the greatest difference between distribution functions at which a Gamma will do
 _BINS = 48

@@ -114,7 +114,10 @@ class Predictor:
 
         rest = self._enough(draw)
         mean = LogGrid.of(rest.target, rest.weights)
-        return _prediction(counts.known, counts.target.count, mean, log_all - rest.log_evidence, _relative_error(rest))
+        log_score = log_all - rest.log_evidence
+        if rest.effective_draws < RELIABLE_DRAWS:  # a ratio of two rough estimates could be anything, even over 1
+            log_score = mean.log_count_probability(counts.target.count)
+        return _prediction(counts.known, counts.target.count, mean, log_score, _relative_error(rest))
 
     def _enough(self, draw: Callable[[int], Intensities]) -> Intensities:
         drawn = draw(self._draws or DRAWS)

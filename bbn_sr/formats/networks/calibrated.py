@@ -11,7 +11,7 @@ from bbn_sr.formats.writing.output_kinds import CALIBRATED_MARK
 from bbn_sr.reliability.calibrated import FACTOR
 from bbn_sr.reliability.portfolio import Portfolio
 
-_SUFFIX = ", calibrated"
+_SUFFIX, _ABOUT = ", calibrated", "About the calibration: "
 
 
 def calibrated_network(
@@ -28,11 +28,12 @@ def calibrated_network(
     network = portfolio.network
     node = {"title": "Factor on every defect density", "support": "positive", "table": Inline(factor.to_dict())}
     name = file.name.replace("\\", "/").rpartition("/")[2]
+    inherited = [text for text in network.notice.split("\n\n") if text and not text.startswith(_ABOUT)]
     data: dict[str, Any] = {
         "title": f"{(network.title or network.name).removesuffix(_SUFFIX)}{_SUFFIX}",
         "extends": extends,
         "tables": list(tables),
-        "notice": "\n\n".join(dict.fromkeys(filter(None, [network.notice, *notices]))),
+        "notice": "\n\n".join([*inherited, *(_ABOUT + text for text in notices)]),
         "nodes": {FACTOR: node} | {count: _multiplied(network, count) for count in multiplies},
         "calibration": {
             "portfolio": name,
@@ -41,7 +42,8 @@ def calibrated_network(
             "projects": [project.name for project in portfolio.projects],
         },
     }
-    return dump_yaml({key: value for key, value in data.items() if value}, CALIBRATED_MARK)
+    kept = {key: value for key, value in data.items() if value or (key == "notice" and network.notice)}
+    return dump_yaml(kept, CALIBRATED_MARK)
 
 
 def _multiplied(network: Network, count: str) -> Inline:

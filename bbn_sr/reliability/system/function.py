@@ -59,6 +59,7 @@ class ProtectionFunction(Result):
     `fully_dependent` is the PFD with every beta and the overlap at 1, and all programs at the same percentile.
     `pfd_of_means` is the logic solved for the programs' means alone, as a fault tree tool's point value is.
     `confidence_now` is the probability that the PFD meets the `goal`. `cautions` must go wherever the PFD goes.
+    Where a program's model is calibrated, `uncalibrated` is the PFD without that.
     Reports also read the `design`, its `sources`, and the number of `cases` that were drawn with the `seed`.
     """
 
@@ -74,6 +75,7 @@ class ProtectionFunction(Result):
     programs: Mapping[str, ProgramResult]
     contributions: tuple[Contribution, ...]
     unused_channels: tuple[str, ...]
+    uncalibrated: Quantity | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     output: str | None = None
     design: System = field(metadata=HIDDEN, repr=False, compare=False)

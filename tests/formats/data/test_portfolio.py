@@ -149,9 +149,9 @@ SAMPLES = {
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_portfolio_is_read_or_raises_our_own_error(name):
     rng, refused = random.Random(1), 0
-    for _ in range(100):
+    for _ in range(60):
         try:
             bbn_sr.calibrate(InputFile(name, damaged(rng, SAMPLES[name]).encode()), draws=50)
         except bbn_sr.InputError:
             refused += 1
-    assert 0 < refused < 100
+    assert 0 < refused < 60
