@@ -22,6 +22,9 @@ models
 check idips-rps
 assess idips-rps --goal 1e-4 --report assess.html --xlsx assess.xlsx
 advise idips-rps
+diff typical idips-rps
+case idips-rps --goal 1e-4 -o dossier.zip
+reproduce dossier.zip
 stress idips-rps --goal 1e-4 --report stress.html
 export idips-rps -o event.xml
 system trip-system --goal 1e-4 -o tree.xml --report system.html

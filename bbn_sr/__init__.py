@@ -13,9 +13,11 @@ _PUBLIC = {
     "api.advise": ("advise",),
     "api.assess": ("assess", "assess_many"),
     "api.calibrate": ("calibrate",),
+    "api.case": ("case",),
     "api.check": ("check",),
     "api.convert": ("convert",),
     "api.demands": ("demands",),
+    "api.diff": ("diff",),
     "api.export": ("export",),
     "api.fault_size": ("fault_size",),
     "api.fit": ("fit",),
@@ -24,6 +26,7 @@ _PUBLIC = {
     "api.orcas": ("orcas",),
     "api.output": ("figures", "write_report", "write_xlsx"),
     "api.query": ("query",),
+    "api.reproduce": ("reproduce",),
     "api.score": ("score",),
     "api.sensitivity": ("sensitivity",),
     "api.system": ("system",),
@@ -53,6 +56,9 @@ _PUBLIC = {
     "results": ("Result", "Quantity", "Probabilities"),
     "studies.advice": ("Advice",),
     "studies.calibration": ("Calibration",),
+    "studies.dossier": ("Dossier",),
+    "studies.reproduction": ("Reproduction",),
+    "studies.revisions": ("Revisions",),
     "studies.sensitivity": ("Sensitivity",),
     "studies.stress": ("Stress",),
     "studies.verification": ("Verification",),
@@ -64,9 +70,11 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.api.assess import assess as assess
     from bbn_sr.api.assess import assess_many as assess_many
     from bbn_sr.api.calibrate import calibrate as calibrate
+    from bbn_sr.api.case import case as case
     from bbn_sr.api.check import check as check
     from bbn_sr.api.convert import convert as convert
     from bbn_sr.api.demands import demands as demands
+    from bbn_sr.api.diff import diff as diff
     from bbn_sr.api.export import export as export
     from bbn_sr.api.fault_size import fault_size as fault_size
     from bbn_sr.api.fit import fit as fit
@@ -77,10 +85,11 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.api.output import write_report as write_report
     from bbn_sr.api.output import write_xlsx as write_xlsx
     from bbn_sr.api.query import query as query
+    from bbn_sr.api.reproduce import reproduce as reproduce
     from bbn_sr.api.score import score as score
     from bbn_sr.api.sensitivity import sensitivity as sensitivity
-    from bbn_sr.api.system import system as system
     from bbn_sr.api.stress import stress as stress
+    from bbn_sr.api.system import system as system
     from bbn_sr.api.template import template as template
     from bbn_sr.api.update import update as update
     from bbn_sr.api.verify import verify as verify
@@ -111,6 +120,9 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.results import Result as Result
     from bbn_sr.studies.advice import Advice as Advice
     from bbn_sr.studies.calibration import Calibration as Calibration
+    from bbn_sr.studies.dossier import Dossier as Dossier
+    from bbn_sr.studies.reproduction import Reproduction as Reproduction
+    from bbn_sr.studies.revisions import Revisions as Revisions
     from bbn_sr.studies.sensitivity import Sensitivity as Sensitivity
     from bbn_sr.studies.stress import Stress as Stress
     from bbn_sr.studies.verification import Verification as Verification

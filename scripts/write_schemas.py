@@ -12,6 +12,7 @@ from bbn_sr.engine.model.schema import NetworkSchema
 from bbn_sr.formats.answers.tables import AnswersSchema
 from bbn_sr.formats.data.orcas import OrcasSchema
 from bbn_sr.formats.data.reference import ReferenceSchema
+from bbn_sr.formats.dossier.case_file import CaseSchema
 from bbn_sr.formats.evidence.reader import EvidenceSchema
 from bbn_sr.formats.networks.tables import TablesSchema
 from bbn_sr.formats.systems import SystemSchema
@@ -26,6 +27,7 @@ KINDS: dict[str, type[Schema]] = {
     "reference": ReferenceSchema,
     "orcas": OrcasSchema,
     "system": SystemSchema,
+    "case": CaseSchema,
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, Problem
 from bbn_sr.formats.evidence.reader import EvidenceLike, LoadedProject, load_project
-from bbn_sr.formats.evidence.settings import AssumeLike
+from bbn_sr.formats.evidence.settings import AssumeLike, assume_words
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import network_provenance
@@ -87,7 +87,7 @@ def assess_many(
         "tables": tables,
         "goal": goal,
         "confidence": confidence,
-        "assume": [f"{n}={v}" for n, v in assume.items()] if isinstance(assume, Mapping) else several(assume),
+        "assume": assume_words(assume),
         **vars(settings),
     }
     sources = [evidence] if isinstance(evidence, Mapping) else several(evidence)  # type: ignore[arg-type]

@@ -17,6 +17,7 @@ from bbn_sr.formats.data.experience import read_experience
 from bbn_sr.formats.data.orcas import read_case
 from bbn_sr.formats.data.portfolio import load_portfolio
 from bbn_sr.formats.data.reference import load_reference
+from bbn_sr.formats.dossier.case_file import read_case_file
 from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.networks import foreign
 from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model, several
@@ -83,6 +84,8 @@ def _kind(file: InputFile) -> str:
         return "answers"
     if file.suffix in YAML_SUFFIXES and isinstance(data := parse_yaml(file.text(), file.name), PlacedDict):
         keys = with_folded_keys(data)
+        if "evidence" in keys:
+            return "case"
         if kind := next((kind for key, kind in _KIND_OF_KEY.items() if key in keys), None):
             return kind
     try:
@@ -200,6 +203,20 @@ def _failure_data(request: _Request) -> _Finding:
     return summary, [warning for item in read for warning in item.warnings], ()
 
 
+def _case(request: _Request) -> _Finding:
+    """The files that it names must be there, and the evidence sound. Check the others one by one."""
+    case = read_case_file(request.file)
+    tables = [*case.files.get("tables", ()), *request.tables]
+    model, fitted = request.model or case.one("model"), "answers" in case.files
+    loaded = load_project(case.files["evidence"][0], model, tables, complete=not fitted, assume=())
+    files = [file for own in case.files.values() for file in own]
+    return (
+        f"A case of {loaded.project.name}, with {listing(case.files, 'and')}.",
+        project_warnings(loaded.project),
+        files,
+    )
+
+
 _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "network": _network,
     "tables": _tables,
@@ -212,5 +229,6 @@ _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "portfolio": _portfolio,
     "ORCAS": _orcas,
     "system": _system,
+    "case": _case,
     "failure data": _failure_data,
 }

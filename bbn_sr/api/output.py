@@ -1,6 +1,7 @@
 """Any result as a report, a workbook or figures."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -45,21 +46,24 @@ def figures(result: Result) -> dict[str, "Figure"]:
 
         figures(assess("idips-rps"))["pfd"].savefig("pfd.png", dpi=300)
     """
-    return {chart.name: images.render(chart) for chart in _document(result).charts}
+    document = _document(result)
+    return {chart.name: images.render(chart) for part in (document, *document.sections) for chart in part.charts}
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Result, *, drawn: bool = True) -> str:
     """The text of the file that `write_report` writes."""
     from bbn_sr.report.html import html_report
 
-    return html_report(_document(result), result.warnings, result.provenance)
+    return html_report(_document(result), result.warnings, result.provenance, drawn=drawn)
 
 
 def report_xlsx(result: Result) -> bytes:
     """The bytes of the file that `write_xlsx` writes."""
     from bbn_sr.report.workbook import workbook_report
 
-    return workbook_report(_document(result), result.warnings, result.provenance)
+    document = _document(result)
+    tables = [*document.tables, *(table for section in document.sections for table in section.tables)]
+    return workbook_report(replace(document, tables=tables), result.warnings, result.provenance)
 
 
 def write_outputs(result: Result, *, report: Target | None = None, xlsx: Target | None = None) -> None:

@@ -19,6 +19,7 @@ from bbn_sr.errors import InputError
 
 COMMANDS = (
     *("assess", "stress", "advise", "export", "system", "template", "serve"),
+    *("diff", "case", "reproduce"),
     *("fit", "update", "sensitivity", "score", "fault-size", "calibrate"),
     *("vvqm", "growth", "demands", "orcas"),
     *("query", "convert", "models", "check", "verify"),

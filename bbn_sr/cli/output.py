@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from bbn_sr.errors import InputError
@@ -23,6 +25,15 @@ def finish(
         from bbn_sr.report.views import describe
 
         print_document(describe(result), result.warnings)
+
+
+@contextmanager
+def working() -> Iterator[Callable[[str], None]]:
+    """A function that shows, in a terminal, which part of a long job is under way."""
+    from rich.console import Console
+
+    with Console(stderr=True).status("Reading") as status:
+        yield lambda part: status.update(f"Working on {part}")
 
 
 def print_json(data: Any) -> None:

@@ -72,7 +72,11 @@ class Headline:
 
 @dataclass(frozen=True)
 class Document:
-    """`conclusion` is in plain words. The terminal shows no `charts`, `inputs`, `assumptions` or `headlines`."""
+    """`conclusion` is in plain words. The terminal shows no `charts`, `inputs`, `assumptions` or `headlines`.
+
+    A long document has `sections`, each a Document of its own, for the report alone. A section may have `warnings`
+    beside those of the result, and one `shows` the result's "warnings" or its "provenance".
+    """
 
     title: str
     conclusion: Sequence[str]
@@ -81,6 +85,9 @@ class Document:
     inputs: Sequence[Table] = ()
     assumptions: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
+    sections: Sequence["Document"] = ()
+    warnings: Sequence[str] = ()
+    shows: str = ""
 
 
 def provenance_facts(provenance: Provenance) -> list[tuple[str, str | int]]:

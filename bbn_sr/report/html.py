@@ -34,12 +34,13 @@ class _Block:
     wide: bool
 
 
-def html_report(document: Document, warnings: Sequence[str] = (), provenance: Provenance | None = None) -> str:
-    """The same document always gives the same text: the report holds no date."""
-    figures = [(chart, Markup(to_svg(chart, str(number)))) for number, chart in enumerate(document.charts, start=1)]
+def html_report(
+    document: Document, warnings: Sequence[str] = (), provenance: Provenance | None = None, *, drawn: bool = True
+) -> str:
+    """The same document always gives the same text: the report holds no date. Unless `drawn`, charts are left blank."""
     return _template().render(
         document=document,
-        figures=figures,
+        drawing=lambda chart, number: Markup(to_svg(chart, str(number)) if drawn else "<svg></svg>\n"),
         warnings=warnings,
         provenance=provenance,
         facts=provenance_facts(provenance) if provenance else [],

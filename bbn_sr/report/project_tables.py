@@ -5,7 +5,7 @@ from typing import Protocol
 
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
-from bbn_sr.formats.evidence.settings import ITEMS, setting_items
+from bbn_sr.formats.evidence.settings import ITEMS, RECORD, setting_items
 from bbn_sr.reliability.counts import CountCheck
 from bbn_sr.reliability.project import Project
 from bbn_sr.report.document import Cell, Percent, Table
@@ -88,6 +88,19 @@ def number_table(result: ProjectResult) -> Table:
     return quantity_table("All numeric nodes", "Node", numbers, result.method, result.draws_made, detail=True)
 
 
+def _without_notes(project: Project) -> list[str]:
+    nodes = project.network.nodes
+    rated = [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]
+    bare = sum(not project.notes.get(name, "").strip() for name in rated)
+    return [f"Ratings without a note on where they come from: {bare:,} of {len(rated):,}."] if rated else []
+
+
+def record_sentences(project: Project) -> list[str]:
+    """Who stands behind the evidence, if it says, and how much of it is traced to its sources."""
+    record = "; ".join(f"{RECORD[name].lower()} {text}" for name, text in project.record.items())
+    return [*[f"Its record: {record}."] * bool(record), *_without_notes(project)]
+
+
 def evidence_table(result: HasProject) -> Table:
     project = result.subject
     network, notes = project.network, project.notes
@@ -103,4 +116,6 @@ def evidence_table(result: HasProject) -> Table:
     titles |= {name: name for name in notes if name not in titles}
     columns = ["Item", "Value", *["Note"] * bool(notes)]
     rows = [[title, values.get(name), notes.get(name)][: len(columns)] for name, title in titles.items()]
-    return Table("Evidence", columns, rows, "What has no value here was not observed.")
+    return Table(
+        "Evidence", columns, rows, " ".join(["What has no value here was not observed.", *_without_notes(project)])
+    )

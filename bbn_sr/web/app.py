@@ -32,6 +32,7 @@ _ACTIONS: dict[str, tuple[type[Message], Callable[[Bench, Any], Any]]] = {
     "fit": (experts.Round, experts.fits),
     "question": (experts.Round, experts.question),
     "effect": (experts.Round, experts.effect),
+    "ranking": (experts.Short, experts.ranking),
     "fit-download": (experts.Download, experts.download),
 }
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from bbn_sr.api.advise import advise
+from bbn_sr.api.case import gather_case
 from bbn_sr.api.export import event_of, rate_event_of
 from bbn_sr.api.output import report_html, report_xlsx
 from bbn_sr.api.stress import stress
@@ -40,6 +41,7 @@ class Download(Message):
         "report.html",
         "advice.html",
         "stress.html",
+        "dossier.zip",
         "results.xlsx",
         "event.xml",
         "event.csv",
@@ -59,6 +61,11 @@ def download(bench: Bench, wanted: Download) -> Attachment:
         file = evidence_file(bench, work, f".{extension}")
         return Attachment(file.name, file.data)
     evidence = evidence_file(bench, work, ".yaml")
+    if what == "dossier":
+        tables = bench.sources(work)[1]
+        make = gather_case(evidence, bench.model, tables, None, None, None, bench.settings)[1]
+        with DRAWING:
+            return Attachment(f"{file_stem(work.about.get('project', ''))}-{wanted.what}", make())
     study = _STUDIES.get(what)
     found = study(evidence, **bench.arguments(work)) if study else compute(bench, work, evidence)
     if what == "event":

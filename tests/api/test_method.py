@@ -75,7 +75,7 @@ def test_workbooks_and_events_have_errors_only_by_monte_carlo(tmp_path, method, 
         assert any(SAMPLING.search(cell) for cell in cells) == shown
     for name in ("event.xml", "event.csv"):
         bbn_sr.export("typical", output=name, **given)
-    assert ('name="mc_error"' in (tmp_path / "event.xml").read_text()) == shown
+    assert ('name="mc_error" value="0.0"' in (tmp_path / "event.xml").read_text()) != shown  # a key that programs read
     (row,) = csv.DictReader((tmp_path / "event.csv").read_text(encoding="utf-8-sig").splitlines())
     assert (row["method"], float(row["mc_error"]) > 0) == (method, shown)
 

@@ -21,7 +21,7 @@ def test_the_json_has_the_keys_of_the_contract_and_equals_the_api(cli):
     assert {"confidence_now", "tests_needed"} <= result["plan"].keys()
     assert result["nodes"]["design.vv.hazard_analysis"]["probabilities"] == {"High": 0, "Medium": 0, "Low": 1}
     inputs = result["provenance"]["inputs"]
-    assert len(inputs) == 4
+    assert len(inputs) == 5
     assert all(hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == digest for name, digest in inputs.items())
 
 
@@ -127,4 +127,4 @@ def test_verify_holds_every_row_of_the_published_tables():
 def test_models_lists_the_library(cli):
     result = cli("models", "--json").json
     assert [model["name"] for model in result["models"]] == ["sdlc", "sdlc-published", "vvqm"]
-    assert len(result["examples"]) == 8
+    assert len(result["examples"]) == 10

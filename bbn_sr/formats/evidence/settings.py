@@ -117,6 +117,13 @@ def read_assume(given: AssumeLike, network: Network) -> dict[str, str | float]:
     return assumed
 
 
+def assume_words(given: AssumeLike) -> list[str]:
+    """The option as the command line takes it."""
+    if isinstance(given, Mapping):
+        return [f"{name}={value}" for name, value in given.items()]
+    return [given] if isinstance(given, str) else [str(word) for word in given or ()]
+
+
 def setting_items(project: Project) -> dict[str, Any]:
     """A project's settings as the items of a table of evidence."""
     items: dict[str, Any] = {**project.record, "goal": project.goal, "confidence": project.confidence}

@@ -3,7 +3,9 @@
 import codecs
 import hashlib
 import os
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -49,6 +51,8 @@ class InputFile:
 
 
 FileLike = str | os.PathLike[str] | InputFile
+Finder = Callable[[str | os.PathLike[str], tuple[str, ...], InputFile | None], InputFile]
+_FINDER: ContextVar[Finder | None] = ContextVar("finder", default=None)
 
 
 def shipped(*shelves: str) -> dict[str, Path]:
@@ -67,6 +71,21 @@ def read_input(source: FileLike, *shelves: str, beside: InputFile | None = None)
         return _within_limit(source)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give the name of a file, not a value of type {type(source).__name__}.")
+    return _within_limit((_FINDER.get() or find_input)(source, shelves, beside))
+
+
+@contextmanager
+def finding_by(finder: Finder) -> Iterator[None]:
+    """Within this, `read_input` asks the finder for every file that is given by name."""
+    token = _FINDER.set(finder)
+    try:
+        yield
+    finally:
+        _FINDER.reset(token)
+
+
+def find_input(source: str | os.PathLike[str], shelves: tuple[str, ...], beside: InputFile | None) -> InputFile:
+    """The usual way to find a file: among the uploads, on the disk, or in the library."""
     name = os.fspath(source)
     for other in beside.companions if beside else ():
         if beside and other.name == name.removeprefix("./"):

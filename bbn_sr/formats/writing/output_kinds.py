@@ -13,6 +13,7 @@ from bbn_sr.errors import InputError
 
 REPORT, WORKBOOK, NETWORK, EVENT = "a report", "a workbook of results", "a converted network", "a basic event"
 FAULT_TREE = "the fault tree of a system"
+DOSSIER = "a dossier"
 FEEDBACK = "an expert's feedback"
 CALIBRATED, CALIBRATED_MARK = "a calibrated network", "Calibrated by bbn-sr."  # its first comment
 WORKBOOK_MARK = "bbn-sr results"  # among the workbook's properties
@@ -39,7 +40,7 @@ _OWN_WORK = {
 def kind_of_output(data: bytes) -> str | None:
     """Words for the kind, such as "a report"; or None for a file that bbn-sr did not write."""
     if data.startswith(b"PK\x03\x04"):
-        return WORKBOOK if _has_workbook_mark(data) else None
+        return WORKBOOK if _has_workbook_mark(data) else DOSSIER if _is_dossier(data) else None
     text = _text(data)
     if sealed(text.rpartition("<!-- bbn-sr ")[0].encode()) == text.encode():
         return FAULT_TREE
@@ -73,6 +74,17 @@ def _has_workbook_mark(data: bytes) -> bool:
             return f">{WORKBOOK_MARK}<".encode() in properties.read(io.DEFAULT_BUFFER_SIZE)
     except Exception:  # a damaged archive raises many kinds of error
         return False
+
+
+def _is_dossier(data: bytes) -> bool:
+    """One to which somebody has added a file, or in which they have changed one, is their own work."""
+    from bbn_sr.formats.dossier.archive import sha256, unpack
+
+    try:
+        opened = unpack(data, "")
+    except InputError:
+        return False
+    return opened.manifest.files == {name: sha256(own) for name, own in opened.files.items()}
 
 
 def _tables_kind(text: str) -> str | None:

@@ -99,7 +99,7 @@ def _draw_tests(result: Assessment, figure: "Figure") -> None:
     own = other_plan(plan)
     longest = max(float(item.tests_needed or 0) for item in (plan, own or plan))
     most = max(1.4 * longest, -1.15 * math.log1p(-plan.confidence) / plan.goal, 5)
-    tests = most * np.linspace(0, 1, 60) ** 2  # the curve is steepest at its start
+    tests = most * np.linspace(0, 1, 100) ** 2  # the curve is steepest at its start
     axes = figure.subplots()
     curves = [(plan, result.pfd_distribution, "This assessment", style.MAIN, "-")]
     curves += [(own, result.own_sizes_distribution, "Independent fault sizes", style.PURPLE, "--")] * bool(own)  # type: ignore[list-item]

@@ -14,8 +14,8 @@ from bbn_sr.report.project_tables import evidence_table
 from bbn_sr.studies.stress import COUNTS, RATINGS, TESTS, TOGETHER, Stress, severity
 
 NOT_CHALLENGED = (
-    "The challenges are round figures to probe with, and no estimates. The experts' tables are not challenged here, "
-    "and nor is the independence of the phases, which can matter as much as any row."
+    "The challenges are round figures to probe with, and no estimates. None challenges the experts' tables, "
+    "nor the independence of the phases, which can matter as much as any of them."
 )
 _LEFT_OUT = {RATINGS: "the ratings", COUNTS: "all the counts", TESTS: "the tests"}
 _YARDSTICKS = {
@@ -77,7 +77,8 @@ def describe(result: Stress) -> Document:
     )
 
 
-def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
+def findings(result: Stress, cases: list[StressCase]) -> list[str]:
+    """Whether the goal holds, what decides that, and then what else stands out."""
     sentences = [_verdict(result, cases)]
     decisive = next((case for case in cases if case.name == result.decides), None)
     harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
@@ -101,11 +102,16 @@ def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
         )
     if together := result.assumptions.get(TOGETHER):
         sentences.append(f"With the challenges to {listing(result.together, 'and')} together, {_comes_to(together)}.")
+    if result.not_done:
+        sentences.append(f"There is no result for {listing(result.not_done, 'or')}, so these figures leave that open.")
+    return sentences
+
+
+def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
+    sentences = findings(result, cases)
     if (plan := result.base.plan) and (own := other_plan(plan)):
         plans = f"{show(needed_cell(plan))} as assessed, and {show(needed_cell(own))} with independent fault sizes"
         sentences.append(f"Further tests needed: {plans}. {WHY_TWO_PLANS}")
-    if result.not_done:
-        sentences.append(f"There is no result for {listing(result.not_done, 'or')}, so these figures leave that open.")
     return [*sentences, f"{NOT_CHALLENGED} {method_sentence(result.method)}"]
 
 

@@ -193,11 +193,12 @@ function fillDownloads() {
     ["report.html", "Report", "One HTML file that prints well"],
     ["advice.html", "Advice report", "What to improve or rate next, in full"],
     ["stress.html", "Stress report", "What the result rests on"],
+    ["dossier.zip", "Dossier", "For a reviewer: the argument, the results and every input"],
     ["results.xlsx", "Results, workbook", "The report's tables, with every digit"],
     ["event.xml", "PRA event, Open-PSA", "A basic event with its uncertainty"],
     ["event.csv", "PRA event, CSV", "For any other PRA program"],
   ].filter(([what]) => form.kind !== "query" || !/^(event|advice)/.test(what))
-    .filter(([what]) => form.kind === "assess" || what !== "stress.html");
+    .filter(([what]) => form.kind === "assess" || !/^(stress|dossier)/.test(what));
   const get = async (what) => {
     const asked = work, problems = await download("download", { work, what });
     if (problems && asked === work && result) view.showProblems(problems); // such as a bad name for the event

@@ -58,7 +58,8 @@ def test_the_pfd_curve_meets_the_goal_at_the_stated_confidence(result, drawn):
 
 def test_the_confidence_curves_reach_95_percent_at_the_tests_needed_and_at_the_classical_29956(result, drawn):
     [axes] = drawn["tests"].axes
-    assert np.interp(result.plan.tests_needed, *line(axes, "With").get_data()) == pytest.approx(0.95, abs=1e-4)
+    assert np.interp(result.plan.tests_needed, *line(axes, "This").get_data()) == pytest.approx(0.95, abs=1e-4)
+    assert np.interp(18_203, *line(axes, "Independent").get_data()) == pytest.approx(0.95, abs=2e-4)
     assert np.interp(29_956, *line(axes, "From tests alone").get_data()) == pytest.approx(0.95, abs=1e-4)
 
 

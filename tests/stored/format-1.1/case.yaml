@@ -1,0 +1,4 @@
+format: 1
+title: An illustrative case
+evidence: evidence.yaml
+previous: evidence.csv
