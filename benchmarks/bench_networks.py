@@ -56,7 +56,7 @@ def _pgmpy_marginals(engine, network, seen, names):
     return {name: engine.query([name], evidence, show_progress=False).values for name in names if name not in seen}
 
 
-def _pyagrum(network):
+def pyagrum_model(network):
     import pyagrum
 
     model = pyagrum.BayesNet()
@@ -66,6 +66,13 @@ def _pyagrum(network):
         for parent in reversed(node.parents):
             model.addArc(parent, node.id)
         model.cpt(node.id).fillWith(node.table.ravel().tolist())
+    return model
+
+
+def _pyagrum(network):
+    import pyagrum
+
+    model = pyagrum_model(network)
 
     def marginals(seen):
         engine = pyagrum.LazyPropagation(model)

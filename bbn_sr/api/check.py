@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from bbn_sr.elicitation.cases import learn
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.errors import InputError, PlacedDict, listing, located
@@ -13,6 +14,7 @@ from bbn_sr.formats.answers.question_list import read_question_list
 from bbn_sr.formats.answers.reader import load_panel
 from bbn_sr.formats.catalogue import CheckedFile
 from bbn_sr.formats.data import failures as failure_data
+from bbn_sr.formats.data.cases import holds_cases, load_cases
 from bbn_sr.formats.data.experience import read_experience
 from bbn_sr.formats.data.orcas import read_case
 from bbn_sr.formats.data.portfolio import load_portfolio
@@ -70,14 +72,14 @@ def check(
     Tables, evidence, answers and reference data are checked against `model`, with `tables` laid over it.
     """
     request = _Request(read_input(file), model, several(tables))
-    kind = _kind(request.file)
+    kind = _kind(request.file, model)
     with located(request.file.name):
         summary, warnings, files = _CHECKS[kind](request)
     record = provenance(["check", file], {"model": model, "tables": request.tables}, [request.file, *files])
     return CheckedFile(file=request.file.name, kind=kind, summary=summary, warnings=(*warnings,), provenance=record)
 
 
-def _kind(file: InputFile) -> str:
+def _kind(file: InputFile, model: FileLike | None = None) -> str:
     if file.suffix in (*foreign.SUFFIXES, *foreign.NOT_READ):
         return "network"
     if file.suffix in excalibur.SUFFIXES:
@@ -97,6 +99,8 @@ def _kind(file: InputFile) -> str:
         with suppress(NoHeader):  # of a model whose size has another name
             read_tables(replace(file), ("project",))
             return "portfolio"
+        if model is not None and holds_cases(replace(file), load_model(model, complete=False).network):
+            return "cases"
         raise InputError(
             f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
             f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
@@ -104,6 +108,13 @@ def _kind(file: InputFile) -> str:
         ) from None
     kind = next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
     return "answers" if kind == "questions" and "expert" in columns else kind
+
+
+def _cases(request: _Request) -> _Finding:
+    loaded = load_model(request.model, request.tables)
+    cases = load_cases(request.file, loaded.network)
+    found = learn(loaded.network, cases, prior_weight=None, only_check=True)
+    return f"Cases: {found.cases:,}. Nodes recorded: {len(cases.states):,}.", found.warnings, loaded.files
 
 
 def _network(request: _Request) -> _Finding:
@@ -227,6 +238,7 @@ _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "reference data": _reference,
     "experience": _experience,
     "portfolio": _portfolio,
+    "cases": _cases,
     "ORCAS": _orcas,
     "system": _system,
     "case": _case,

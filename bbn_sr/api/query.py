@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from bbn_sr.engine.model.evidence import no_such_node
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.query import Query, query_network
-from bbn_sr.errors import InputError, Problems, quote, suggest
+from bbn_sr.errors import InputError, Problems
 from bbn_sr.formats.evidence.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.networks.loading import several
@@ -27,6 +28,8 @@ def query(
     seed: int = DEFAULT_SEED,
     engine: str = ENGINES[0],
     method: str = AUTO,
+    explain: bool = False,
+    influence: str | None = None,
 ) -> Query:
     """The posterior of a network's nodes, the probability of the evidence, and the spread from uncertain tables.
 
@@ -34,6 +37,9 @@ def query(
     state, likelihood weights by state, or a number; or it lists "NODE=VALUE". It replaces what an `evidence` file says
     of the same nodes. `node` names the nodes or groups wanted, by default all. Left at None, `draws` is 100,000 for
     quantities and counts, and 10,000 for the tables. `method` is that of `assess`.
+
+    `explain` adds the most probable combination of the wanted nodes' states. `influence` names a node, and ranks the
+    others by how much observing them would tell about it.
 
     >>> result = query("sdlc", observe={"design.vv.hazard_analysis": "Low"}, node="design.vv.quality", engine="numpy")
     >>> list(result.nodes["design.vv.quality"].probabilities)
@@ -45,12 +51,19 @@ def query(
     if project.tests:
         message = "query takes no test results. Use assess, whose --json and --xlsx have every node's posterior."
         raise InputError(message, project.file, "tests.demands")
-    result = query_network(project.network, project.evidence, settings, _wanted(project.network, names))
+    wanted, target = _wanted(project.network, names), None if influence is None else _target(project.network, influence)
+    result = query_network(project.network, project.evidence, settings, wanted, explain=explain, influence=target)
     given = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
-    options = {**given, "node": names, "tables": tables, **vars(settings)}
+    options = {**given, "node": names, "explain": explain, "influence": influence, "tables": tables, **vars(settings)}
     record = network_provenance(["query", network], options, case.files, settings, result.method, result.draws_made)
     warnings = project_warnings(project, [*case.warnings, *result.warnings])
     return replace(result, warnings=warnings, provenance=record, evidence_notes=project.notes)
+
+
+def _target(network: Network, name: object) -> str:
+    if found := find_node(node_finder(network), str(name)):
+        return found
+    raise InputError(no_such_node(network, str(name)), "influence", "influence")
 
 
 def _wanted(network: Network, names: list[str]) -> list[str]:
@@ -61,7 +74,6 @@ def _wanted(network: Network, names: list[str]) -> list[str]:
         elif name in network.groups:
             wanted += [member for member in network.nodes if name in network.groups_of(member)]
         else:
-            hint = suggest(name, [*network.nodes, *network.groups])
-            problems.add("node", f"{quote(name)} is not a node of the network {network.name}.{hint}")
+            problems.add("node", no_such_node(network, name, others=network.groups))
     problems.check()
     return wanted if names else list(network.nodes)

@@ -4,11 +4,15 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 
+from bbn_sr.elicitation.cases import CaseUpdate, learn
 from bbn_sr.elicitation.updating import Update, Updated, update_network
 from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import known_entries
-from bbn_sr.errors import InputError, listing
+from bbn_sr.errors import InputError, listing, quote
+from bbn_sr.formats.data.cases import load_cases
 from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file, read_tables_file
@@ -24,6 +28,8 @@ def update(
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
     output: str | os.PathLike[str] | None = None,
+    cases: bool = False,
+    prior_weight: float | None = None,
 ) -> Update:
     """Update defect densities and detection probabilities with handbook data and projects' anomaly reports.
 
@@ -32,6 +38,9 @@ def update(
     of `tables` too, so it can be used alone. An entry that holds a source already is skipped; if all do, the update is
     refused.
 
+    With `cases`, `reference` is a table of cases, with a column for each node, and the discrete tables are updated.
+    `prior_weight` is the number of cases that each of their rows is worth. Rows of plain numbers need it.
+
     >>> entry = update("illustrative-reference").questions["design.defect_density/High"]
     >>> entry.after.sd < entry.before.sd
     True
@@ -39,16 +48,51 @@ def update(
     tables = several(tables)
     overlays = [read_input(source) for source in tables]
     loaded = load_model(model, overlays)
-    data = load_reference(reference, loaded.network)
-    options = {"model": model, "tables": tables, "output": output}
-    record = provenance(["update", reference], options, [*data.files, *loaded.files])
-    target = None if output is None else output_path(output, (".yaml", ".yml"), record.paths)
-    updated = update_network(loaded.network, data.reference)
+    _check_weight(prior_weight, cases)
+    network = loaded.network
+    result, entries, files = _from_cases(reference, network, prior_weight) if cases else _from_data(reference, network)
+    options = {"cases": cases, "prior_weight": prior_weight, "model": model, "tables": tables, "output": output}
+    record = provenance(["update", reference], options, [*files, *loaded.files])
+    if output is not None:
+        target = output_path(output, (".yaml", ".yml"), record.paths)
+        write_output(target, dump_tables_file(_tables_file(result, entries, overlays, record)), record.paths)
+    return replace(result, output=None if output is None else os.fspath(output), provenance=record)
+
+
+_Outcome = tuple[Update, Mapping[str, Entry], Sequence[InputFile]]  # with the entries that changed, and the files read
+
+
+def _check_weight(weight: object, cases: bool) -> None:
+    if weight is None:
+        return
+    if not cases:
+        raise InputError("--prior-weight is for a table of cases. Add --cases, or leave it out.", "prior_weight")
+    if isinstance(weight, bool) or not isinstance(weight, Real) or not 0 < float(weight) <= 1e15:
+        raise InputError(f"{quote(weight)} must be a number of cases, above 0 and at most 1e15.", "prior_weight")
+
+
+def _from_data(reference: FileLike, network: Network) -> _Outcome:
+    data = load_reference(reference, network)
+    updated = update_network(network, data.reference)
     if not updated.entries:
         raise InputError(_nothing_to_update(updated), data.files[0].name)
-    if target:
-        write_output(target, dump_tables_file(_tables_file(updated, overlays, record)), record.paths)
-    return replace(updated.result(), output=None if output is None else os.fspath(output), provenance=record)
+    return updated.result(), updated.entries, data.files
+
+
+def _from_cases(source: FileLike, network: Network, prior_weight: float | None) -> _Outcome:
+    file = read_input(source)
+    result = learn(network, load_cases(file, network), prior_weight)
+    if result.entries:
+        return result, result.entries, [file]
+    if result.skipped:
+        raise InputError(
+            f"The tables already hold these cases, or others named {file.stem}, and no source is counted twice. If the "
+            "file has grown, update the tables from before it. If all its cases are new, give it a new name.",
+            file.name,
+        )
+    why = listing((f"{name} ({why})" for name, why in result.not_learned.items()), "and", 5)
+    reasons = ["The rows that the cases reach are certain."] * bool(result.nodes) + [f"Not learned: {why}."] * bool(why)
+    raise InputError(" ".join(["No entry can be updated.", *reasons, *file.ledger.warnings()]), file.name)
 
 
 def _nothing_to_update(updated: Updated) -> str:
@@ -61,21 +105,23 @@ def _nothing_to_update(updated: Updated) -> str:
     )
 
 
-def _tables_file(updated: Updated, overlays: Sequence[InputFile], record: Provenance) -> TablesFile:
+def _tables_file(
+    result: Update, changed: Mapping[str, Entry], overlays: Sequence[InputFile], record: Provenance
+) -> TablesFile:
     earlier = {file.name: read_tables_file(file) for file in overlays}
     entries: dict[str, Entry] = {}
     for file in overlays:
-        entries |= known_entries(updated.network, read_tables_file(file).entries)
-    entries |= updated.entries
+        entries |= known_entries(result.network_used, read_tables_file(file).entries)
+    entries |= changed
     histories = {
         name: {key: value for key in ("title", "source", "about") if (value := getattr(file, key))}
         for name, file in earlier.items()
     }
-    about = {"model": updated.network.name, "command": record.command, "inputs": record.inputs}
+    about = {"model": result.model, "command": record.command, "inputs": record.inputs}
     return TablesFile(
-        {name: entries[name] for name in updated.network.questions if name in entries},
-        title="Tables updated with reference data",
-        source=f"Conjugate updates with {listing((source.id for source in updated.reference.sources), 'and')}.",
+        {name: entries[name] for name in result.network_used.questions if name in entries},
+        title=f"Tables updated with {'cases' if isinstance(result, CaseUpdate) else 'reference data'}",
+        source=f"Conjugate updates with {listing(result.sources, 'and')}.",
         notice=_shared_notice(entries),
         about=about | ({"earlier": histories} if histories else {}),
     )

@@ -13,7 +13,7 @@ from bbn_sr.elicitation.fitting import Method, QuestionFit, fit_questions
 from bbn_sr.elicitation.questions import asked, row_of, takes_percentiles
 from bbn_sr.elicitation.weights import Weighting
 from bbn_sr.engine.model.entries import Entry
-from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.model.network import GateNode, Network
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.results import HIDDEN, OPTIONAL, Result
@@ -215,6 +215,8 @@ def _lacks_value(network: Network, question: str) -> bool:
     node = network.nodes[network.questions[question].node]
     if question in network.entries or network.questions[question].kind == "band":
         return False
+    if isinstance(node, GateNode):
+        return bool(np.isnan(node.strengths[question]))
     return not hasattr(node, "table") or bool(np.isnan(node.table).any())
 
 

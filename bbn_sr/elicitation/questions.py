@@ -1,6 +1,7 @@
 """Which of a network's questions are put to experts, and in what words."""
 
-from bbn_sr.engine.model.network import BandNode, Network, Question, RankedNode
+from bbn_sr.engine.model.network import BandNode, GateNode, Network, Question, RankedNode
+from bbn_sr.errors import listing
 
 _DEFAULT_UNITS = {"weight": "relative weight", "variance": "variance on a scale from 0 to 1"}
 
@@ -50,6 +51,18 @@ def wording(network: Network, question: Question) -> str:
             scale = f"Give its weight when it is the {end}: at 3, it counts three times as much as another part."
         beside = f", beside {others}? {scale}"
         text = f"How much weight has {name(question.state or '')} in deciding {name(node.id)}{beside}"
+    elif isinstance(node, GateNode):
+        if cause := node.causes.get(question.id):
+            parent = node.parents[cause[0]]
+            text = (
+                f"Suppose that {name(parent)} is {network.states(parent)[cause[1]]}. What is the probability that this "
+                f'alone, with no other cause at work, brings {name(node.id)} to "{node.states[0]}"?'
+            )
+        else:
+            others = listing(map(name, node.parents), most=6)
+            text = (
+                f'What is the probability that {name(node.id)} is "{node.states[0]}" for a reason other than {others}?'
+            )
     elif question.kind == "variance":
         basis = name(node.parents[0]) if len(node.parents) == 1 else "what its parts imply"
         text = (

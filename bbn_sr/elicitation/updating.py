@@ -132,7 +132,7 @@ class Updated:
         """The entry as a member of `family`; or None, with the reason recorded, if the source must leave it alone."""
         entry = self.network.entries[question]
         names = {source_key(source.id), source_key(getattr(source, "name", ""))} - {""}
-        if not names.isdisjoint(map(source_key, entry.sources)) or source.digest in _digests(entry).values():
+        if not names.isdisjoint(map(source_key, entry.sources)) or source.digest in digests_in(entry).values():
             reason = "counted"
         elif prior := matched(self._current(question), family):
             return prior
@@ -150,7 +150,7 @@ class Updated:
             distribution=distribution,
             sources=(*entry.sources, source.id),
             notice="\n\n".join(filter(None, notices)),
-            about={**entry.about, "updates": _digests(entry) | {source.id: source.digest}},
+            about={**entry.about, "updates": digests_in(entry) | {source.id: source.digest}},
         )
 
     def _observe_density(self, question: str, source: Source, observed: float) -> None:
@@ -292,7 +292,7 @@ def update_network(network: Network, reference: Reference) -> Updated:
     return updated
 
 
-def _digests(entry: Entry) -> dict[str, str]:
+def digests_in(entry: Entry) -> dict[str, str]:
     """The digest of each source that `update` added to the entry and that it still lists."""
     known = entry.about.get("updates")
     return {name: known[name] for name in entry.sources if known.get(name)} if isinstance(known, Mapping) else {}

@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from bbn_sr.engine.inference import infer
+from bbn_sr.engine.inquiry import Explanation, Influence, Inquiry
 from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.model.tables import check_complete
 from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.engine.spread.intervals import SPREAD_DRAWS, Spread, table_spread
-from bbn_sr.results import HIDDEN, Probabilities, Quantity, Record, Result
+from bbn_sr.errors import InputError, listing
+from bbn_sr.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result
 
 _LOG_RANGE = 700  # of a float
 
@@ -27,7 +30,13 @@ class EvidenceSummary(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Query(Result):
-    """The posterior of each node that was asked for. `spread` is None where no uncertain entry bears on them."""
+    """The posterior of each node that was asked for. `spread` is None where no uncertain entry bears on them.
+
+    `explanation` and `influence` are there if they were asked for. `influence_on` is the node that the latter is about.
+
+    Not in the JSON: `network_used` is the whole network with its tables, `draws_made` counts the Monte Carlo draws (0
+    if there were none), and `evidence_notes` has the evidence file's notes, by item.
+    """
 
     view = "query"
 
@@ -36,11 +45,12 @@ class Query(Result):
     evidence: EvidenceSummary
     nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
     spread: Spread | None = field(repr=False)
+    explanation: Explanation | None = field(default=None, metadata=OPTIONAL)
+    influence: tuple[Influence, ...] | None = field(default=None, metadata=OPTIONAL, repr=False)
+    influence_on: str | None = field(default=None, metadata=OPTIONAL)
     network_used: Network = field(metadata=HIDDEN, repr=False, compare=False)
     draws_made: int = field(metadata=HIDDEN, repr=False)
-    evidence_notes: Mapping[str, str] = field(
-        default_factory=dict, metadata=HIDDEN, repr=False
-    )  # on the evidence, by item
+    evidence_notes: Mapping[str, str] = field(default_factory=dict, metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:
         """A row for each state, and one for each node that is a number."""
@@ -57,10 +67,27 @@ class Query(Result):
         return rows
 
 
-def query_network(network: Network, evidence: Evidence, settings: Settings, wanted: Collection[str]) -> Query:
-    # What lies below both the question and the evidence changes nothing, so it need not have its inputs.
-    relevant = network.with_ancestors([*wanted, *evidence.values])
-    used = replace(network, nodes={name: node for name, node in network.nodes.items() if name in relevant})
+def query_network(
+    network: Network,
+    evidence: Evidence,
+    settings: Settings,
+    wanted: Collection[str],
+    *,
+    explain: bool = False,
+    influence: str | None = None,
+) -> Query:
+    """The explanation is over the `wanted` nodes that have states. The ranking is of all that do."""
+    explanation, ranking, drawn = None, None, []
+    if explain:  # these come first, so that a refusal comes at once
+        inquiry = _inquiry(network, evidence, settings, wanted)
+        explanation, drawn = inquiry.explanation(), inquiry.drawn
+    if influence is not None:
+        if not network.states(influence):
+            raise InputError(f"{influence} is a number. Name a node that has states.", "influence", "influence")
+        inquiry = _inquiry(network, evidence, settings, network.nodes)
+        ranking, drawn = inquiry.influence(influence), inquiry.drawn
+    left_out = [f"The explanation and the ranking leave out {listing(drawn, 'and', 5)}: such a band can only be drawn."]
+    used = network.above([*wanted, *evidence.values])
     posterior = infer(used, evidence, settings, wanted=wanted)
     spread, warnings = table_spread(used, evidence, wanted, draws=settings.draws or SPREAD_DRAWS, seed=settings.seed)
     return Query(
@@ -69,10 +96,22 @@ def query_network(network: Network, evidence: Evidence, settings: Settings, want
         evidence=_summary(evidence, posterior),
         nodes=dict(posterior.nodes),
         spread=spread,
-        warnings=(*posterior.warnings, *warnings),
+        explanation=explanation,
+        influence=ranking,
+        influence_on=influence,
+        warnings=(*posterior.warnings, *warnings, *left_out * bool(drawn)),
         network_used=network,
         draws_made=posterior.draws,
     )
+
+
+def _inquiry(network: Network, evidence: Evidence, settings: Settings, names: Collection[str]) -> Inquiry:
+    if not (among := [name for name in names if network.states(name)]):
+        raise InputError(
+            f"An explanation is of nodes with states, and {listing(names, 'and', 3)} have none.", "explain"
+        )
+    check_complete(network.above([*among, *evidence.values]))
+    return Inquiry(network, evidence, among, settings.method)
 
 
 def _summary(evidence: Evidence, posterior: Posterior) -> EvidenceSummary:

@@ -23,6 +23,13 @@ def command(
     evidence: Annotated[
         str | None, Option("--evidence", metavar="FILE", help="Observations from an evidence file or shipped example.")
     ] = None,
+    explain: Annotated[
+        bool, Option("--explain", help="The most probable combination of states: of all nodes, or of those of --node.")
+    ] = False,
+    influence: Annotated[
+        str | None,
+        Option("--influence", metavar="NODE", help="Rank the other nodes by what they would tell about NODE."),
+    ] = None,
     tables: options.Tables = None,
     draws: Annotated[
         int | None,
@@ -50,5 +57,7 @@ def command(
         seed=seed,
         engine=engine,
         method=method,
+        explain=explain,
+        influence=influence,
     )
     finish(result, as_json, report, xlsx)

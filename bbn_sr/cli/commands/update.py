@@ -17,15 +17,23 @@ def command(
         str | None,
         Option("--output", "-o", metavar="FILE.yaml", help="The tables file to write. It includes those of --tables."),
     ] = None,
+    cases: Annotated[
+        bool, Option("--cases", help="REFERENCE is a table of cases, a column for each node. Updates discrete tables.")
+    ] = False,
+    prior_weight: Annotated[
+        float | None,
+        Option("--prior-weight", metavar="W", help="With --cases: how many cases each row of the tables is worth."),
+    ] = None,
     model: options.Model = None,
     tables: options.Tables = None,
     report: options.Report = None,
     xlsx: options.Xlsx = None,
     as_json: options.Json = False,
 ) -> None:
-    """Update defect densities and detection probabilities with handbook data and anomaly reports."""
+    """Update the tables with handbook data and anomaly reports, or with a table of cases."""
     from bbn_sr.api.output import check_outputs
     from bbn_sr.api.update import update
 
     check_outputs(report=report, xlsx=xlsx)
-    finish(update(reference, model=model, tables=tables, output=output), as_json, report, xlsx)
+    result = update(reference, model=model, tables=tables, output=output, cases=cases, prior_weight=prior_weight)
+    finish(result, as_json, report, xlsx)

@@ -10,7 +10,8 @@ import numpy as np
 from bbn_sr.engine.discrete.elimination import Factor
 from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import Evidence, root_distribution
-from bbn_sr.engine.model.network import BandNode, DiscreteNode, Network, QuantityNode, StateNode
+from bbn_sr.engine.model.gates import link_table
+from bbn_sr.engine.model.network import BandNode, DiscreteNode, GateNode, Network, QuantityNode, StateNode
 from bbn_sr.errors import InputError
 
 
@@ -18,7 +19,7 @@ class Impossible(InputError):
     """The evidence on the discrete nodes has probability 0."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Component:
     """Unobserved nodes that depend on one another, and on no other unobserved node.
 
@@ -41,6 +42,29 @@ class Component:
             needed |= new
             waiting += new
         return Component({name: table for name, table in self.tables.items() if name in needed}, self.likelihoods)
+
+
+@dataclass(frozen=True)
+class Link:
+    """One link of a gate's chain: its state if it had no causes after the one at `index`. The last is the gate."""
+
+    gate: GateNode
+    index: int
+
+    @property
+    def name(self) -> str:
+        # No id holds such spaces, and a message may show the name.
+        last = self.index == len(self.gate.parents) - 1
+        return self.gate.id if last else f"{self.gate.id}\u00a0(cause\u00a0{self.index + 1})"
+
+    @property
+    def scope(self) -> tuple[str, ...]:
+        before = [Link(self.gate, self.index - 1).name] if self.index else []
+        return (*before, self.gate.parents[self.index], self.name)
+
+    @property
+    def table(self) -> Array:
+        return link_table(self.gate.effects[self.index][None], None if self.index else self.gate.leak[None])[0]
 
 
 def exact_bands(network: Network, evidence: Evidence) -> dict[str, Distribution]:
@@ -67,7 +91,8 @@ def band_levels(band: BandNode, distribution: Distribution) -> Array:
 class DiscretePart:
     """The discrete nodes of a network under evidence, split into independent components.
 
-    `known` holds the state of each node that is certain, and `components` the rest.
+    `known` holds the state of each node that is certain, and `components` the rest. These also hold the `links` of the
+    gates, which are no nodes of the network. `certain` is `known` with the links that are certain too.
 
     `tables` may give some nodes a batch of tables in place of their own.
     """
@@ -75,6 +100,9 @@ class DiscretePart:
     def __init__(self, network: Network, evidence: Evidence, tables: Mapping[str, Array] | None = None) -> None:
         self.network, self.evidence = network, evidence
         self.bands = exact_bands(network, evidence)
+        gates = [node for node in network.nodes.values() if isinstance(node, GateNode)]
+        links = (Link(gate, index) for gate in gates for index in range(len(gate.parents)))
+        self.links = {link.name: link for link in links}
         own = {name: table[None] for name, table in self._tables()} | dict(tables or {})
         self.known = {
             name: network.states(name).index(state)
@@ -84,13 +112,16 @@ class DiscretePart:
         for name in self.bands.keys() - self.known.keys():
             if own[name].max() == 1:
                 self.known[name] = int(own[name].argmax())
+        # A gate in its last state shows that no cause has acted, which leaves the causes independent.
+        quiet = {gate.id: last for gate in gates if self.known.get(gate.id) == (last := len(gate.states) - 1)}
+        self.certain = self.known | {name: quiet[k.gate.id] for name, k in self.links.items() if k.gate.id in quiet}
         with np.errstate(divide="ignore"):
             factors = {name: self._sliced(name, table) for name, table in own.items()}
-            likelihoods = [(name, factors.pop(name)) for name in own if name in self.known]
+            likelihoods = [(name, factors.pop(name)) for name in own if name in self.certain]
             likelihoods += [
                 (name, self._weights(name)) for name in own if isinstance(evidence.values.get(name), Mapping)
             ]
-        self.components = _components(factors, likelihoods)
+        self.components = components_of(factors, likelihoods)
 
     def _tables(self) -> Iterable[tuple[str, Array]]:
         for node in self.network.nodes.values():
@@ -104,12 +135,24 @@ class DiscretePart:
                             "discrete node's band must be the only band of a quantity that has no parents.",
                             node.place,
                         )
-                yield node.id, node.table
+                if not isinstance(node, GateNode):
+                    yield node.id, node.table
+        for name, link in self.links.items():
+            yield name, link.table
+
+    def node_of(self, name: str) -> str:
+        """The node that a factor belongs to."""
+        return self.links[name].gate.id if name in self.links else name
 
     def _sliced(self, name: str, table: Array) -> Factor:
-        scope = (name,) if name in self.bands else (*self.network.nodes[name].parents, name)
-        index = tuple(self.known.get(other, slice(None)) for other in scope)
-        return Factor(tuple(other for other in scope if other not in self.known), np.log(table[:, *index]))
+        if name in self.links:
+            scope = self.links[name].scope
+        else:
+            scope = (name,) if name in self.bands else (*self.network.nodes[name].parents, name)
+        if self.certain.keys().isdisjoint(scope):
+            return Factor(scope, np.log(table))
+        index = tuple(self.certain.get(other, slice(None)) for other in scope)
+        return Factor(tuple(other for other in scope if other not in self.certain), np.log(table[:, *index]))
 
     def _weights(self, name: str) -> Factor:
         weights = likelihood_weights(self.network.nodes[name], self.evidence)
@@ -124,8 +167,8 @@ class DiscretePart:
             return
         # Those that rule a state out, and whatever was observed just above them.
         blamed = [name for name, factor in component.likelihoods if np.isneginf(factor.log).any()]
-        blamed = blamed or [name for name, _ in component.likelihoods]
-        above = self.network.with_ancestors([*blamed, *component.tables])
+        blamed = list(dict.fromkeys(map(self.node_of, blamed or [name for name, _ in component.likelihoods])))
+        above = self.network.with_ancestors([*blamed, *map(self.node_of, component.tables)])
         names = [name for name in self.evidence.values if name in above and name not in blamed] + blamed
         error = self.evidence.error(names, "The evidence is impossible: the network gives probability 0 to {}.")
         raise Impossible(error.problems)
@@ -139,7 +182,7 @@ def likelihood_weights(node: object, evidence: Evidence) -> Array:
     return np.array([weights.get(state, 0.0) for state in node.states], float)
 
 
-def _components(tables: Mapping[str, Factor], likelihoods: list[tuple[str, Factor]]) -> list[Component]:
+def components_of(tables: Mapping[str, Factor], likelihoods: list[tuple[str, Factor]]) -> list[Component]:
     sets = nx.utils.UnionFind(tables)
     for factor in (*tables.values(), *(factor for _, factor in likelihoods)):
         if len(factor.scope) > 1:

@@ -67,7 +67,7 @@ def solve(
                 f"joint table is over the limit of {FACTOR_CELLS:,} cells."
             )
         more = [("", factor) for factor in extra if factor.scope[0] in component.tables]
-        names = [name for name in component.tables if wanted is None or name in wanted]
+        names = [name for name in component.tables if name in (network.nodes if wanted is None else wanted)]
         whole = Component(component.tables, [*component.likelihoods, *more])
         for index, piece in enumerate(_pieces(part, whole, names, together)):
             # This runs for pgmpy too, which checks neither the size of its factors nor that the evidence is possible.

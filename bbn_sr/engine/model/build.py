@@ -9,7 +9,7 @@ from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.engine.model.schema import NetworkSchema
 from bbn_sr.engine.model.structure import build_structure
 from bbn_sr.engine.model.tables import known_entries, with_entries
-from bbn_sr.engine.model.templates import Expansion, InlineTable, merge_files
+from bbn_sr.engine.model.templates import Expansion, InlineGate, InlineTable, merge_files
 from bbn_sr.errors import InputError, Problems, listing, place_of
 from bbn_sr.validation import validate
 
@@ -36,14 +36,12 @@ def build_network(layers: Sequence[Layer], name: str) -> Network:
     problems = Problems()
     inline: list[dict[str, Entry]] = [{} for _ in layers]
     for node_id, definition in expansion.definitions.items():
-        if isinstance(table := definition.data.get("table"), InlineTable):
-            place = place_of(definition.data, "table")
-            with problems.at(place):
-                for question, data, where in _cells(network, node_id, node_id, table.data, place):
-                    with problems.at(f"{where}, {question}"):
-                        if question in inline[table.layer]:
-                            raise InputError("This entry is given twice. Keep one.")
-                        inline[table.layer][question] = parse_entry(data, where)
+        with problems.at(place_of(definition.data, "table")):
+            for number, question, data, where in _written(network, node_id, definition.data):
+                with problems.at(f"{where}, {question}"):
+                    if question in inline[number]:
+                        raise InputError("This entry is given twice. Keep one.")
+                    inline[number][question] = parse_entry(data, where)
     entries: dict[str, Entry] = {}
     for layer, own in zip(layers, inline, strict=True):
         for given in (own, layer.entries):
@@ -51,6 +49,20 @@ def build_network(layers: Sequence[Layer], name: str) -> Network:
                 entries |= known_entries(network, given, lenient=layer.inherited)
     problems.check()
     return with_entries(network, entries)
+
+
+def _written(network: Network, node_id: str, data: Mapping[str, Any]) -> Iterator[tuple[int, str, Any, str]]:
+    """The layer, question, content and place of each entry that stands in a node. A gate's may be left blank."""
+    if isinstance(gate := data.get("noisy_or"), InlineGate):
+        if gate.get("leak") is not None:
+            yield gate.layer, question_id(node_id, "leak"), gate["leak"], place_of(gate, "leak")
+        for parent, listed in zip(network.nodes[node_id].parents, gate["causes"].values(), strict=True):
+            for state, cell in listed.items() if isinstance(listed, Mapping) else ():
+                if cell is not None:
+                    yield gate.layer, question_id(node_id, "cause", parent, state), cell, place_of(listed, state)
+    if isinstance(table := data.get("table"), InlineTable):
+        for question, cell, place in _cells(network, node_id, node_id, table.data, place_of(data, "table")):
+            yield table.layer, question, cell, place
 
 
 def _cells(network: Network, node_id: str, key: str, data: Any, place: str) -> Iterator[tuple[str, Any, str]]:

@@ -7,9 +7,12 @@ from typing import Any
 
 from bbn_sr.engine.model.distributions import Constant, Distribution
 from bbn_sr.engine.model.entries import confine, parse_distribution
+from bbn_sr.engine.model.intervals import edges_of, state_holding
 from bbn_sr.engine.model.network import FormulaNode, Network, Node, QuantityNode, StateNode
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.values import DecimalMark, clean_text, fold, is_missing, parse_count, parse_number
+
+_LABEL_LENGTH = 24
 
 # A state; likelihood weights by state; a number; or a distribution in place of a root quantity's own.
 Value = str | Mapping[str, float] | float | Distribution
@@ -103,7 +106,7 @@ class _Names:
         if not self.folded:
             for name in self.network.nodes:
                 self.folded.setdefault(fold(name), []).append(name)
-        matches = self.folded.get(fold(text), [])
+        matches = self.folded.get(fold(text)) or self.network.by_display_name.get(fold(text), ())
         return matches[0] if len(matches) == 1 else None
 
     def split(self, item: Observation) -> tuple[str, str] | None:
@@ -118,18 +121,25 @@ class _Names:
             inside = [name for name in self.network.nodes if fold(name).startswith(fold(item.name) + ".")]
             raise InputError(f"{quote(item.name)} is a group. Name a node in it, such as {listing(inside[:1])}.")
         self.hints -= 1
-        hint = suggest(item.name, self.network.nodes) if self.hints > 0 else ""
-        raise InputError(f"{quote(item.name)} is not a node of the network {self.network.name}.{hint}")
+        raise InputError(no_such_node(self.network, item.name, hint=self.hints > 0))
+
+
+def no_such_node(network: Network, text: str, *, hint: bool = True, others: Iterable[str] = ()) -> str:
+    """The message for a name that finds no one node. `others` are further names to suggest."""
+    if sharing := network.by_display_name.get(fold(text)):
+        return f"{quote(text)} is the name of several nodes. Use the id: {listing(sharing)}."
+    names = [*network.nodes, *others, *filter(None, map(network.display_name, network.nodes))] if hint else []
+    return f"{quote(text)} is not a node of the network {network.name}.{suggest(text, names)}"
 
 
 def _value(network: Network, node: Node, parts: Mapping[str, Observation]) -> Value | None:
     whole = parts.get("")
-    if whole and isinstance(node, StateNode) and (state := _exact_state(node, whole.value)):
+    if whole and isinstance(node, StateNode) and (state := named_state(node, whole.value)):
         value: Value = state  # before the test for blanks, since a state may be called "unknown"
     elif whole and (is_missing(whole.value) or whole.value == {}):
         return None
     elif isinstance(node, StateNode):
-        value = _state(node, whole.value) if whole else _weights(node, parts)
+        value = _state(node, whole.value, whole.mark) if whole else _weights(node, parts)
     else:
         value = _number(network, node, whole) if whole else _distribution(node, parts)
     if node.refuse_evidence:
@@ -137,17 +147,26 @@ def _value(network: Network, node: Node, parts: Mapping[str, Observation]) -> Va
     return value
 
 
-def _exact_state(node: StateNode, value: Any) -> str | None:
+def named_state(node: StateNode, value: Any) -> str | None:
+    """The one state that has this name, or else this meaning."""
     if isinstance(value, list | dict):
         return None
     if value in node.states:
         return value
     matches = [state for state in node.states if fold(state) == fold(value)]
+    matches = matches or [state for state, meaning in node.meanings.items() if fold(meaning) == fold(value)]
     return matches[0] if len(matches) == 1 else None
 
 
-def _state(node: StateNode, value: Any) -> str:
-    if state := _exact_state(node, value):
+def state_label(node: StateNode, state: str) -> str:
+    """A state with its meaning, where that is an interval or as short as a label."""
+    meaning = node.meanings.get(state, "")
+    is_news = fold(meaning) not in ("", fold(state), fold(state.replace(" - ", " to ")))
+    return f"{state} ({meaning})" if is_news and (len(meaning) <= _LABEL_LENGTH or edges_of(node)) else state
+
+
+def _state(node: StateNode, value: Any, mark: DecimalMark = "unstated") -> str:
+    if state := named_state(node, value) or state_holding(node, value, mark):
         return state
     text = "" if isinstance(value, list | dict) else fold(value)
     initials = [state for state in node.states if len(text) == 1 and text.isalpha() and fold(state).startswith(text)]
@@ -158,9 +177,8 @@ def _state(node: StateNode, value: Any) -> str:
     hint = (
         " Numbers are refused, because tools disagree on their direction." if numbered else suggest(text, node.states)
     )
-    raise InputError(
-        f"{quote(value)} is not a {noun} of {node.id}. Use {listing(node.states)}, or leave it blank.{hint}"
-    )
+    shown = [state_label(node, state) for state in node.states] if edges_of(node) else node.states
+    raise InputError(f"{quote(value)} is not a {noun} of {node.id}. Use {listing(shown)}, or leave it blank.{hint}")
 
 
 def _weights(node: StateNode, parts: Mapping[str, Observation]) -> Value:

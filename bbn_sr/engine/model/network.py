@@ -1,7 +1,8 @@
 """A network that is ready for inference: its nodes with their numbers, and its graph."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -12,8 +13,10 @@ import numpy as np
 from bbn_sr.engine.model.distributions import SUPPORTS, Array, Distribution
 from bbn_sr.engine.model.entries import Entry, question_id
 from bbn_sr.engine.model.expressions import Expression
+from bbn_sr.engine.model.gates import full_table
 from bbn_sr.errors import InputError, listing, quote, suggest
-from bbn_sr.limits import ENTRIES, NODES
+from bbn_sr.limits import ENTRIES, FACTOR_CELLS, NODES
+from bbn_sr.values import fold
 
 ROLES = ("size", "quality", "rating", "density", "detection", "introduced", "found", "remaining")
 
@@ -55,6 +58,55 @@ class DiscreteNode(StateNode):
 
     table: Array
     uncertain: Mapping[tuple[int, ...], Distribution] = field(default_factory=dict)
+
+    @property
+    def cells(self) -> int:
+        """The size of the full table."""
+        return int(self.table.size)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GateNode(DiscreteNode):
+    """A noisy-OR node or, with more than two states, a noisy-MAX node. It is solved without its full `table`.
+
+    `leak` is the distribution of its state without any cause. `effects` has, for each parent, that under each of the
+    parent's states alone. Both hold means.
+
+    A noisy-OR node's numbers are questions. `causes` has each strength's parent and state, as indexes, by question id.
+    `drawn` holds those of the strengths and the leak that are distributions.
+    """
+
+    table: Array = field(init=False, repr=False)
+    leak: Array
+    effects: tuple[Array, ...]
+    causes: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    drawn: Mapping[str, Distribution] = field(default_factory=dict)
+
+    @property
+    def cells(self) -> int:
+        return math.prod(map(len, self.effects), start=len(self.states))
+
+    @property
+    def leak_id(self) -> str:
+        return question_id(self.id, "leak")
+
+    @property
+    def strengths(self) -> dict[str, float]:
+        """The mean of each question of a noisy-OR node. One that has no entry yet is NaN."""
+        found = {name: float(self.effects[parent][state, 0]) for name, (parent, state) in self.causes.items()}
+        return {self.leak_id: float(self.leak[0]), **found} if found else {}
+
+    def __getattr__(self, name: str) -> Array:
+        """The `table` is made only for those who ask."""
+        if name != "table":
+            raise AttributeError(name)
+        if self.cells > FACTOR_CELLS:
+            raise InputError(f"The full table of {self.id} would be over the limit of {FACTOR_CELLS:,} cells.")
+        return self.__dict__.setdefault("table", full_table(self.leak, self.effects))  # type: ignore[no-any-return]
+
+    def as_table(self) -> DiscreteNode:
+        """The same node with a plain table, at the means."""
+        return DiscreteNode(**{item.name: getattr(self, item.name) for item in fields(DiscreteNode)})
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -132,7 +184,8 @@ class Question:
     """One number that the tables can hold.
 
     `kind` is "entry" (of a discrete table), "quantity", "band" (a band's prior probability), "weight" or "variance" (of
-    a ranked node). `given` has the parents' states in order; `state` is the node's own, or the parent that is weighted.
+    a ranked node), or "leak" or "cause" (of a noisy-OR node). `given` has the parents' states in order; `state` is the
+    node's own, or the parent that is weighted.
     """
 
     id: str
@@ -203,6 +256,12 @@ class Network:
             waiting += new
         return found
 
+    def above(self, names: Collection[str]) -> "Network":
+        """Without what lies below these nodes. That changes nothing for them, so it need not have its inputs."""
+        if len(kept := self.with_ancestors(names)) == len(self.nodes):
+            return self
+        return replace(self, nodes={name: node for name, node in self.nodes.items() if name in kept})
+
     def states(self, name: str) -> tuple[str, ...]:
         node = self.nodes[name]
         return node.states if isinstance(node, StateNode) else ()
@@ -221,6 +280,20 @@ class Network:
         bare = name.removeprefix(f"{groups[-1]}.") if groups else name
         own = self.nodes[name].title or bare if name in self.nodes else self.groups[name]
         return " / ".join([*(self.groups[group] for group in groups), own])
+
+    def display_name(self, name: str) -> str:
+        """A node's title, if it says more than the id. In a group a title means little alone, and is not given."""
+        title = self.nodes[name].title
+        return "" if not title or fold(title) == fold(name) or self.groups_of(name) else title
+
+    @cached_property
+    def by_display_name(self) -> Mapping[str, tuple[str, ...]]:
+        """The nodes that have each display name, which is folded."""
+        found: dict[str, tuple[str, ...]] = {}
+        for name in self.nodes:
+            if title := fold(self.display_name(name)):
+                found[title] = (*found.get(title, ()), name)
+        return found
 
     @cached_property
     def notices(self) -> tuple[str, ...]:
@@ -268,6 +341,9 @@ class Network:
             for parent in node.parents if len(node.parents) > 1 else ():  # a lone parent's weight means nothing
                 yield Question(question_id(node.id, "weight", parent), node.id, "weight", "positive", state=parent)
             yield Question(question_id(node.id, "variance"), node.id, "variance", "positive")
+        elif isinstance(node, GateNode):
+            for name in node.strengths:
+                yield Question(name, node.id, "cause" if name in node.causes else "leak", "probability")
         elif isinstance(node, BandNode) and node.span:
             for state in node.states:
                 yield Question(question_id(node.id, state), node.id, "band", "probability", state=state)

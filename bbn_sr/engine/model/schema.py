@@ -35,6 +35,15 @@ class RankedSchema(Schema):
     function: Literal["mean", "min", "max"] = "mean"
 
 
+class NoisyOrSchema(Schema):
+    """The node's first state occurs if any one cause, or the leak, brings it about."""
+
+    leak: Any = Field(None, description="The probability of the effect without any cause. Left out, it is 0.")
+    causes: dict[str, dict[str, Any] | list[Text]] = Field(
+        description="By parent, then by state: the probability that this alone is enough."
+    )
+
+
 class NodeSchema(Schema):
     """A node; or, with `use` or `nodes`, a group of nodes. A blank in place of one removes an inherited one."""
 
@@ -64,6 +73,7 @@ class NodeSchema(Schema):
     formula: Text | None = None
     band: BandSchema | None = None
     ranked: RankedSchema | None = None
+    noisy_or: NoisyOrSchema | None = None
 
 
 class ClaimLimitSchema(Schema):

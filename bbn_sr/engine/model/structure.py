@@ -1,7 +1,7 @@
 """From node definitions to a network's structure. Its numbers come later, in `tables`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.engine.model.entries import question_id
 from bbn_sr.engine.model.expressions import Expression, parse_expression
 from bbn_sr.engine.model.network import (
     ROLES,
@@ -16,6 +17,7 @@ from bbn_sr.engine.model.network import (
     BinomialNode,
     DiscreteNode,
     FormulaNode,
+    GateNode,
     Network,
     Node,
     PoissonNode,
@@ -25,7 +27,7 @@ from bbn_sr.engine.model.network import (
 from bbn_sr.engine.model.schema import BandSchema, CalibrationSchema, ChallengeSchema, ClaimLimitSchema, NodeSchema
 from bbn_sr.engine.model.templates import KIND_KEYS, Definition, Expansion
 from bbn_sr.errors import InputError, Problems, listing, located, place_of, quote, suggest
-from bbn_sr.limits import FACTOR_CELLS
+from bbn_sr.limits import CAUSES, FACTOR_CELLS
 from bbn_sr.validation import Schema, validate
 from bbn_sr.values import fold, parse_number
 
@@ -35,6 +37,7 @@ _MOST_DISTRIBUTIONS = 100_000
 _KEYS_OF_KIND = {
     "discrete": {"states", "given", "table"},
     "ranked": {"ranked", "states", "given", "table"},
+    "noisy_or": {"noisy_or", "states", "table"},
     "quantity": {"given", "table", "support", "maximum", "warn_above"},
     "band": {"band", "table"},
     "poisson": {"poisson"},
@@ -78,7 +81,7 @@ def _extras(merged: Mapping[str, Any]) -> dict[str, Any]:
         return None if within.get(key) is None else vars(validate(schema, within[key], place)) | {"place": place}
 
     challenges = {name: checked(ChallengeSchema, merged["challenges"], name) for name in merged["challenges"]}
-    single = {"claim_limit": ClaimLimitSchema, "calibration": CalibrationSchema}
+    single: dict[str, type[Schema]] = {"claim_limit": ClaimLimitSchema, "calibration": CalibrationSchema}
     return {key: checked(schema, merged, key) for key, schema in single.items()} | {"challenges": challenges}
 
 
@@ -97,7 +100,7 @@ class _Builder:
         common: dict[str, Any] = {
             "id": name,
             "place": definition.place,
-            "ask": kind in ("discrete", "ranked") if spec.ask is None else spec.ask,
+            "ask": kind in ("discrete", "ranked", "noisy_or") if spec.ask is None else spec.ask,
         } | {key: getattr(spec, key).strip() for key in ("title", "description", "role", "unit", "refuse_evidence")}
         if fold(spec.role) in ROLES:
             common["role"] = fold(spec.role)
@@ -112,7 +115,9 @@ class _Builder:
             return FormulaNode(formula=formula, parents=formula.names, **common)
         if spec.band:
             return self.band(name, spec.band, common)
-        parents = self.parents(name)
+        if spec.noisy_or:
+            return self.gate(name, common)
+        parents = self.parents(name, "given", spec.given, _MOST_PARENTS)
         shape = [len(self.states(parent)) for parent in parents]
         if kind == "quantity":
             return self.quantity(name, parents, math.prod(shape), common)
@@ -169,18 +174,48 @@ class _Builder:
             hint = suggest(meanings[0], self.definitions)
             raise InputError(f"{user} refers to {quote(name)}, which is no node.{hint}") from None
 
-    def parents(self, name: str) -> tuple[str, ...]:
-        with located(place_of(self.definitions[name].data, "given")):
-            parents = tuple(str(self.resolve(name, text)) for text in self.specs[name].given)
+    def parents(self, name: str, key: str, written: Iterable[str], most: int) -> tuple[str, ...]:
+        with located(place_of(self.definitions[name].data, key)):
+            parents = tuple(str(self.resolve(name, text)) for text in written)
             for parent in parents:
                 if parent not in self.specs or not self.has_states(parent):
                     raise InputError(f"{name} is given {parent}, which has no states. Cut it into a band node first.")
             if len(set(parents)) < len(parents):
                 raise InputError(f"{name} is given the same parent twice.")
-            if len(parents) > _MOST_PARENTS:
+            if len(parents) > most:
+                if key == "noisy_or":
+                    raise InputError(f"{name} has {len(parents)} causes. The limit is {most}: join several gates.")
                 limits = f"{_MOST_PARENTS} parents and {FACTOR_CELLS:,} cells"
                 raise InputError(f"{name} has {len(parents)} parents. A table's limit is {limits}.")
         return parents
+
+    def gate(self, name: str, common: dict[str, Any]) -> GateNode:
+        data, states = self.definitions[name].data["noisy_or"], self.states(name)
+        if len(states) != 2:
+            raise InputError(f"The noisy-OR node {name} needs two states, the effect first, such as [occurs, absent].")
+        if not (parents := self.parents(name, "noisy_or", data["causes"], CAUSES)):
+            raise InputError(f"The noisy-OR node {name} needs causes, such as {{sensor: {{failed: 0.9}}}}.")
+        effects, causes = [], {}
+        for index, (parent, (written, listed)) in enumerate(zip(parents, data["causes"].items(), strict=True)):
+            known, place = list(self.states(parent)), place_of(data["causes"], written)
+            effects.append(np.tile([0.0, 1.0], (len(known), 1)))
+            if not listed:
+                raise InputError(f"Say which states of {parent} can cause {name}: {listing(known)}.", place)
+            for state in listed:
+                if state not in known:
+                    hint = suggest(state, known)
+                    raise InputError(f"{quote(state)} is not a state of {parent}. Use {listing(known)}.{hint}", place)
+                effects[-1][known.index(state)] = np.nan
+                causes[question_id(name, "cause", parent, state)] = index, known.index(state)
+        return GateNode(
+            parents=parents,
+            states=tuple(states),
+            meanings={state: meaning for state, meaning in states.items() if meaning},
+            leak=np.full(2, np.nan) if "leak" in data else np.array([0.0, 1.0]),
+            effects=tuple(effects),
+            causes=causes,
+            **common,
+        )
 
     def expression(self, name: str, key: str, text: str) -> Expression:
         with located(place_of(self.definitions[name].data, key)):

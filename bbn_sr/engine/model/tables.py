@@ -1,7 +1,8 @@
 """Putting table entries into a network."""
 
 import math
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -9,8 +10,9 @@ import numpy as np
 
 from bbn_sr.engine.model.distributions import SUPPORTS, Constant, Distribution, Histogram
 from bbn_sr.engine.model.entries import Entry, confine, question_id
-from bbn_sr.engine.model.network import BandNode, DiscreteNode, Network, Node, QuantityNode, RankedNode
+from bbn_sr.engine.model.network import BandNode, DiscreteNode, GateNode, Network, Node, QuantityNode, RankedNode
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.limits import ENTRIES
 from bbn_sr.values import fold
 
 _SUM_TOLERANCE = 0.0015  # lets 0.333 three times pass
@@ -58,12 +60,27 @@ def with_entries(network: Network, entries: Mapping[str, Entry]) -> Network:
     return filled
 
 
+def with_rows_for(network: Network, questions: Collection[str]) -> Network:
+    """The network with a plain table for each gate from another program whose rows these questions name."""
+    gates = {node.id: node for node in network.nodes.values() if isinstance(node, GateNode) and node.cells <= ENTRIES}
+    rows = {}
+    for name, gate in gates.items():
+        if network.entries.keys().isdisjoint(gate.strengths):
+            states = (map(re.escape, map(fold, network.states(other))) for other in (*gate.parents, name))
+            row = re.compile("/".join([re.escape(fold(name)), *(f"({'|'.join(own)})" for own in states)]))
+            if any(row.fullmatch(fold(question)) for question in questions):
+                rows[name] = gate.as_table()
+    return replace(network, nodes={**network.nodes, **rows}) if rows else network
+
+
 def check_complete(network: Network) -> None:
     """Refuse a network whose tables have gaps."""
     problems = Problems()
     for node in filter(_has_gaps, network.nodes.values()):
         asked = (name for name, question in network.questions.items() if question.node == node.id)
         missing = [name for name in asked if name not in network.entries]
+        if isinstance(node, GateNode):
+            missing = [name for name, mean in node.strengths.items() if math.isnan(mean)]
         problems.add(node.place, f"The tables have no entry for {listing(missing, most=4)}.")
     problems.check()
 
@@ -71,6 +88,8 @@ def check_complete(network: Network) -> None:
 def _has_gaps(node: Node) -> bool:
     if isinstance(node, QuantityNode):
         return any(isinstance(item, Constant) and math.isnan(item.value) for item in node.distributions)
+    if isinstance(node, GateNode):
+        return any(map(math.isnan, node.strengths.values()))
     return isinstance(node, DiscreteNode) and bool(np.isnan(node.table).any())
 
 
@@ -91,6 +110,8 @@ class _Filler:
     def filled(self, node: Node) -> Node:
         if isinstance(node, RankedNode):
             return self.ranked(node)
+        if isinstance(node, GateNode):
+            return self.gate(node)
         if isinstance(node, DiscreteNode):
             return self.discrete(node)
         return self.quantity(node) if isinstance(node, QuantityNode) else node
@@ -163,6 +184,17 @@ class _Filler:
             self.problems.add(place, f"The row {row} sums to {total:.6g}. It must sum to 1.")
         elif abs(total - 1) > _NOTABLE_SUM or (any(typed) and any(_is_moved(mean, total) for mean in estimated)):
             self.doubts[node.id] = f"The entries of {row} sum to {total:.4g} on average, and were scaled to sum to 1."
+
+    def gate(self, node: GateNode) -> GateNode:
+        leak, effects, drawn = node.leak.copy(), [effect.copy() for effect in node.effects], {}
+        for question in filter(self.entries.__contains__, node.strengths):
+            distribution = self.get(question, (0.0, 1.0), Constant(0))
+            cause = node.causes.get(question)
+            row = effects[cause[0]][cause[1]] if cause else leak
+            row[:] = distribution.mean, 1 - distribution.mean
+            if not isinstance(distribution, Constant):
+                drawn[question] = distribution
+        return replace(node, leak=leak, effects=tuple(effects), drawn=drawn)
 
     def ranked(self, node: RankedNode) -> RankedNode:
         from bbn_sr.engine.model.ranked import ranked_table

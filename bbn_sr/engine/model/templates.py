@@ -7,7 +7,7 @@ from typing import Any
 from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
 from bbn_sr.limits import NESTING, NODES
 
-KIND_KEYS = ("poisson", "binomial", "formula", "band", "ranked")
+KIND_KEYS = ("poisson", "binomial", "formula", "band", "ranked", "noisy_or")
 _GROUP_KEYS = {"title", "description", "use", "with", "nodes"}
 _DEFINING_KEYS = (*KIND_KEYS, "given", "states", "table", "support", "maximum", "warn_above")
 
@@ -18,6 +18,12 @@ class InlineTable:
 
     data: Any
     layer: int
+
+
+class InlineGate(PlacedDict):
+    """A `noisy_or` written in a network file. Its numbers are entries of that file's `layer`."""
+
+    layer = 0
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,12 @@ def _merge_node(base: Mapping[str, Any], over: Mapping[str, Any]) -> PlacedDict:
     result = _laid_over(base, over)
     new_kind = next((key for key in KIND_KEYS if over.get(key) is not None), None)
     if new_kind and base.get(new_kind) is None:
-        kept = ("given", "states") if new_kind == "ranked" else ()
+        kept = {"ranked": ("given", "states"), "noisy_or": ("states",)}.get(new_kind, ())
         dropped = [key for key in _DEFINING_KEYS if key not in kept]
     elif not new_kind and any(key in over for key in ("given", "states", "table", "support")):
-        dropped = ["poisson", "binomial", "formula"]
+        dropped = ["poisson", "binomial", "formula", *["noisy_or"] * ("given" in over)]
+    elif new_kind == "noisy_or":  # it is replaced whole, so the old one's entries go too
+        dropped = ["table"]
     else:
         dropped = []
     for key in dropped:
@@ -101,6 +109,11 @@ def _with_layer(nodes: Mapping[str, Any], layer: int) -> PlacedDict:
             result[name] = copy = _laid_over(node, {})
             if node.get("table") is not None:
                 copy["table"] = InlineTable(node["table"], layer)
+            if (gate := node.get("noisy_or")) is not None:
+                copy["noisy_or"] = inline = InlineGate(place_of(node, "noisy_or"))
+                inline.update(gate)
+                inline.places.update(getattr(gate, "places", {}))
+                inline.layer = layer
             if "nodes" in node:
                 copy["nodes"] = _with_layer(node["nodes"], layer)
     return result

@@ -17,9 +17,9 @@ from bbn_sr.engine.discrete.factors import Component, DiscretePart
 from bbn_sr.engine.discrete.ordering import Order, TooDense
 from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Evidence
-from bbn_sr.engine.model.network import DiscreteNode, Network, QuantityNode, RankedNode
+from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network, QuantityNode, RankedNode
 from bbn_sr.engine.spread.attribution import Attribution
-from bbn_sr.engine.spread.table_draws import EntrySampler, UncertainTable
+from bbn_sr.engine.spread.table_draws import EntrySampler, UncertainLink, UncertainTable
 from bbn_sr.errors import listing
 from bbn_sr.results import Record
 
@@ -106,8 +106,8 @@ class _Job:
     @cached_property
     def _key(self) -> Hashable:
         network, factors = self.part.network, (*self.component.tables.items(), *self.component.likelihoods)
-        nodes = [network.nodes[name] for name, _ in factors]
-        known = [self.part.known.get(name) for node in nodes for name in (node.id, *node.parents)]
+        nodes = [network.nodes[self.part.node_of(name)] for name, _ in factors]
+        known = [self.part.known.get(name) for node in dict.fromkeys(nodes) for name in (node.id, *node.parents)]
         return (*nodes, *known, *(factor.log.tobytes() for _, factor in factors), self.names, self.draws, self.seed)
 
     def __hash__(self) -> int:
@@ -126,6 +126,8 @@ def _swept(job: _Job) -> tuple[dict[str, NodeSpread], list[str]]:
 
 
 def _is_uncertain(node: object) -> bool:
+    if isinstance(node, GateNode):
+        return bool(node.drawn)
     if isinstance(node, RankedNode):
         return any(item.sd > 0 for item in (*node.weights, node.variance))
     return isinstance(node, DiscreteNode) and bool(node.uncertain)
@@ -141,12 +143,16 @@ class _Sweep:
 
     def __init__(self, part: DiscretePart, component: Component, names: Sequence[str]) -> None:
         self.network, self.names = part.network, names
-        self.tables: list[UncertainTable] = []
-        self.certain = [factor for name, factor in component.likelihoods if name not in part.known]
-        seen = [(name, factor) for name, factor in component.likelihoods if name in part.known]
+        self.tables: list[UncertainTable | UncertainLink] = []
+        self.certain = [factor for name, factor in component.likelihoods if name not in part.certain]
+        seen = [(name, factor) for name, factor in component.likelihoods if name in part.certain]
         for name, factor in (*component.tables.items(), *seen):
-            node = self.network.nodes[name]
-            if isinstance(node, DiscreteNode) and (table := UncertainTable(node, part.known)).distributions:
+            table: UncertainTable | UncertainLink | None = None
+            if name in part.links:
+                table = UncertainLink(part.links[name], part.certain)
+            elif isinstance(node := self.network.nodes[name], DiscreteNode):
+                table = UncertainTable(node, part.known)
+            if table and table.distributions:
                 self.tables.append(table)
             else:
                 self.certain.append(factor)
@@ -159,7 +165,7 @@ class _Sweep:
         if not self.entries:
             return {}
         order = order_for(self.factors, batch=draws)
-        cells = order.cells + sum(table.node.table.size for table in self.tables) + 4 * len(self.entries)
+        cells = order.cells + sum(table.cells for table in self.tables) + 4 * len(self.entries)
         most = int(min(_WORK_CELLS // cells, _KEPT_NUMBERS // self.states[-1]))
         if most < _FEWEST_DRAWS:
             raise TooDense("")

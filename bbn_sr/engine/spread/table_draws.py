@@ -9,8 +9,10 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.engine.discrete.elimination import Factor
+from bbn_sr.engine.discrete.factors import Link
 from bbn_sr.engine.model.distributions import Array, Distribution, Normal, Truncated
 from bbn_sr.engine.model.entries import question_id
+from bbn_sr.engine.model.gates import link_table
 from bbn_sr.engine.model.network import DiscreteNode, Network, RankedNode
 
 
@@ -18,7 +20,7 @@ class UncertainTable:
     """The rows of a node's table that agree with the `known` states. `distributions` are their uncertain entries."""
 
     def __init__(self, node: DiscreteNode, known: Mapping[str, int]) -> None:
-        self.node = node
+        self.node, self.cells = node, node.cells
         self._rows = tuple(known.get(parent, slice(None)) for parent in node.parents)
         self._state = known.get(node.id)
         self._scope = tuple(name for name in (*node.parents, node.id) if name not in known)
@@ -79,6 +81,30 @@ class UncertainTable:
         values[self._cells] = np.maximum(entries, 1e-300)  # a draw can underflow to a weight of 0
         tables = ranked_table(self.node.table.shape, self.node.function, values[:-1].T, values[-1])
         return np.moveaxis(tables, 0, -1)[self._rows]
+
+
+class UncertainLink:
+    """One link of a noisy-OR node, with the same uses as an `UncertainTable`."""
+
+    def __init__(self, link: Link, certain: Mapping[str, int]) -> None:
+        self._link, self._certain, gate = link, certain, link.gate
+        self.cells = link.table.size
+        seen = certain.get(gate.parents[link.index])
+        own = [name for name, (parent, state) in gate.causes.items() if parent == link.index and seen in (None, state)]
+        self._questions = [name for name in [*[gate.leak_id] * (not link.index), *own] if name in gate.drawn]
+        self.distributions = [gate.drawn[name] for name in self._questions]
+
+    def question(self, network: Network, position: int) -> str:
+        return self._questions[position]
+
+    def factor(self, entries: Array) -> Factor:
+        gate, index, scope = self._link.gate, self._link.index, self._link.scope
+        effect, leak = (np.repeat(rows[None], entries.shape[1], axis=0) for rows in (gate.effects[index], gate.leak))
+        for name, values in zip(self._questions, entries, strict=True):
+            row = effect[:, gate.causes[name][1]] if name in gate.causes else leak
+            row[:, 0], row[:, 1] = values, 1 - values
+        table = link_table(effect, None if index else leak)[:, *(self._certain.get(n, slice(None)) for n in scope)]
+        return Factor(tuple(name for name in scope if name not in self._certain), np.log(table))
 
 
 class EntrySampler:

@@ -59,11 +59,12 @@ def load_case(
 
 
 def node_finder(network: Network) -> dict[str, str]:
-    """Node ids by themselves and, where that is clear, by their folded forms. Look up with `find_node`."""
+    """Node ids by themselves and, where that is clear, by folded forms and display names. For `find_node`."""
     folded: dict[str, str] = {}
     for name in network.nodes:
         folded[fold(name)] = "" if fold(name) in folded else name
-    return folded | {name: name for name in network.nodes}
+    titles = {title: names[0] for title, names in network.by_display_name.items() if len(names) == 1}
+    return titles | folded | {name: name for name in network.nodes}
 
 
 def find_node(finder: Mapping[str, str], text: str) -> str:

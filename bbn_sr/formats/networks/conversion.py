@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.engine.model.network import DiscreteNode, Network, Node, RankedNode
+from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network, Node, RankedNode
 from bbn_sr.errors import InputError, listing
 from bbn_sr.formats.networks.foreign import MODULES
 from bbn_sr.formats.networks.loading import load_model
@@ -69,10 +69,7 @@ def convert_network(project: Project, target: Path) -> Conversion:
         from bbn_sr.formats.networks.dot import write_dot
 
         return replace(result, file_text=write_dot(network, project.evidence.values))
-    cells = sum(node.table.size for node in network.nodes.values() if isinstance(node, DiscreteNode))
-    if cells > _MOST_CELLS:
-        limit = FILE_BYTES // 10**6
-        raise InputError(f"With {cells:,} table cells, the file would be over the limit of {limit} MB.", str(target))
+    _check_size(network, kind, target)
     if kind == "BUGS":
         from bbn_sr.formats.networks.bugs import write_bugs
 
@@ -86,6 +83,22 @@ def convert_network(project: Project, target: Path) -> Conversion:
         warning = f"The file is over {FILE_BYTES // 10**6} MB, so bbn-sr itself will not read it."
         return replace(result, warnings=(*result.warnings, warning))
     return result
+
+
+def _check_size(network: Network, kind: str, target: Path) -> None:
+    def is_table(node: DiscreteNode) -> bool:
+        return not (
+            isinstance(node, GateNode) and (kind in ("BUGS", _TITLES["xdsl"]) or (kind == "YAML" and node.causes))
+        )
+
+    tables = [node for node in network.nodes.values() if isinstance(node, DiscreteNode) and is_table(node)]
+    if (cells := sum(node.cells for node in tables)) > _MOST_CELLS:
+        count = f"{cells:,}" if cells < 10**15 else f"over 1e{len(str(cells)) - 1}"
+        message = f"With {count} table cells, the file would be over the limit of {FILE_BYTES // 10**6} MB."
+        if isinstance(largest := max(tables, key=lambda node: node.cells), GateNode):
+            kept = listing([*[".yaml"] * bool(largest.causes), ".xdsl", ".bug"])
+            message += f" {kind} needs the gate {largest.id} as a full table. Write {kept}, where it stays a gate."
+        raise InputError(message, str(target))
 
 
 def _yaml(network: Network, target: Path) -> str:
@@ -104,6 +117,8 @@ def _yaml(network: Network, target: Path) -> str:
 
 
 def _is_same(node: Node, copy: Node | None) -> bool:
+    if isinstance(node, GateNode) and isinstance(copy, GateNode):
+        return (node.parents, node.states, node.strengths) == (copy.parents, copy.states, copy.strengths)
     if isinstance(node, DiscreteNode) and isinstance(copy, DiscreteNode):
         same_shape = (node.parents, node.states, node.table.shape) == (copy.parents, copy.states, copy.table.shape)
         return same_shape and np.allclose(node.table, copy.table, rtol=1e-9, atol=1e-300)
@@ -128,7 +143,12 @@ def _foreign(network: Network, target: Path, result: Conversion) -> Conversion:
             f"{kind} holds only discrete nodes, so {listing(left_out, 'and', 3)} {'are' if left_out[1:] else 'is'} "
             "left out. BUGS (.bug) holds them all."
         )
-    if any(node.uncertain or isinstance(node, RankedNode) for node in nodes):
+    gates = [node for node in nodes if isinstance(node, GateNode)]
+    if gates and kind != _TITLES["xdsl"]:
+        warnings.append(
+            f"{kind} holds no gates, so full tables are written for {listing((g.id for g in gates), 'and', 3)}."
+        )
+    if any(node.uncertain or isinstance(node, RankedNode) for node in nodes) or any(gate.drawn for gate in gates):
         warnings.append(
             f"{kind} holds only plain numbers, so the tables are written at the entries' means. The posteriors stay "
             "the same, and their spread is lost."

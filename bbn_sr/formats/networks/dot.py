@@ -4,10 +4,16 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
-from bbn_sr.engine.model.network import BandNode, FormulaNode, Network, Node, QuantityNode, StateNode
+from bbn_sr.engine.model.network import BandNode, FormulaNode, GateNode, Network, Node, QuantityNode, StateNode
 from bbn_sr.limits import FORMAT
 
-_SHAPES = ((BandNode, "hexagon"), (StateNode, "ellipse"), (QuantityNode, "box"), (FormulaNode, "note"))
+_SHAPES = (
+    (GateNode, "invhouse"),
+    (BandNode, "hexagon"),
+    (StateNode, "ellipse"),
+    (QuantityNode, "box"),
+    (FormulaNode, "note"),
+)
 _COUNT_SHAPE = "octagon"
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from bbn_sr.engine.model.build import Layer, build_network
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.network import Network
-from bbn_sr.engine.model.tables import check_complete, known_entries, with_entries
+from bbn_sr.engine.model.tables import check_complete, known_entries, with_entries, with_rows_for
 from bbn_sr.errors import InputError, PlacedDict, located, place_of, quote
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import LaidTables
@@ -114,7 +114,8 @@ def _named(file: InputFile, key: str) -> list[InputFile]:
 @lru_cache(maxsize=8)
 def _network(file: InputFile, parts: tuple[_Part, ...], extra: tuple[InputFile, ...]) -> Network:
     if extra:
-        return with_entries(_network(file, parts, extra[:-1]), read_tables_file(extra[-1]).entries)
+        entries = read_tables_file(extra[-1]).entries
+        return with_entries(with_rows_for(_network(file, parts, extra[:-1]), entries), entries)
     if not parts:
         from bbn_sr.formats.networks.foreign import read_foreign
 

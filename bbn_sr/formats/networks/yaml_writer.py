@@ -10,6 +10,7 @@ from bbn_sr.engine.model.network import (
     BinomialNode,
     DiscreteNode,
     FormulaNode,
+    GateNode,
     Network,
     Node,
     PoissonNode,
@@ -40,7 +41,9 @@ def write_network(network: Network) -> str:
             prefix = f"{group}."
         members[node.id.removeprefix(prefix)] = _about(node) | _definition(network, node, written[node.id])
     head = {key: getattr(network, key) for key in ("name", "title", "description", "notice", "assumptions")}
-    return dump_yaml(_filled(head | {"nodes": top, "outputs": network.outputs}))
+    # Without this record, results from a calibrated network would no longer say that it is one.
+    record = {key: value for key, value in (network.extras.get("calibration") or {}).items() if key != "place"}
+    return dump_yaml(_filled(head | {"nodes": top, "outputs": network.outputs, "calibration": record}))
 
 
 def _filled(data: dict[str, Any]) -> dict[str, Any]:
@@ -68,9 +71,19 @@ def _definition(network: Network, node: Node, entries: dict[str, Any]) -> dict[s
         return _filled({"given": node.parents, **limits, "table": entries.get("", entries)})
     assert isinstance(node, DiscreteNode)
     states = {state: node.meanings.get(state, "") for state in node.states} if node.meanings else node.states
+    if isinstance(node, GateNode) and node.causes:
+        return {"states": states, "noisy_or": _gate(network, node, entries)}
     if isinstance(node, RankedNode):
         return {"states": states, "given": node.parents, "ranked": {"function": node.function}, "table": entries}
     return _filled({"states": states, "given": node.parents, "table": _table(network, node, entries)})
+
+
+def _gate(network: Network, node: GateNode, entries: dict[str, Any]) -> dict[str, Any]:
+    cells = {name: entries.get(name[len(node.id) + 1 :], mean) for name, mean in node.strengths.items()}
+    causes: dict[str, dict[str, Any]] = {parent: {} for parent in node.parents}
+    for name, (index, state) in node.causes.items():
+        causes[node.parents[index]][network.states(node.parents[index])[state]] = cells[name]
+    return {"leak": cells[node.leak_id], "causes": causes}
 
 
 def _table(network: Network, node: DiscreteNode, entries: dict[str, Any]) -> Any:

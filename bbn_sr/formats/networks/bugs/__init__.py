@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from bbn_sr.engine.model.network import DiscreteNode
+from bbn_sr.engine.model.network import DiscreteNode, GateNode
 from bbn_sr.errors import listing
 from bbn_sr.formats.networks.bugs.model import Model
 from bbn_sr.formats.networks.bugs.text import comment, number
@@ -64,13 +64,19 @@ def write_bugs(project: Project, file_name: str, notices: Sequence[str] = ()) ->
     return BugsFile("\n".join(lines) + "\n", names, tuple(warnings))
 
 
+def _has_zeros(node: DiscreteNode) -> bool:
+    if isinstance(node, GateNode):
+        return bool(node.leak.min() == 0 or any(effect[:, -1].min() == 0 for effect in node.effects))
+    return bool(node.table.min() == 0)
+
+
 def _warnings(project: Project, model: Model) -> list[str]:
     network, seen = project.network, project.evidence.values
     informed = network.with_ancestors([*seen, *([project.output("residual_defects")] if project.tests else [])])
     with_zeros = [
         name
         for name, node in network.nodes.items()
-        if name in informed and isinstance(node, DiscreteNode) and node.parents and node.table.min() == 0
+        if name in informed and isinstance(node, DiscreteNode) and node.parents and _has_zeros(node)
     ]
     warnings = []
     if with_zeros:

@@ -5,17 +5,20 @@ values, and stop if those are impossible; a penalty lets the chain walk from the
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from bbn_sr.engine.discrete.factors import likelihood_weights
 from bbn_sr.engine.model.distributions import Array, Constant
 from bbn_sr.engine.model.evidence import root_distribution
+from bbn_sr.engine.model.gates import later
 from bbn_sr.engine.model.network import (
     BandNode,
     BinomialNode,
     DiscreteNode,
     FormulaNode,
+    GateNode,
     Node,
     PoissonNode,
     QuantityNode,
@@ -28,6 +31,7 @@ from bbn_sr.reliability.project import Project
 
 _PENALTY = "1.0E+6"  # on the log-likelihood, for each unit by which the evidence is missed
 _TINY = "1.0E-99"
+_SMALL_TABLE = 256  # cells. A gate up to this size is written as its table
 
 
 class Model:
@@ -62,7 +66,9 @@ class Model:
         return ". ".join(filter(None, [renamed, title, states])) or node.id
 
     def _write(self, node: Node, name: str) -> None:
-        if isinstance(node, DiscreteNode):
+        if isinstance(node, GateNode) and node.cells > _SMALL_TABLE:
+            self._gate(node, name)
+        elif isinstance(node, DiscreteNode):
             self._discrete(node, name)
         elif isinstance(node, BandNode):
             self._band(node, name)
@@ -103,6 +109,24 @@ class Model:
             if state is not None:
                 text.data[name] = state + 1
         if isinstance(seen, Mapping):
+            self._weigh(name, [node.id], likelihood_weights(node, self.evidence))
+
+    def _gate(self, node: GateNode, name: str) -> None:
+        """It is past a state only if the leak and every cause are. None is quite impossible, so a chain can start."""
+        text, seen, past = self.text, self.evidence.values.get(node.id), ["1"]
+        for state in range(len(node.states) - 1):
+            chance = number(later(node.leak)[state])
+            for index, (parent, effect) in enumerate(zip(node.parents, node.effects, strict=True), start=1):
+                own = text.lookup(f"{name}.spared{state + 1}.{index}", later(effect)[:, state], [parent])
+                chance = text.define(f"{name}.past{state + 1}.{index}", f"{chance} * {own}")
+            past.append(chance)
+        row = text.fresh(f"{name}.row")
+        for state, (before, after) in enumerate(pairwise([*past, "0"]), start=1):
+            text.add(f"{row}[{state}] <- max({before} - {after}, {_TINY})")
+        text.add(f"{name} ~ dcat({row}[1:{len(node.states)}])")
+        if isinstance(seen, str):
+            text.data[name] = node.states.index(seen) + 1
+        elif seen:
             self._weigh(name, [node.id], likelihood_weights(node, self.evidence))
 
     def _band(self, node: BandNode, name: str) -> None:

@@ -20,7 +20,7 @@ from bbn_sr.formats.networks.foreign.draft import (
     row_name,
     row_texts,
 )
-from bbn_sr.formats.networks.foreign.names import Renaming, escape, identifier, unescape
+from bbn_sr.formats.networks.foreign.names import Renaming, escape, identifier, title_in, unescape
 from bbn_sr.formats.networks.foreign.scanner import Scanner
 from bbn_sr.formats.reading.files import InputFile
 
@@ -100,7 +100,7 @@ def _variable(scanner: Scanner, draft: Draft, place: str) -> None:
                 )
         else:
             variable.properties |= _property(scanner.need(_PROPERTY, '"type", "property" or "}"'))
-    variable.title = unescape(variable.properties.get("title", ""))
+    variable.title = title_in(variable.properties)
     draft.add(variable)
 
 

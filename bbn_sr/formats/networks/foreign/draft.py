@@ -5,20 +5,23 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from bbn_sr.engine.model.distributions import Array
-from bbn_sr.engine.model.network import DiscreteNode, Network
+from bbn_sr.engine.model.entries import question_id
+from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.formats.networks.foreign.names import FORMAT_KEY, NAME_KEY, NOTICE_KEY, STATES_KEY, originals, unescape
 from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.limits import FACTOR_CELLS, NODES
+from bbn_sr.limits import CAUSES, FACTOR_CELLS, NODES
 from bbn_sr.values import check_format
 
 _UNREMARKED = 2e-5  # programs write six digits or so, and their rows miss 1 by this little
 _ROUNDING = 1.0001e-3  # 0.333 three times
 _MOST_PARENTS = 30
+_SMALL_TABLE = 4096  # a gate of over two states has no questions, so it is kept as a table while that is small
 _MOST_ROWS_NAMED = 5
 _MOST_HINTS = 20
 _NOT_IN_A_NUMBER = re.compile(r"[^0-9eE+\-.\s]")
@@ -34,10 +37,20 @@ class Variable:
     title: str = ""
     description: str = ""
     properties: dict[str, str] = field(default_factory=dict)
+    meanings: Sequence[str] = ()  # of each state
 
 
 # Given a node and its parents, the numbers of its table: a row for each combination, the last parent varying fastest.
 Rows = Callable[[Variable, Sequence[Variable]], Array]
+
+
+@dataclass
+class Gate:
+    """The numbers of a `GateNode`. `causes` has, for each parent, the states that may have an effect."""
+
+    leak: Array
+    effects: tuple[Array, ...]
+    causes: Sequence[Sequence[int]]
 
 
 @dataclass
@@ -47,7 +60,8 @@ class Definition:
     node: str
     parents: Sequence[str]
     place: str
-    rows: Rows
+    rows: Rows | None
+    gate: Callable[[Variable, Sequence[Variable]], Gate] | None = None  # in place of the rows
 
 
 @dataclass
@@ -95,11 +109,15 @@ class Draft:
         if repeated(names.values()):  # the file was edited since we wrote it
             names = {name: name for name in variables}
         nodes = [
-            DiscreteNode(
+            _node(
+                tables[name][1],
+                [_restored_states(variables[parent]) for parent in tables[name][0]],
                 id=names[name],
                 parents=tuple(names[parent] for parent in tables[name][0]),
                 states=_restored_states(variable),
-                table=tables[name][1],
+                meanings={
+                    s: text for s, text in zip(_restored_states(variable), variable.meanings, strict=False) if text
+                },
                 title="" if variable.title in (name, names[name]) else variable.title,
                 description=variable.description,
                 ask=True,
@@ -132,10 +150,15 @@ class Draft:
                 self.problems.add(place, f"{name} has the state {quote(twice[0])} twice. Give each its own name.")
         return variables
 
-    def _tables(self, variables: dict[str, Variable]) -> dict[str, tuple[Sequence[str], Array]]:
+    def _tables(self, variables: dict[str, Variable]) -> dict[str, tuple[Sequence[str], Array | Gate]]:
         usable = self._usable(variables)
         cells = 0
         for item in usable:  # before any table is made: a few lines can describe a vast one
+            if item.gate:
+                if len(item.parents) > CAUSES:
+                    message = f"{quote(item.node)} has {len(item.parents):,} causes. The limit is {CAUSES}"
+                    raise InputError(f"{message}: join several gates.", item.place)
+                continue
             cells += (size := math.prod(len(variables[name].states) for name in [*item.parents, item.node]))
             if cells > FACTOR_CELLS or len(item.parents) > _MOST_PARENTS:
                 fault = "takes the tables over" if size <= FACTOR_CELLS < cells else "is over"
@@ -144,10 +167,15 @@ class Draft:
                     f"{FACTOR_CELLS:,} cells and {_MOST_PARENTS} parents. Gather parents under intermediate nodes.",
                     item.place,
                 )
-        tables, rescaled, weighted = {}, [], []
+        tables: dict[str, tuple[Sequence[str], Array | Gate]] = {}
+        rescaled, weighted = [], []
         for item in usable:
             node, parents = variables[item.node], [variables[parent] for parent in item.parents]
             with self.problems.at(item.place):
+                if item.gate:
+                    tables[node.id] = item.parents, item.gate(node, parents)
+                    continue
+                assert item.rows
                 rows = item.rows(node, parents)
                 if self.scales_rows and (row := _first_row_of_weights(rows)) is not None:
                     weighted.append(f"{node.id}{row_name(parents, row)} (sum {rows[row].sum():.6g})")
@@ -190,6 +218,18 @@ class Draft:
             if name not in seen and name not in self.refused:
                 self.problems.add(variable.place, f"{quote(name)} has no table. The file may be cut short.")
         return usable
+
+
+def _node(numbers: Array | Gate, parents_states: Sequence[Sequence[str]], **common: Any) -> DiscreteNode:
+    if not isinstance(numbers, Gate):
+        return DiscreteNode(table=numbers, **common)
+    causes = {
+        question_id(common["id"], "cause", parent, parents_states[index][state]): (index, state)
+        for index, parent in enumerate(common["parents"] if len(common["states"]) == 2 else ())
+        for state in numbers.causes[index]
+    }
+    gate = GateNode(leak=numbers.leak, effects=numbers.effects, causes=causes, **common)
+    return gate if gate.parents and (causes or gate.cells > _SMALL_TABLE) else gate.as_table()
 
 
 def _first_row_of_weights(rows: Array) -> int | None:
@@ -267,9 +307,9 @@ def listed_rows(text: str, node: Variable, parents: Sequence[Variable]) -> Array
 
 def row_texts(node: DiscreteNode, separator: str = " ") -> list[str]:
     """Each row with every digit, so that 1e-9 stays 1e-9."""
-    return [separator.join(map(_number_text, row)) for row in node.table.reshape(-1, len(node.states)).tolist()]
+    return [separator.join(map(number_text, row)) for row in node.table.reshape(-1, len(node.states)).tolist()]
 
 
-def _number_text(number: float) -> str:
+def number_text(number: float) -> str:
     text = repr(float(number))
     return text if "." in text else text.replace("e", ".0e")  # some readers want a point before an exponent

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import pairwise
 
 from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.model.intervals import interval_meanings
 from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.networks.foreign.draft import Definition, Draft, Variable, listed_rows, row_texts
@@ -78,7 +79,10 @@ def _block(scanner: Scanner, draft: Draft) -> None:
         return
     properties = {key: _text(value) for key, value in attributes.items()}
     title = unescape(properties.get(_TITLE_KEY, "")) or properties.get("label", "")
-    draft.add(Variable(name, _states(attributes), place, title, properties.get("HR_Desc", ""), properties))
+    edges = _items(attributes.get("state_values", "")) if properties.get("subtype") == "interval" else []
+    states, meanings = _states(attributes), interval_meanings(edges)
+    meanings *= len(meanings) == len(states)
+    draft.add(Variable(name, states, place, title, properties.get("HR_Desc", ""), properties, meanings))
 
 
 def _attributes(scanner: Scanner) -> dict[str, str]:

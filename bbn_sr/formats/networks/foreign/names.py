@@ -83,6 +83,11 @@ def unescape(text: str) -> str:
     return unquote(text)
 
 
+def title_in(properties: Mapping[str, str]) -> str:
+    """A node's display name: in our own property, or in the one that other programs use."""
+    return unescape(properties.get("title", "")) or properties.get("label", "").strip('"')
+
+
 def _pairs(legal: Mapping[str, str]) -> str:
     return " ".join(f"{escape(new, '')}:{escape(old, '')}" for old, new in legal.items() if new != old)
 

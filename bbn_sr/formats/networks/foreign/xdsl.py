@@ -7,14 +7,18 @@ from functools import partial
 import numpy as np
 
 from bbn_sr.engine.model.distributions import Array
-from bbn_sr.engine.model.network import DiscreteNode, Network
+from bbn_sr.engine.model.gates import earlier_of
+from bbn_sr.engine.model.intervals import edges_of, interval_meanings
+from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.formats.networks.foreign.draft import (
     Definition,
     Draft,
+    Gate,
     Variable,
     check_rows,
     listed_rows,
+    number_text,
     numbers,
     row_count,
     row_texts,
@@ -40,12 +44,13 @@ def read(file: InputFile) -> Network:
     drawn = {element.attributes.get("id"): element for element in _drawn_nodes(genie)}
     for element in root.one("nodes").children:
         name = element.attributes.get("id", "")
-        if element.tag not in _TABLES or element.attributes.get("dynamic"):
-            kind = "temporal" if element.tag in _TABLES else _KINDS.get(element.tag, element.tag)
+        if element.tag not in _CHANCE or element.attributes.get("dynamic"):
+            kind = "temporal" if element.tag in _CHANCE else _KINDS.get(element.tag, element.tag)
             draft.refuse(name, kind, element.place)
             continue
         shown = drawn.get(name, element)
-        draft.add(Variable(name, _states(element), element.place, shown.one("name").text, *_read_comment(shown)))
+        title, meanings = shown.one("name").text, _meanings(element, draft)
+        draft.add(Variable(name, _states(element), element.place, title, *_read_comment(shown), meanings))
         parents = element.one("parents").text.split()
         if len(parents) > 1 and genie.attributes.get("app", "").lower().startswith("agrum"):
             raise InputError(  # every row still sums to 1, so nothing else would show it
@@ -53,7 +58,10 @@ def read(file: InputFile) -> Network:
                 "than GeNIe does. Save the network as BIF or XMLBIF.",
                 element.place,
             )
-        draft.define(Definition(name, parents, element.place, partial(_TABLES[element.tag], element)))
+        if element.tag == "noisymax":
+            draft.define(Definition(name, parents, element.place, None, partial(_noisy_max, element)))
+        else:
+            draft.define(Definition(name, parents, element.place, partial(_TABLES[element.tag], element)))
     return draft.finish()
 
 
@@ -67,6 +75,17 @@ def _states(element: Element) -> list[str]:
     """States that stand for intervals or numbers need no id."""
     states = element.all("state")
     return [state.attributes.get("id") or f"State{index}" for index, state in enumerate(states)]
+
+
+def _meanings(element: Element, draft: Draft) -> list[str]:
+    """Each state's interval, or else its label."""
+    states = element.all("state")
+    if words := element.one("intervals").text.split():
+        if len(meanings := interval_meanings(words)) == len(states):
+            return meanings
+        name = quote(element.attributes.get("id", ""))
+        draft.notices.append(f"The intervals of {name} are not read: they must be {len(states) + 1} rising numbers.")
+    return [state.attributes.get("label", "") for state in states]
 
 
 def _read_comment(element: Element) -> tuple[str, dict[str, str]]:
@@ -91,10 +110,9 @@ def _deterministic(element: Element, node: Variable, parents: Sequence[Variable]
     return rows
 
 
-def _noisy_max(element: Element, node: Variable, parents: Sequence[Variable]) -> Array:
-    """Each parent, and the leak, draws a state on its own; the node takes the earliest of them (Díez 1993).
+def _noisy_max(element: Element, node: Variable, parents: Sequence[Variable]) -> Gate:
+    """`strengths` orders each parent's states, and the parameters have a row for each in that order, then the leak's.
 
-    `strengths` orders each parent's states, and the parameters have a row for each in that order, then the leak's.
     The last row of a parent has no effect, so it must put everything on the node's last state.
     """
     sizes, width = [len(parent.states) for parent in parents], len(node.states)
@@ -106,30 +124,40 @@ def _noisy_max(element: Element, node: Variable, parents: Sequence[Variable]) ->
         )
     weights = np.array(values).reshape(-1, width)
     weights /= check_rows(weights, node.id, lambda row: f" (parameter row {row + 1})")[:, None]
-    rows, start = weights[-1:], 0
+    effects, causes, start = [], [], 0
     for parent, size in zip(parents, sizes, strict=True):
         order, own = strengths[start : start + size], weights[start : start + size]
         if sorted(order) != list(range(size)):
             raise InputError(f"The strengths of {quote(node.id)} must list 0 to {size - 1} once each for {parent.id}.")
         if own[-1, :-1].any():
             raise InputError(f"The last parameter row of {quote(node.id)} for {parent.id} must be all 0, then 1.")
-        rows = _earlier_of(rows[:, None], own[np.argsort(order)][None]).reshape(-1, width)
+        effects.append(own[np.argsort(order)])
+        causes.append(sorted(map(int, order[:-1] or order)))
         start += size
-    return rows
+    return Gate(weights[-1], tuple(effects), causes)
 
 
-def _earlier_of(first: Array, second: Array) -> Array:
-    """The distribution of the earlier of two states. All sums: differences would lose a leak of 1e-17."""
+def _gate_lines(node: GateNode) -> list[str]:
+    """GeNIe needs a state of each parent that has no effect. What even the weakest has is moved into the leak."""
+    leak, order, rows = node.leak, [], []
+    for index, effect in enumerate(node.effects):
+        listed = {state for parent, state in node.causes.values() if parent == index}
+        chances = effect[:, :-1].sum(axis=1)
+        weakest = min(reversed(range(len(effect))), key=lambda state: (chances[state], state in listed))
+        if chances[weakest]:  # only our own noisy-OR nodes can be so
+            leak, (least, rest) = earlier_of(leak, effect[weakest]), effect[weakest]
+            beyond = np.stack([effect[:, 0] - least, effect[:, 1]], axis=1)
+            effect = beyond / rest if rest else np.tile([0.0, 1.0], (len(effect), 1))
+        order += (own := [*(state for state in range(len(effect)) if state != weakest), weakest])
+        rows += effect[own].ravel().tolist()
+    return [
+        f"      <strengths>{' '.join(map(str, order))}</strengths>",
+        f"      <parameters>{' '.join(map(number_text, [*rows, *leak]))}</parameters>",
+    ]
 
-    def later(rows: Array) -> Array:
-        tail = np.zeros_like(rows)
-        tail[..., :-1] = np.cumsum(rows[..., :0:-1], axis=-1)[..., ::-1]
-        return tail
 
-    return first * (second + later(second)) + later(first) * second
-
-
-_TABLES = {"cpt": _cpt, "deterministic": _deterministic, "noisymax": _noisy_max}
+_TABLES = {"cpt": _cpt, "deterministic": _deterministic}
+_CHANCE = {*_TABLES, "noisymax"}
 
 
 def write(network: Network, nodes: Sequence[DiscreteNode]) -> tuple[str, Renaming]:
@@ -139,11 +167,18 @@ def write(network: Network, nodes: Sequence[DiscreteNode]) -> tuple[str, Renamin
     lines = ['<?xml version="1.0" encoding="UTF-8"?>', f'<smile version="1.0" id="{names.network}" numsamples="10000">']
     lines.append("  <nodes>")
     for node in nodes:
-        lines.append(f'    <cpt id="{names.nodes[node.id]}">')
+        tag = "noisymax" if isinstance(node, GateNode) else "cpt"
+        lines.append(f'    <{tag} id="{names.nodes[node.id]}">')
         lines += [f'      <state id="{state}" />' for state in names.states[node.id].values()]
+        if edges := edges_of(node):
+            lines.append(f"      <intervals>{' '.join(f'{edge:.15g}' for edge in edges)}</intervals>")
         if node.parents:
             lines.append(f"      <parents>{' '.join(names.nodes[parent] for parent in node.parents)}</parents>")
-        lines += [f"      <probabilities>{' '.join(row_texts(node))}</probabilities>", "    </cpt>"]
+        if isinstance(node, GateNode):
+            lines += _gate_lines(node)
+        else:
+            lines.append(f"      <probabilities>{' '.join(row_texts(node))}</probabilities>")
+        lines.append(f"    </{tag}>")
     title = xml_text(network.title or network.name).replace('"', "&quot;")
     lines += ["  </nodes>", "  <extensions>", f'    <genie version="1.0" app="bbn-sr" name="{title}">']
     lines += _comment(network.description, names.network_properties(network), 6)

@@ -7,7 +7,7 @@ from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.errors import InputError, quote
 from bbn_sr.formats.networks.foreign.draft import Definition, Draft, Variable, listed_rows, row_texts
 from bbn_sr.formats.networks.foreign.layout import layout
-from bbn_sr.formats.networks.foreign.names import Renaming, escape, identifier, unescape
+from bbn_sr.formats.networks.foreign.names import Renaming, escape, identifier, title_in, unescape
 from bbn_sr.formats.networks.foreign.xml_tree import Element, read_xml, xml_text
 from bbn_sr.formats.reading.files import InputFile
 
@@ -26,7 +26,7 @@ def read(file: InputFile) -> Network:
         name, kind = element.one("name").text, element.attributes.get("type", "").strip().lower()
         if kind in ("", "nature", "chance", "discrete"):
             states, properties = [outcome.text for outcome in element.all("outcome")], _properties(element)
-            draft.add(Variable(name, states, element.place, unescape(properties.get("title", "")), "", properties))
+            draft.add(Variable(name, states, element.place, title_in(properties), "", properties))
         else:
             draft.refuse(name, kind, element.place)
     for element in network.all("definition"):
