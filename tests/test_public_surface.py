@@ -70,7 +70,7 @@ def test_each_flag_is_an_argument_of_the_function_of_the_same_name():
             arguments = inspect.signature(PUBLIC[command.replace("-", "_")]).parameters
             own = {flag[2:].replace("-", "_") for flag in flags.split() if flag.startswith("--")}
             arguments = {name.removesuffix("_") for name in arguments}  # "for" is a keyword
-            assert own - arguments <= {"json", "report", "xlsx"}, command
+            assert own - arguments <= {"json", "report", "xlsx", "details"}, command
 
 
 def test_type_checkers_see_the_public_names():

@@ -13,17 +13,12 @@ from typing import Annotated
 import typer
 
 from bbn_sr import __version__
+from bbn_sr.cli.help import EXAMPLES, ByJob
 from bbn_sr.cli.options import read_numbers_as_files_do
-from bbn_sr.cli.output import print_error
+from bbn_sr.cli.output import as_asked, print_error
 from bbn_sr.errors import InputError
 
-COMMANDS = (
-    *("assess", "stress", "advise", "export", "system", "template", "serve"),
-    *("diff", "case", "reproduce"),
-    *("fit", "update", "sensitivity", "score", "fault-size", "calibrate"),
-    *("vvqm", "growth", "demands", "orcas"),
-    *("query", "convert", "models", "check", "verify"),
-)
+COMMANDS = tuple(EXAMPLES)
 
 
 def _print_version(wanted: bool) -> None:
@@ -37,11 +32,12 @@ def _options(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Put a defensible number on the reliability of safety software. Try: bbn-sr assess idips-rps"""
+    """Put a defensible number on the reliability of safety software."""
 
 
 def _app(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
+        cls=ByJob,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -52,7 +48,7 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
         command = import_module(f"bbn_sr.cli.commands.{name.replace('-', '_')}").command
         read_numbers_as_files_do(command)
-        app.command(name, short_help=command.__doc__.splitlines()[0])(command)  # or the list would cut it short
+        app.command(name, epilog=f"Example: {EXAMPLES[name]}")(as_asked(name, command))
     return app
 
 

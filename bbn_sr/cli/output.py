@@ -1,13 +1,38 @@
 """How every command shows its result and its errors."""
 
+import functools
+import inspect
 import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from contextvars import ContextVar
+from typing import Annotated, Any
+
+from typer import Option
 
 from bbn_sr.errors import InputError
 from bbn_sr.results import Result
+
+_Details = Annotated[bool, Option("--details", help="Print every table in full, however long.")]
+_ASKED: ContextVar[tuple[str, dict[str, Any], bool]] = ContextVar("asked")
+
+
+def as_asked(name: str, command: Callable[..., None]) -> Callable[..., None]:
+    """The command with the flag --details, if it has a result. `finish` is told of that, and of its arguments."""
+    signature = inspect.signature(command)
+    if "as_json" not in signature.parameters:
+        return command
+
+    @functools.wraps(command)
+    def run(details: bool = False, **given: Any) -> None:
+        _ASKED.set((name, given, details or bool(given.get("show"))))  # `fit --show` asks for tables by name
+        command(**given)
+
+    flag = inspect.Parameter("details", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=_Details)
+    run.__annotations__ = {**command.__annotations__, "details": _Details}
+    run.__signature__ = signature.replace(parameters=[*signature.parameters.values(), flag])  # type: ignore[attr-defined]
+    return run
 
 
 def finish(
@@ -21,10 +46,12 @@ def finish(
     if as_json:
         print_json(result.to_dict()[json_key] if json_key else result.to_dict())
     else:
+        from bbn_sr.cli.next_steps import next_step
         from bbn_sr.report.terminal import print_document
         from bbn_sr.report.views import describe
 
-        print_document(describe(result), result.warnings)
+        command, given, details = _ASKED.get()
+        print_document(describe(result), result.warnings, next_step(command, given, result), details=details)
 
 
 @contextmanager

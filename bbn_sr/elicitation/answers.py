@@ -64,6 +64,16 @@ class Topic:
 
 
 @dataclass(frozen=True)
+class ExpertNote:
+    """What an expert wrote beside an answer, or in place of one. It is for the facilitator alone."""
+
+    expert: str
+    question: str
+    round: int
+    text: str
+
+
+@dataclass(frozen=True)
 class Panel:
     """The answers of every round. `topics` has the questions in the order in which they are shown.
 
@@ -74,6 +84,7 @@ class Panel:
     topics: Mapping[str, Topic]
     notice: str = ""
     warnings: tuple[str, ...] = ()
+    notes: tuple["ExpertNote", ...] = ()
 
     @cached_property
     def experts(self) -> tuple[str, ...]:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr import __version__
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.reading.files import InputFile, frame_file
+from bbn_sr.formats.reading.frames import is_frame
 from bbn_sr.results import Provenance
 
 if TYPE_CHECKING:  # the engine is slow to import, and some commands run no network
@@ -42,15 +43,10 @@ def provenance(
     An option that is None or False is left out, True is a bare flag, and a list repeats the flag. `files` are all
     that were read. The result's `tables_replaced` comes from those of them that a model gave.
     """
-    parts = ["bbn-sr", *map(_word, words)]
-    for name, given in options.items():
-        for value in given if isinstance(given, list | tuple) else [given]:
-            if value is not None and value is not False:
-                parts += [f"--{name.replace('_', '-')}", *([] if value is True else [_word(value)])]
     files = list(files)
     libraries = ["numpy", "scipy", *(["pgmpy"] if engine == "pgmpy" else [])]
     return Provenance(
-        command=" ".join(parts),
+        command=command_line(words, options),
         versions={"bbn-sr": __version__, "python": platform.python_version()} | {n: _version(n) for n in libraries},
         inputs={file.name: file.sha256 for file in files},
         seed=seed,
@@ -60,6 +56,16 @@ def provenance(
         tables_replaced=tables_replaced(files),
         unread=tuple(dict.fromkeys(text for file in files for text in file.ledger.warnings())),
     )
+
+
+def command_line(words: Iterable[Any], options: Mapping[str, Any]) -> str:
+    """A command as it would be typed."""
+    parts = ["bbn-sr", *map(_word, words)]
+    for name, given in options.items():
+        for value in given if isinstance(given, list | tuple) else [given]:
+            if value is not None and value is not False:
+                parts += [f"--{name.replace('_', '-')}", *([] if value is True else [_word(value)])]
+    return " ".join(parts)
 
 
 def network_provenance(
@@ -88,6 +94,7 @@ def _version(library: str) -> str:
 
 
 def _word(value: Any) -> str:
+    value = frame_file(value) if is_frame(value) else value
     text = (
         value.name if isinstance(value, InputFile) else os.fspath(value) if hasattr(value, "__fspath__") else str(value)
     )

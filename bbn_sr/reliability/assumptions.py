@@ -16,12 +16,13 @@ SHARED, INDEPENDENT, UNKNOWN = "shared", "independent", "unknown"
 
 @dataclass(frozen=True)
 class Assumption:
-    """`published` is the value in the papers' model, and `words` a clause for another value.
+    """An assumption: its value in the papers' model, its `meaning`, and `words` that make a clause of another value.
 
     A number must be `allowed`, as `wanted` says. `harsher` is 1 if higher numbers are the more cautious, else -1.
     """
 
     published: str | float
+    meaning: str
     words: Callable[[Any], str]
     wanted: str
     allowed: Callable[[float], bool] | None = None
@@ -29,7 +30,7 @@ class Assumption:
 
     @property
     def hint(self) -> str:
-        return f"Give {self.wanted}."
+        return f"{self.meaning} Give {self.wanted}."
 
     def is_as_harsh(self, value: str | float, other: str | float) -> bool:
         if isinstance(value, str) or isinstance(other, str):
@@ -49,24 +50,52 @@ class Challenge(Record):
 _SHARE = "a probability above 0 and at most 1", lambda x: 0 < x <= 1
 _FACTOR = "a number above 0", lambda x: 0 < x < math.inf
 ASSUMPTIONS = {
-    "fault_sizes": Assumption(SHARED, lambda _: "each defect has a fault size of its own", "shared or independent"),
-    "test_coverage": Assumption(1, lambda x: f"tests can reveal only {100 * x:.10g}% of the defects", *_SHARE, -1),
-    "records": Assumption(1, lambda x: f"only {100 * x:.10g}% of the defects found were recorded", *_SHARE, -1),
+    "fault_sizes": Assumption(
+        SHARED,
+        "Whether the residual defects share one fault size, or each has its own.",
+        lambda _: "each defect has a fault size of its own",
+        "shared or independent",
+    ),
+    "test_coverage": Assumption(
+        1,
+        "The chance that testing can reveal a defect.",
+        lambda x: f"tests can reveal only {100 * x:.10g}% of the defects",
+        *_SHARE,
+        harsher=-1,
+    ),
+    "records": Assumption(
+        1,
+        "The chance that a defect found was recorded.",
+        lambda x: f"only {100 * x:.10g}% of the defects found were recorded",
+        *_SHARE,
+        harsher=-1,
+    ),
     "repairs": Assumption(
         0,
+        "The chance that repairing a defect leaves a new one.",
         lambda x: f"{100 * x:.10g}% of repairs leave a new defect",
         "a probability of 0 or more, under 1",
         lambda x: 0 <= x < 1,
     ),
-    "fault_size_factor": Assumption(1, lambda x: f"faults are {x:g} times as large", *_FACTOR),
-    "size_factor": Assumption(1, lambda x: f"the software is {x:g} times as large", *_FACTOR),
+    "fault_size_factor": Assumption(
+        1, "What the fault size is multiplied by.", lambda x: f"the fault size is {x:g} times the one given", *_FACTOR
+    ),
+    "size_factor": Assumption(
+        1, "What the size is multiplied by.", lambda x: f"the size is {x:g} times the one given", *_FACTOR
+    ),
     "ratings_lower": Assumption(
         0,
+        "By how many states every rating is lowered.",
         lambda x: f"every rating is {('one state', 'two states')[x - 1]} lower",
         "0, 1 or 2",
         lambda x: x in (0, 1, 2),
     ),
-    "unrated": Assumption(UNKNOWN, lambda state: f"every attribute left blank is {state}", "unknown, or a rating"),
+    "unrated": Assumption(
+        UNKNOWN,
+        "The rating of every attribute left blank.",
+        lambda state: f"every attribute left blank is {state}",
+        "unknown, or a rating",
+    ),
 }
 
 

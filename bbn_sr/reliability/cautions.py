@@ -46,10 +46,12 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
     limit = None
     if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
         limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
-        if limit.beyond:
+        under = [*["mean PFD"] * limit.beyond, *["goal"] * (project.goal is not None and project.goal < limit.pfd)]
+        if under:
             sentences.append(
-                f"The mean PFD is under the claim limit of {_number(limit.pfd)} ({limit.source.rstrip('.')}). "
-                "Do not claim less than the limit. No number here was altered for it."
+                f"The {listing(under, 'and')} {'are' if under[1:] else 'is'} under the claim limit of "
+                f"{_number(limit.pfd)} ({limit.source.rstrip('.')}). Do not claim less than the limit. No number here "
+                "was altered for it."
             )
     return Cautions(assumed, limit, tuple(sentences), plain)
 
@@ -65,18 +67,18 @@ def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]
 
     if (published := under({})) is None:
         return ["The published model gives no result for this evidence, so the assumptions cannot be compared with it."]
-    kinder = [name for name in assumed if (own := under({name: assumed[name]})) and _is_kinder(own, published)]
-    if not kinder:
-        return []
-    plan = (
-        f" and needs {published.plan.tests_needed:,} further tests"
-        if published.plan and published.plan.tests_needed
-        else ""
-    )
+    alone = ", taken alone" * (len(assumed) > 1)
     return [
-        f"The value assumed for {listing(kinder, 'and')} gives a kinder result than the published model, which has a "
-        f"mean PFD of {_number(published.mean_pfd)}{plan}. It needs a justification of its own."
+        f"The value assumed for {name} gives a kinder result than the published one{alone}: "
+        f"{_in_brief(own)}, against {_in_brief(published)}. It needs a justification of its own."
+        for name in assumed
+        if (own := under({name: assumed[name]})) and _is_kinder(own, published)
     ]
+
+
+def _in_brief(outcome: PlannedOutcome) -> str:
+    needed = outcome.plan.tests_needed if outcome.plan else None
+    return f"a mean PFD of {_number(outcome.mean_pfd)}" + ("" if needed is None else f" and {needed:,} further tests")
 
 
 def _is_kinder(own: PlannedOutcome, published: PlannedOutcome) -> bool:

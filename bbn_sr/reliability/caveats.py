@@ -31,7 +31,8 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
         warnings.append(f"The result rests on {tests.demands:,} tests. {WHICH_TESTS_COUNT}")
         if tests.failures:
             warnings.append(
-                "A test failed, so this version has at least one defect, and the result is for the software as tested. "
+                f"{'A test' if tests.failures == 1 else f'{tests.failures:,} tests'} failed, so"
+                " this version has at least one defect, and the result is for the software as tested. "
                 "Once it is changed, the earlier tests no longer count."
             )
     return tuple(filter(None, dict.fromkeys(warnings)))

@@ -1,5 +1,6 @@
 """Which states of a rating or quality are the better ones, and whether a better rating gives a better result."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,12 +16,12 @@ from bbn_sr.engine.partition import Likelihood, Partition
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.sampling.posterior import NoDrawFits
 from bbn_sr.errors import listing
-from bbn_sr.limits import EXACT, MONTE_CARLO
+from bbn_sr.limits import MONTE_CARLO
 from bbn_sr.reliability.project import Project
 from bbn_sr.values import fold
 
 _DRAWS = 20_000
-_NOTABLE = {EXACT: 0.005, MONTE_CARLO: 0.01}  # rises of the mean residual defects, as shares of it
+_NOTABLE = 0.005  # a rise of the mean residual defects, as a share of it
 
 
 @lru_cache(maxsize=64)
@@ -92,7 +93,7 @@ def _effects(
     if not both or min(item.effective_draws for item in both) < 10 * RELIABLE_DRAWS:
         return {}
     pairs = {name: [chances(item, name) for item in both] for name in names}
-    notable = _NOTABLE[both[0].method]
+    notable = max(_NOTABLE, 4 / math.sqrt(min(item.effective_draws for item in both)))  # above the noise of draws
     return {name: _Effect(now, then / np.maximum(now, 1e-300), notable) for name, (now, then) in pairs.items()}
 
 

@@ -38,7 +38,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 @dataclass(frozen=True)
 class Table:
-    """Cells hold numbers as numbers, so that a workbook gets every digit. A `detail` table is not for the terminal."""
+    """Cells hold numbers as numbers, so that a workbook gets every digit. A `detail` table is not on the screen."""
 
     title: str
     columns: Sequence[str]

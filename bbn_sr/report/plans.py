@@ -4,8 +4,8 @@ from bbn_sr.reliability.plan import IndependentPlan, Plan
 from bbn_sr.report.document import Cell, Confidence, Headline, show
 
 WHY_TWO_PLANS = (
-    "The two differ because, if all defects share one size, clean tests show that every defect is small; if each has "
-    "its own, they do not."
+    "The plans differ because defects that share one size are all small or all large, which tests soon tell; with a "
+    "size each, one large defect can hide among small ones."
 )
 
 

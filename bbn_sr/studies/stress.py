@@ -28,9 +28,11 @@ class Stress(Result):
     """The `base` result, the same under each of the `assumptions` challenged, and `without` each piece of evidence.
 
     `challenges` has the values that were tried, and `together` the names of those that were also tried all at once.
-    `not_applicable` and `not_done` give the reason for each that has no outcome. `decides` names the count
-    without which the result is at least twice as bad; or else the one case that worsens it most, if any does notably.
-    `yardsticks` are two totals of clean tests that need no fault size. Reports also read the base's `assessment`.
+    `not_applicable` and `not_done` give the reason for each that has no outcome. `decides` names the tests if
+    their failures make the result twice as bad, or a count without which it is so; or else the one case that worsens
+    it most, if any does notably. `yardsticks` are two totals of clean tests that need no fault size.
+
+    Reports also read the base's `assessment`.
     """
 
     view = "stress"
@@ -91,7 +93,9 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
         base=base,
         assumptions=assumptions,
         without=without,
-        decides=_decides(base, {**assumptions, **without}, project.counts),
+        decides=TESTS
+        if _failures_decide(project, base, without)
+        else _decides(base, {**assumptions, **without}, project.counts),
         yardsticks=_yardsticks(project, base, without.get(TESTS) if project.tests else base),
         challenges=dict(challenges),
         together=tuple(together) if TOGETHER in tried else (),
@@ -144,6 +148,15 @@ def severity(outcome: PlannedOutcome) -> tuple[float, ...]:
     if not (plan := outcome.plan):
         return (outcome.mean_pfd,)
     return math.inf if plan.tests_needed is None else plan.tests_needed, 1 - plan.confidence_now, outcome.mean_pfd
+
+
+def _failures_decide(project: Project, base: PlannedOutcome, without: Mapping[str, PlannedOutcome]) -> bool:
+    """Failed tests can make the result so much worse that no doubt about the model matters beside them."""
+    if not (project.tests and project.tests.failures and (untested := without.get(TESTS))):
+        return False
+    if base.plan and untested.plan:
+        return base.plan.confidence_now * _DECISIVE < untested.plan.confidence_now
+    return base.mean_pfd > _DECISIVE * untested.mean_pfd
 
 
 def _decides(base: PlannedOutcome, outcomes: Mapping[str, PlannedOutcome], counts: Collection[str]) -> str | None:

@@ -208,3 +208,14 @@ def test_an_assessment_from_the_synthetic_round_says_so_and_the_outlier_moves_it
     assert result.warnings[0] in seven.warnings
     assert seven.nodes["function_points"].mean == 56  # the project's own, and not the experts' prior
     assert seven.residual_defects.mean > 1.3 * six.residual_defects.mean
+
+
+def test_an_experts_note_reaches_the_facilitators_report_and_no_other_experts_feedback(write, tmp_path):
+    rows = [
+        f"{name},test.defect_density/High,0.1,0.{n},0.9,{'Seen at our plant' * (name == 'Ann')}"
+        for n, name in enumerate(("Ann", "Ben", "Cho"), 3)
+    ]
+    result = fit(write("a.csv", "\n".join(["expert,question,p05,p50,p95,note", *rows])), feedback=tmp_path / "out")
+    write_report(result, tmp_path / "fit.html")
+    assert "Seen at our plant" in (tmp_path / "fit.html").read_text(encoding="utf-8")
+    assert "Seen at our plant" not in (tmp_path / "out" / "Ben-feedback.html").read_text(encoding="utf-8")

@@ -99,3 +99,11 @@ def test_odd_data_give_a_result_that_can_be_shown(values, column):
     assert describe(result).conclusion
     for fit in json.loads(json.dumps(result.to_dict(), allow_nan=False))["models"].values():
         assert fit["a"] > 0 if fit["converged"] else fit["reason"]
+
+
+def test_repeated_rows_of_a_tracker_and_rows_that_are_no_failures_are_named(write):
+    rows = [f"K-{day},2026-03-{day:02},{'Duplicate' if day == 5 else 'Fixed'}" for day in (1, 2, 3, 5, 8, 13, 21)]
+    path = write("tracker.csv", "\n".join(["Key,Created,Resolution", *rows, *rows[:2]]))
+    said = " ".join(growth(path, dates="Created").warnings)
+    assert "repeat another in every cell: 2." in said
+    assert 'marked "Duplicate": 1.' in said

@@ -46,7 +46,7 @@ def test_assumptions_and_the_claim_limit_reach_the_headline_and_the_export(plant
     result, alone = system(file, output=tmp_path / "tree.xml", engine="numpy"), assess(evidence, engine="numpy")
     assert result.pfd.mean == pytest.approx(alone.pfd.mean, rel=1e-3)
     assert result.programs["trip"].assumed == alone.assumed != {}
-    assert result.cautions == tuple(f"trip: {text}" for text in alone.cautions)
+    assert result.cautions[:-1] == tuple(f"trip: {text}" for text in alone.cautions)
     for text in (" ".join(describe(result).conclusion), (tmp_path / "tree.xml").read_text(encoding="utf-8")):
         assert "not the published model" in text and "under the claim limit" in text
 
@@ -91,3 +91,15 @@ def test_the_report_draws_the_vote_and_the_pfd_against_the_overlap():
 def test_odd_systems_have_reports():
     for given in (vote(0), vote(1) | {"fails": "A"}, random_system(random.Random(5))):
         assert "Channels and vote" in report_html(system(given, goal=1e-4))
+
+
+def test_a_program_under_its_claim_limit_is_also_taken_at_that_limit(write):
+    evidence = write("p.yaml", "observations: {function_points: 10}\ntests: {demands: 50000, failures: 0}")
+    programs = {"trip": {"evidence": str(evidence)}, "backup": {"pfd": 0.01}}
+    design = {
+        "programs": programs,
+        "channels": {"A": "trip", "B": "backup"},
+        "overlap": 0,
+        "fails": {"all": ["A", "B"]},
+    }
+    assert system(design, engine="numpy").cautions[-1].endswith("mean PFD is 1.00e-6.")

@@ -228,3 +228,15 @@ def test_a_users_life_cycle_gets_the_usual_challenges_and_a_report(own, tmp_path
     assert result.without.keys() == {"ratings", "counts", "caught", "tests"}
     bbn_sr.write_report(result, tmp_path / "stress.html")
     assert "<svg" in (tmp_path / "stress.html").read_text(encoding="utf-8")
+
+
+def test_a_goal_under_the_claim_limit_is_said_whatever_the_mean():
+    result = assess("typical", goal=1e-6)
+    assert not result.claim_limit.beyond
+    assert result.cautions[0].startswith("The goal is under the claim limit of 1e-4")
+
+
+def test_failed_tests_that_contradict_the_goal_decide_the_case(own):
+    result = bbn_sr.stress(own({"review": "Met"}, tests={"demands": 400, "failures": 12}), goal=5e-3)
+    assert result.decides == "tests"
+    assert "12 of 400 failed" in " ".join(describe(result).conclusion)

@@ -110,7 +110,7 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
     warnings += tuple(
         doubts_about_names((answer.expert for answer in answers), tables.implied) if parts[0].answers else ()
     )
-    return Panel(tuple(answers), topics, parts[0].notice, warnings)
+    return Panel(tuple(answers), topics, parts[0].notice, warnings, parts[0].notes)
 
 
 def _with_one_spelling(typed: Sequence[Answer], exact: Sequence[Answer]) -> list[Answer]:

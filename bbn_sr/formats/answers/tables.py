@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from bbn_sr.elicitation.answers import Answer, Panel, Topic, natural
+from bbn_sr.elicitation.answers import Answer, ExpertNote, Panel, Topic, natural
 from bbn_sr.engine.model.distributions import SUPPORTS
 from bbn_sr.engine.model.network import Question
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
@@ -21,6 +21,7 @@ from bbn_sr.values import clean_text, fold, is_missing
 
 _CARRIED = ("unit", "group", "give")
 _CHOICES = {"support": tuple(SUPPORTS), "scale": ("uni", "log")}
+_NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _MOST_HINTS = 25  # a hint takes a search of every question
 
 
@@ -104,6 +105,7 @@ class TableReader:
         self.written: list[InputTable] = []
         self.notices: set[str] = set()
         self.warnings: list[str] = []
+        self.notes: list[ExpertNote] = []
         self.implied: dict[str, str] = {}  # the first table that each unnamed expert was called after
 
     def add(self, file: InputFile, *, one_of_several: bool) -> None:
@@ -141,12 +143,23 @@ class TableReader:
             if "weight" in table.columns:
                 table.pass_over("weight")
                 table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
+            self._keep_notes(written, expert, 1 if head.round is None else head.round)
             for row in table.rows:
                 try:
                     self._add_row(row, percentiles, expert, 1 if head.round is None else head.round)
                 except InputError as error:
                     for problem in error.problems:
                         self.problems.add(row.place, problem.message)
+
+    def _keep_notes(self, table: InputTable, expert: str, number: int) -> None:
+        for column in (name for name in table.columns if name in _NOTE_COLUMNS):
+            for cells in (row.cells for row in table.rows if not is_missing(row.cells.get(column))):
+                who, own = (
+                    clean_text(cells.get("expert") or cells.get("name")) or expert,
+                    clean_text(cells.get("round")),
+                )
+                at = int(own) if own.isdecimal() else number
+                self.notes.append(ExpertNote(who, clean_text(cells.get("question")), at, clean_text(cells[column])))
 
     def _add_row(self, row: Row, percentiles: Sequence[str], expert: str, number: int) -> None:
         cells = row.cells
@@ -232,7 +245,13 @@ class TableReader:
                 check_answer(answers[-1], topics[key], self.problems)
         # A returned form carries the notices of the round before.
         notice = " ".join(sorted(t for t in self.notices if t and not any(t in other for other in self.notices - {t})))
-        return Panel(tuple(answers), {names[key]: topic for key, topic in topics.items()}, notice, tuple(self.warnings))
+        return Panel(
+            tuple(answers),
+            {names[key]: topic for key, topic in topics.items()},
+            notice,
+            tuple(self.warnings),
+            tuple(self.notes),
+        )
 
     def name_of(self, key: str) -> str:
         return key if key in self.questions else min(self.facts[key].spellings)

@@ -34,6 +34,11 @@ _OF_INTERVALS = ("time", "interval_length", *_OF_COUNTS)
 # The table's column for each of our names, and for "per_row".
 Names = dict[str, str | None]
 
+_NO_FAILURE = re.compile(
+    r"duplicate|invalid|rejected|not a (bug|defect)|works as designed|(sub-?)?task|story|epic|improvement|new feature",
+    re.IGNORECASE,
+)
+
 
 @dataclass(frozen=True)
 class FailureFile:
@@ -74,6 +79,8 @@ def read_failure_data(
         table.faults.check()
         raise InputError("There are no rows under the header.", table.place)
     _check_layout(table, names)
+    if dates and timed:
+        _warn_of_tracker_rows(table)
     clock = names["failure_time"] or names["time"]
     if clock and not (timed and counted):
         table = from_start(table, clock, start, is_dates=dates is not None, intervals=counted)
@@ -92,6 +99,19 @@ def read_failure_data(
     if clock and start is None and data.times and not (timed and counted) and table.rows[0].number(clock):
         check_origin(table, data.times)
     return FailureFile(_until(table, data, end_time), others, warnings)
+
+
+def _warn_of_tracker_rows(table: InputTable) -> None:
+    """A tracker's export holds whatever was filed, and every row counts as a failure."""
+    rows = [tuple(map(clean_text, row.cells.values())) for row in table.rows]
+    if len(table.columns) > 1 and (repeated := len(rows) - len(set(rows))):
+        table.warn(table.place, f"rows that repeat another in every cell: {repeated:,}. Each counts as a failure.")
+    marks = [next(filter(_NO_FAILURE.fullmatch, row), None) for row in rows]
+    if words := list(filter(None, marks)):
+        shown = listing(map(quote, dict.fromkeys(words)), most=4)
+        table.warn(
+            table.place, f"rows marked {shown}: {len(words):,}. Each counts as a failure; remove any that is none."
+        )
 
 
 def _until(table: InputTable, data: FailureData, end_time: float | None) -> FailureData:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.assumptions import Assumed
@@ -118,7 +119,7 @@ def solve_system(
         programs={name: _program_result(item, system.channels_of(name)) for name, item in programs.items()},
         contributions=_contributions(system, events, cases, outcomes),
         unused_channels=tuple(name for name in system.channels if name not in system.used_channels),
-        cautions=tuple(_cautions(assessed, outcomes.mean)),
+        cautions=(*_cautions(assessed, outcomes.mean), *_at_the_limits(system, programs, seed)),
         warnings=(*warnings, *_precision_warnings(at)),
         design=system,
         sources=dict(programs),
@@ -152,6 +153,21 @@ def _cautions(assessed: Mapping[str, Assessment], mean: float) -> Iterator[str]:
             f"The function's mean PFD is under the claim limit of {figure} that holds for {listing(names, 'and')} "
             f"({limit.source.rstrip('.')}). To claim less needs a case for the diversity of its channels."
         )
+
+
+def _at_the_limits(system: System, programs: Mapping[str, Program], seed: int) -> Iterator[str]:
+    """A function must not be built on a PFD that may not be claimed for its program."""
+    limits = {
+        name: limit.pfd
+        for name, item in programs.items()
+        if isinstance(item.source, Assessment) and (limit := item.source.claim_limit) and limit.beyond
+    }
+    if limits:
+        held = [Program(Constant(limits[name])) if name in limits else item for name, item in programs.items()]
+        events = Events(system)
+        mean = Cases(held, seed).average(partial(events.pfd, overlap=system.overlap), events.work).mean
+        figure = np.format_float_scientific(mean, 2, unique=False, exp_digits=1)
+        yield f"With {listing(limits, 'and')} at the claim limit, the function's mean PFD is {figure}."
 
 
 def _contributions(system: System, events: Events, cases: Cases, outcomes: Outcomes) -> tuple[Contribution, ...]:

@@ -66,7 +66,7 @@ def _conclusion(result: Dossier) -> list[str]:
         claim = (
             f"The claim is that the PFD of {main.project} is at most {show(plan.goal)}, with {wanted(plan)} confidence."
         )
-        sentences = [f"{claim} It is {'met by the model as assessed' if result.met else 'not met yet'}."]
+        sentences = [f"{claim} It is {'met by the model as assessed' if result.met else 'not met'}."]
     if result.second_opinion.agrees is False:
         sentences.insert(0, "Do not rely on these figures: a second calculation does not confirm them.")
     sentences += [*main.cautions, *(plan_sentences(plan) if plan else [])]
@@ -81,7 +81,7 @@ def _conclusion(result: Dossier) -> list[str]:
     ]:
         sentences.append(f"The parts from {listing(doubted, 'and')} have warnings of their own.")
     if result.output:
-        sentences.append(f"Wrote {result.output}. A reviewer checks it with: bbn-sr reproduce {result.output}")
+        sentences.append(f"Wrote {result.output}.")
     return sentences
 
 

@@ -102,7 +102,7 @@ def _changes_tables(result: Revisions) -> list[Table]:
         row: list[Cell] = [change.item, _value(change.old), _value(change.new), _effect(change, result.old)]
         rows.append(row + [needed_cell(plan) if plan else None] * planned)
     columns = ["Item", "Old", "New", "Effect on the mean PFD", *["Tests needed then"] * planned]
-    more = f"The other {len(rows) - _SHOWN:,} are in the report and the JSON." * (len(rows) > _SHOWN)
+    more = f"The other {len(rows) - _SHOWN:,} are under Further changes." * (len(rows) > _SHOWN)
     tables = [
         Table("Changes", columns, rows[:_SHOWN], more),
         Table("Further changes", columns, rows[_SHOWN:], detail=True),

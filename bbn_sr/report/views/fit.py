@@ -38,6 +38,7 @@ def describe(result: FittedTables) -> Document:
         _fits(result, list(result.questions), spreads, "Fits", detail=many),
         *(Table(f"Families for {q}", _RANKING, list(_ranking(result, q)), result.questions[q].reason) for q in shown),
         *_rounds(result),
+        *_notes(result),
         Table(
             "Ranking of the families",
             ("Question", *_RANKING),
@@ -54,6 +55,12 @@ def describe(result: FittedTables) -> Document:
         inputs=[_options(result)],
         assumptions=list(_assumptions(result)),
     )
+
+
+def _notes(result: FittedTables) -> list[Table]:
+    rows: list[list[Cell]] = [[n.expert, n.round, n.question, n.text] for n in result.panel_used.notes]
+    note = "For the facilitator. They change no number, and reach no other expert's feedback."
+    return [Table("The experts' notes", ("Expert", "Round", "Question", "Note"), rows, note)] if rows else []
 
 
 def _conclusion(result: FittedTables) -> Iterator[str]:

@@ -109,6 +109,11 @@ def _conclusion(result: Growth) -> Iterator[str]:
             yield f"{lead} It assumes that failures never end, so it gives no number of faults remaining."
         else:
             yield f"{lead} It expects that {show(fit.remaining)} faults remain ({_interval(fit, 'remaining')})."
+        rivals = [
+            (name, other.remaining) for name, other in result.models.items() if other.remaining and other is not fit
+        ]
+        if result.best == "jelinski_moranda" and rivals:  # its fixed total flatters its score
+            yield f"Its score is flattered by its fixed total. The next, {rivals[0][0]}, expects {show(rivals[0][1])}."
         yield f"The failure rate is now {show(fit.failure_rate)} per unit of time ({_interval(fit, 'failure_rate')})."
         if (
             fit.remaining is not None

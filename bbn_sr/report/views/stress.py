@@ -88,6 +88,11 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
         sentences.append(
             f"The assumption {decisive.name} decides the case: {decisive.clause}, {_comes_to(decisive.outcome)}."
         )
+    elif decisive.name == TESTS and (tests := result.assessment.tests) and tests.failures:
+        sentences.append(
+            f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, "
+            f"{_comes_to(decisive.outcome)}. The software that failed needs mending, and then tests of its own."
+        )
     elif decisive.name in _LEFT_OUT:
         sentences.append(f"{decisive.words.capitalize()} decide the case: without them, {_comes_to(decisive.outcome)}.")
     else:
@@ -109,7 +114,7 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
 
 def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
     sentences = findings(result, cases)
-    if (plan := result.base.plan) and (own := other_plan(plan)):
+    if (plan := result.base.plan) and (own := other_plan(plan)) and own.tests_needed != plan.tests_needed:
         plans = f"{show(needed_cell(plan))} as assessed, and {show(needed_cell(own))} with independent fault sizes"
         sentences.append(f"Further tests needed: {plans}. {WHY_TWO_PLANS}")
     return [*sentences, f"{NOT_CHALLENGED} {method_sentence(result.method)}"]
@@ -125,7 +130,7 @@ def _verdict(result: Stress, cases: list[StressCase]) -> str:
         )
     goal = f"The goal, a PFD of at most {show(plan.goal)} with {wanted(plan)} confidence,"
     if plan.tests_needed != 0:
-        return f"{goal} is not met yet: {_comes_to(base)}."
+        return f"{goal} is not met: {_comes_to(base)}."
     if failing := [case for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]:
         return f"{goal} is met as assessed, but does not hold in {len(failing)} of the {len(cases)} cases tried."
     return f"{goal} is met as assessed, and holds in all {len(cases)} cases that have a result."
@@ -163,6 +168,8 @@ def _yardstick_table(result: Stress) -> Table:
         [_YARDSTICKS[name][0], n, _YARDSTICKS[name][1]] for name, n in (result.yardsticks or {}).items()
     ]
     note = "Totals of tests, not further ones. They need no fault size, and so show how much the plan owes to it."
+    if (tests := result.assessment.tests) and tests.failures:
+        note += " Each is a fresh run without a failure: the tests so far had one, and do not count towards them."
     return Table("Yardsticks", ["Yardstick", "Clean tests", "What they do"], rows, note)
 
 

@@ -72,6 +72,10 @@ def _conclusion(result: ProtectionFunction) -> list[str]:
             f"That rests on an overlap of {overlap.value:g} between the programs, which is a judgement. The mean is "
             f"{show(overlap.at_0.mean)} if they fail independently, and {show(overlap.at_1.mean)} at an overlap of 1."
         )
+    if betas := [f"{group.beta:g}" for group in result.design.groups if group.beta < 1]:
+        sentences.append(
+            f"It takes credit for a beta of {listing(dict.fromkeys(betas), 'and', 4)}, which is a judgement."
+        )
     if (confidence := result.confidence_now) is not None:
         goal = show(result.goal)
         sentences.append(

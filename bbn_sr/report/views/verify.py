@@ -33,6 +33,8 @@ def _table(source: str, checks: list[Check]) -> Table:
 def describe(result: Verification) -> Document:
     sources = dict.fromkeys(check.source for check in result.checks)
     tables = [_table(source, [check for check in result.checks if check.source == source]) for source in sources]
+    if failed_checks := [check for check in result.checks if not check.passed]:
+        tables.insert(0, _table("Not reproduced", failed_checks))
     verdicts = []
     for kind, words in _KINDS.items():
         failed, total = sum(not check.passed for check in result.checks if check.kind == kind), result.counts[kind]
