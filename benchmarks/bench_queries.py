@@ -1,10 +1,13 @@
 """Explanations, rankings, a large gate and the counting of cases. Each network is loaded before the clock starts."""
 
 import json
+import math
 import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
+from functools import reduce
+from operator import mul
 from pathlib import Path
 
 import numpy as np
@@ -47,18 +50,26 @@ def _gate() -> Measurement:
 
 
 def pyagrum_explanation(network):
+    """A function from evidence to the probability of its best explanation.
+
+    pyAgrum 3.3.1's own `mpe` stops with "Empty tensor" on these networks. So this maximises its tensors in the order
+    that it chooses, and does not trace the states back, which favours it.
+    """
     import pyagrum
 
     model = pyagrum_model(network)
 
-    def engine_for(seen):
+    def probability(seen):
+        factors = [model.cpt(name).extract(seen) for name in network.nodes]
+        factors = [(set(factor.names), factor) for factor in factors]
+        for name in (model.variable(node).name() for node in pyagrum.JunctionTreeGenerator().eliminationOrder(model)):
+            if bucket := [factor for names, factor in factors if name in names]:
+                left = reduce(mul, bucket).maxOut([name])
+                factors = [*(item for item in factors if name not in item[0]), (set(left.names), left)]
         engine = pyagrum.LazyPropagation(model)
         engine.setNumberOfThreads(1)
         engine.setEvidence(seen)
-        return engine
-
-    def probability(seen):  # its mpeLog2Posterior fails on these networks
-        return model.jointProbability(engine_for(seen).mpe()) / engine_for(seen).evidenceProbability()
+        return math.prod(factor.sum() for _, factor in factors) / engine.evidenceProbability()
 
     return probability
 

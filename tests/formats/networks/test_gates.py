@@ -1,5 +1,8 @@
 """Noisy gates and display names, through the files and the commands."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -120,6 +123,16 @@ def test_genie_gates_of_many_parents_need_no_table(write, tmp_path, cli):
         assert bbn_sr.convert(graded, tmp_path / f"max.{suffix}").written == 61
 
 
+@pytest.mark.skipif(not shutil.which("jags"), reason="needs JAGS")
+def test_jags_agrees_on_a_gate_that_has_no_table(write, tmp_path):
+    bbn_sr.convert(write("max.xdsl", noisy_max(30, "0.2 0.3 0.5", "0.1 0.2 0.7")), tmp_path / "max.bug")
+    script = 'model in "max.bug"\ncompile\ninitialize\nmonitor top\nupdate 20000\ncoda *\nexit\n'
+    subprocess.run(["jags", write("script", script)], cwd=tmp_path, check=True, capture_output=True)
+    shares = np.bincount(np.loadtxt(tmp_path / "CODAchain1.txt")[:, 1].astype(int))[1:] / 20000
+    expected = -np.diff([1, 0.9 * 0.998**30, 0.7 * 0.995**30, 0])
+    assert shares == pytest.approx(expected, abs=5 * 0.5 / 20000**0.5)  # with no evidence, the draws are independent
+
+
 def test_tables_may_still_name_the_rows_of_a_genie_gate(write):
     path = write("or.xdsl", noisy_max(2, "0.5 0.5", "0 1"))
     tables = write("rows.yaml", "entries: {top/yes/yes/s0: 0.3, top/yes/yes/s1: 0.7}")
@@ -143,3 +156,9 @@ def test_a_number_finds_its_interval_unless_on_a_border(write, cli, tmp_path):
         assert bbn_sr.query(copy, observe=f"T={value}", engine="numpy").evidence.observations == {"T": state}
     assert "on a border" in cli("query", path, "--observe", "T=10").err
     assert "State0 (0 to 10)" in cli("query", path, "--observe", "T=-1").err
+
+
+def test_hugin_labels_and_intervals_serve_too(write):
+    node = 'node T { label = "Heat"; subtype = interval; states = ("" ""); state_values = (0 10 20); }'
+    path = write("t.net", f"net {{ }}\n{node}\npotential (T) {{ data = (0.3 0.7); }}\n")
+    assert bbn_sr.query(path, observe="Heat=12", engine="numpy").evidence.observations == {"T": "10 - 20"}
