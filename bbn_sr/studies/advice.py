@@ -20,7 +20,7 @@ from bbn_sr.reliability.outcome import Estimate, Outcome, PlannedOutcome
 from bbn_sr.reliability.project import Project
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
 from bbn_sr.studies.fewest_changes import fewest_changes, floored
-from bbn_sr.studies.improvements import Response, find_levers
+from bbn_sr.studies.improvements import Response, find_activities
 from bbn_sr.studies.outcomes import Variants, compare, estimate
 
 INDICATOR = (
@@ -120,17 +120,17 @@ class Advice(Result):
 def advise_project(project: Project, settings: Settings) -> Advice:
     """Each figure is what an assessment gives with that evidence changed, and all other evidence as it is."""
     given, project = project, as_assumed(project)
-    if not (levers := find_levers(project)):
+    if not (activities := find_activities(project)):
         raise InputError(
             f"The network {project.network.name} has nothing to advise on. Give the discrete nodes that can be "
             "improved the role quality or rating, as sdlc does.",
             project.file,
         )
-    variants = compare([project, *(item for lever in levers for item in lever.variants(project))], settings)
-    ends = np.cumsum([1, *(len(lever.node.states) for lever in levers)])
+    variants = compare([project, *(item for activity in activities for item in activity.variants(project))], settings)
+    ends = np.cumsum([1, *(len(activity.node.states) for activity in activities)])
     responses = [
-        Response(lever, project.evidence, variants, slice(*ends[index : index + 2]))
-        for index, lever in enumerate(levers)
+        Response(activity, project.evidence, variants, slice(*ends[index : index + 2]))
+        for index, activity in enumerate(activities)
     ]
     advisor = _Advisor(project, variants)
     changes = [change for response in responses for change in advisor.changes(response)]
@@ -193,12 +193,16 @@ class _Advisor:
         return {name: estimate(means[name] if moved[name] else base, base) for name, base in self.base.items()}
 
     def changes(self, response: Response) -> Iterator[Change]:
-        lever = response.node
+        activity = response.node
         nodes = [rating for rating in response.ratings if rating.id in self.seen]
-        above = self.network.with_ancestors([lever.id])
-        unknown = lever.role == "quality" and not nodes and not any(map(self.is_rated, above))
-        if lever.role in ("quality", "rating") and not lever.refuse_evidence and (lever.id in self.seen or unknown):
-            nodes.append(lever)
+        above = self.network.with_ancestors([activity.id])
+        unknown = activity.role == "quality" and not nodes and not any(map(self.is_rated, above))
+        if (
+            activity.role in ("quality", "rating")
+            and not activity.refuse_evidence
+            and (activity.id in self.seen or unknown)
+        ):
+            nodes.append(activity)
         for node in nodes:
             for state in response.better_states(node):
                 if response.posterior({node.id: state}).any():

@@ -1,4 +1,4 @@
-"""Activities as levers: once a project is assessed with a quality in each of its states, any ratings of it follow."""
+"""Activities to improve. From its result in each state of a quality, that of any ratings follows."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +17,7 @@ _ROLES = ("quality", "rating")
 
 
 @dataclass(frozen=True)
-class Lever:
+class Activity:
     """A discrete node, and the ratings that tell of it and of nothing else."""
 
     node: DiscreteNode
@@ -28,7 +28,7 @@ class Lever:
         return [replace(project, evidence=rest.with_values({self.node.id: state})) for state in self.node.states]
 
 
-def find_levers(project: Project) -> list[Lever]:
+def find_activities(project: Project) -> list[Activity]:
     network = project.network
     ratings: dict[str, list[DiscreteNode]] = {}
     for node in network.nodes.values():
@@ -40,24 +40,24 @@ def find_levers(project: Project) -> list[Lever]:
             else:
                 ratings.setdefault(node.id, [])
     nodes = (node for node in network.nodes.values() if isinstance(node, DiscreteNode))
-    return [Lever(node, tuple(ratings[node.id])) for node in nodes if node.id in ratings]
+    return [Activity(node, tuple(ratings[node.id])) for node in nodes if node.id in ratings]
 
 
 class Response:
-    """How the project answers to the evidence on one lever. `rows` are the lever's among the `variants`."""
+    """How the project answers to the evidence on one activity. `rows` are the activity's among the `variants`."""
 
-    def __init__(self, lever: Lever, evidence: Evidence, variants: Variants, rows: slice) -> None:
-        self.node, self.ratings, self.evidence = lever.node, lever.ratings, evidence
+    def __init__(self, activity: Activity, evidence: Evidence, variants: Variants, rows: slice) -> None:
+        self.node, self.ratings, self.evidence = activity.node, activity.ratings, evidence
         self._log_evidence = variants.log_evidence[rows]
         self._means = {name: means[rows] for name, means in variants.outputs.items()}
         self._own = {node.id: node for node in (self.node, *self.ratings)}
         self._logs = {name: self.log_likelihood(name, evidence.values.get(name)) for name in self._own}
         now = self._mix(self._shares({}))
-        # The lever's own account of the project as it is agrees with the base's, up to Monte Carlo error.
+        # The activity's own account of the project as it is agrees with the base's, up to Monte Carlo error.
         self._offsets = {name: variants.outputs[name][0] - mean for name, mean in now.items()}
 
     def log_likelihood(self, name: str, value: Value | None) -> Array:
-        """Of evidence on the lever or one of its ratings, for each of the lever's states."""
+        """Of evidence on the activity or one of its ratings, for each of the activity's states."""
         if value is None:
             return np.zeros(len(self.node.states))
         weights = likelihood_weights(self._own[name], Evidence({name: value}))
@@ -78,7 +78,7 @@ class Response:
         return {name: means[0] + (shares * (means - means[0])).sum(axis=0) for name, means in self._means.items()}
 
     def posterior(self, changes: Mapping[str, str]) -> Array:
-        """The probability of each state of the lever. All are 0 if the changes make the evidence impossible."""
+        """The probability of each state of the activity. All are 0 if the changes make the evidence impossible."""
         return self._shares(changes)[:, 0]
 
     def means(self, changes: Mapping[str, str]) -> dict[str, Array]:

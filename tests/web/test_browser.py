@@ -1,5 +1,7 @@
 """The pages in headless Chromium. The `page` fixture also fails on a console error, or a request to another host."""
 
+import zipfile
+
 import pytest
 
 from bbn_sr.report.document import Percent, show
@@ -147,3 +149,27 @@ def test_a_users_own_network_gets_a_form_and_outlasts_a_reload(page):
     row(page, "pump.flow").get_by_role("radio", name="Low").check()
     page.reload()
     expect(page.locator("#panel").get_by_role("img", name="worn 60.0%, sound 40.0%")).to_be_visible()
+
+
+def test_the_stress_tab_the_assumptions_and_the_dossier_are_those_of_the_command_line(page, cli, tmp_path):
+    evidence = "observations: {function_points: 8}\ngoal: 1e-4\nrevision: C\nassume: {repairs: 0.02}\n"
+    open_files(page, {"plant.yaml": evidence})
+    expect(page.locator("#warnings")).to_contain_text("2% of repairs leave a new defect")
+    expect(page.locator("#headlines")).to_contain_text("with independent fault sizes")
+    page.get_by_role("tab", name="Stress").click()
+    (tmp_path / "plant.yaml").write_text(evidence)
+    needed = cli("stress", tmp_path / "plant.yaml", "--json").json["assumptions"]["together"]["plan"]["tests_needed"]
+    expect(page.locator("#panel tr", has_text="challenges together")).to_contain_text(f"{needed:,}", timeout=30_000)
+    dossier = download(page, "Dossier", tmp_path)
+    assert cli("reproduce", dossier).status == 0
+    assert b'"revision": "C"' in zipfile.ZipFile(dossier).read("results.json")
+
+
+def test_the_criteria_stand_under_their_label_and_can_be_put_away(page):
+    go(page, "Requirements")
+    label = page.locator(".card", has=row(page, RATING)).locator(".source")
+    expect(label).to_contain_text("model-written guidance")
+    expect(row(page, RATING).get_by_text("Look for the V&V hazard report")).to_be_visible()
+    page.get_by_role("checkbox", name="Show the criteria").uncheck()
+    expect(row(page, RATING).locator(".criteria")).to_be_hidden()
+    expect(label).to_be_hidden()

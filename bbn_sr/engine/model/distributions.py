@@ -233,7 +233,8 @@ class Beta(Distribution):
         return special.betainc(self.a, self.b, x)
 
     def _ppf(self, q: Array) -> Array:
-        return special.betaincinv(self.a, self.b, q)
+        # SciPy's inverse is wrong where both parameters miss 1 by a rounding error.
+        return special.betaincinv(*(1.0 if abs(x - 1) < 1e-12 else x for x in (self.a, self.b)), q)
 
     def _logpdf(self, x: Array) -> Array:
         return special.xlogy(self.a - 1, x) + special.xlog1py(self.b - 1, -x) - special.betaln(self.a, self.b)
