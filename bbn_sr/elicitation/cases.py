@@ -173,7 +173,7 @@ class _Learner:
                 for name in (node.id, *node.parents)
             )
             condition = f" given {listing(given, 'and')}" if given else ""
-            more = f" {len(rows):,} rows have such a fault in {node.id}." * (len(rows) > _MOST_NAMED)
+            more = f" {len(rows):,} rows have such an error in {node.id}." * (len(rows) > _MOST_NAMED)
             self.problems.add(
                 self.cases.places[row],
                 f"The network gives probability 0 to {own}{condition}. Correct the case, or the table.{more}",

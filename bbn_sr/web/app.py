@@ -71,7 +71,7 @@ def create_app(port: int, bench: Bench) -> Flask:
 
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> Response:
-        said = "This is a fault in bbn-sr. The window that runs it has the details." if error.code == 500 else None
+        said = "This is an error in bbn-sr. The window that runs it has the details." if error.code == 500 else None
         return _json({"problems": [_problem(Problem("", said or error.description or ""))]}, error.code or 500)
 
     return app

@@ -10,7 +10,7 @@ from bbn_sr.report.document import Cell, Percent, Table, show
 def spread_note(spread: Spread) -> str:
     """What the intervals are, and what they leave out."""
     draws = min(node.draws for node in spread.nodes.values())
-    note = f"Where the probability would lie if the uncertain table entries were known, from {draws:,} samples of them."
+    note = f"Where the probability would lie if the uncertain table entries were known, from {draws:,} draws of them."
     if spread.not_counted:
         note += f" The intervals leave out the evidence on {listing(spread.not_counted, 'and', 3)}, which the "
         note += "posterior includes."
