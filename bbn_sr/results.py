@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,6 +105,20 @@ class Provenance(Record):
     nothing_drawn: bool = field(default=False, metadata=HIDDEN, repr=False, compare=False)
 
 
+class Display(Protocol):
+    """How results show at the prompt and in a notebook. Their words lie in a package above, so `api` supplies this."""
+
+    def text(self, result: "Result") -> str: ...
+    def html(self, result: "Result") -> str: ...
+
+
+_displays: list[Display] = []
+
+
+def show_results_with(display: Display) -> None:
+    _displays[:] = [display]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
     """What a command returns."""
@@ -113,6 +127,16 @@ class Result(Record):
 
     warnings: tuple[str, ...] = ()
     provenance: Provenance | None = None
+
+    def __init_subclass__(cls) -> None:
+        # A dataclass without a repr of its own gets one that lists every field, which runs to pages.
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
+
+    def __repr__(self) -> str:
+        return _displays[0].text(self) if _displays else f"<{type(self).__name__}> See .to_dict() and .warnings."
+
+    def _repr_html_(self) -> str | None:
+        return _displays[0].html(self) if _displays else None
 
     @property
     def tables_replaced(self) -> Mapping[str, str]:

@@ -5,6 +5,7 @@ description: >
   and V&V. After Kang et al. (2017), Lee et al. (2018) and NUREG/CR-7233 (Chu et al. 2018).
 include:
   - sdlc-definitions.yaml    # what the ratings mean, the 125 attributes, and the assumptions
+  - sdlc-criteria.yaml       # how to rate each attribute
   - sdlc-challenges.yaml     # what bbn-sr stress tries in their place
 tables: sdlc-tables.yaml
 claim_limit:

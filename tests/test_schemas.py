@@ -8,7 +8,7 @@ from bbn_sr.formats.reading.files import shipped
 from scripts.write_schemas import FOLDER, KINDS, schema_text
 
 SHIPPED = {
-    "network": ["sdlc", "sdlc-definitions", "sdlc-challenges", "sdlc-published", "vvqm"],
+    "network": ["sdlc", "sdlc-definitions", "sdlc-criteria", "sdlc-challenges", "sdlc-published", "vvqm"],
     "tables": ["sdlc-tables", "vvqm-tables"],
     "evidence": ["idips-rps", "typical", "vvqm-example"],
     "answers": [],

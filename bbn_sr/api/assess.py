@@ -75,6 +75,10 @@ def assess_many(
     """Assess several projects as `assess` does each. `progress` is called after each one.
 
     A bad file raises nothing: it is named in the result's `problems`, and the others keep their results.
+
+    >>> result = assess_many(["typical", "no-such-file.xlsx"])
+    >>> len(result.assessments), len(result.problems)
+    (1, 1)
     """
     settings, tables = Settings(draws, seed, engine, method), several(tables)
     _check_goal(goal, confidence)

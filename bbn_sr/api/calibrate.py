@@ -9,7 +9,7 @@ from bbn_sr.formats.data.portfolio import load_portfolio
 from bbn_sr.formats.networks.calibrated import calibrated_network
 from bbn_sr.formats.networks.loading import load_model, name_from, several
 from bbn_sr.formats.provenance import LaidTables, network_provenance
-from bbn_sr.formats.reading.files import FileLike, read_input
+from bbn_sr.formats.reading.files import FileLike, TableLike, read_input
 from bbn_sr.formats.writing.output_kinds import CALIBRATED
 from bbn_sr.formats.writing.targets import check_output, output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED, MONTE_CARLO
@@ -17,7 +17,7 @@ from bbn_sr.studies.calibration import Calibration, study_calibration
 
 
 def calibrate(
-    portfolio: FileLike,
+    portfolio: TableLike,
     *,
     predict: str | None = None,
     output: str | os.PathLike[str] | None = None,

@@ -30,7 +30,7 @@ from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.evidence.settings import AssumeLike, assume_words
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import network_provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, finding_by, read_input
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, finding_by, read_input
 from bbn_sr.formats.systems import read_system
 from bbn_sr.formats.writing.output_kinds import DOSSIER
 from bbn_sr.formats.writing.targets import check_output, output_path, write_output
@@ -43,7 +43,7 @@ Progress = Callable[[str], None]
 
 
 def case(
-    file: FileLike | Mapping[str, Any],
+    file: TableLike | Mapping[str, Any],
     *,
     output: str | os.PathLike[str] | None = None,
     model: FileLike | None = None,
@@ -79,7 +79,7 @@ def case(
 
 
 def gather_case(
-    file: FileLike | Mapping[str, Any],
+    file: TableLike | Mapping[str, Any],
     model: FileLike | None,
     tables: FileLike | Iterable[FileLike] | None,
     goal: float | None,

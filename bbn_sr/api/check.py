@@ -25,7 +25,7 @@ from bbn_sr.formats.networks import foreign
 from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input, shipped
 from bbn_sr.formats.reading.tabular import NoHeader, read_tables
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
 from bbn_sr.formats.systems import read_system
@@ -65,11 +65,14 @@ _Finding = tuple[str, Iterable[str], Iterable[InputFile]]  # a summary, warnings
 
 
 def check(
-    file: FileLike, *, model: FileLike | None = None, tables: FileLike | Iterable[FileLike] | None = None
+    file: TableLike, *, model: FileLike | None = None, tables: FileLike | Iterable[FileLike] | None = None
 ) -> CheckedFile:
     """Read any input file as its command would, and raise an InputError that lists all that is wrong with it.
 
     Tables, evidence, answers and reference data are checked against `model`, with `tables` laid over it.
+
+    >>> check("idips-rps").kind
+    'evidence'
     """
     request = _Request(read_input(file), model, several(tables))
     kind = _kind(request.file, model)

@@ -39,6 +39,9 @@ def convert(
     .net, .xdsl, .xmlbif, .bug (for JAGS and WinBUGS) or .dot (for Graphviz). `evidence` and `observe`, as in `query`,
     go into a BUGS model, and shade the observed nodes of a DOT graph. The result's `renamed` lists each name that the
     format cannot hold, and `left_out` each such node.
+
+    >>> convert("sdlc", "sdlc.dot").output
+    'sdlc.dot'
     """
     tables = several(tables)
     kind = TARGETS.get(PurePath(output).suffix.lower()) if isinstance(output, str | os.PathLike) else None

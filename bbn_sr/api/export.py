@@ -53,6 +53,9 @@ def export(
     the period between surveillance tests. `a_from` and `a_tables` are then those of `vvqm`. A false pass is refused.
 
     An ORCAS case gives an event for each failure mode that applies, named `event`-A and so on.
+
+    >>> export("typical", output="event.xml", event="RPS-SW").output
+    'event.xml'
     """
     settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
     if case := case_file(evidence):

@@ -13,7 +13,7 @@ from bbn_sr.formats.evidence.reader import load_project
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file
 from bbn_sr.formats.provenance import network_provenance
-from bbn_sr.formats.reading.files import FileLike, read_input
+from bbn_sr.formats.reading.files import FileLike, TableLike, read_input
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
 from bbn_sr.reliability.caveats import project_warnings
@@ -27,12 +27,12 @@ Range = tuple[float, float]
 
 
 def fault_size(
-    experience: FileLike,
+    experience: TableLike,
     *,
     output: str | os.PathLike[str] | None = None,
     median: Range | None = None,
     sigma: Range | None = None,
-    typical: FileLike = "typical",
+    typical: TableLike = "typical",
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
@@ -48,6 +48,9 @@ def fault_size(
 
     `typical` is the evidence whose residual defects stand for those of the systems. The other arguments are for its
     assessment, as in `assess`.
+
+    >>> fault_size("synthetic-experience", output="own-size.yaml").output
+    'own-size.yaml'
     """
     settings, tables = Settings(draws, seed, engine, method), several(tables)
     problems = Problems()

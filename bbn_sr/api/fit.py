@@ -45,8 +45,11 @@ def fit(
 
     Nothing is sampled: the same answers, in any order, give the same tables.
 
-        result = fit("synthetic-round", family="conjugate")
-        result.questions["design.defect_density/High"].mean
+    >>> import pandas as pd
+    >>> answers = pd.DataFrame({"expert": ["A", "B", "C"], "estimate": [0.2, 0.3, 0.4]})
+    >>> result = fit(answers.assign(question="design.defect_density/High"), family="conjugate")
+    >>> round(result.questions["design.defect_density/High"].mean, 1)
+    0.3
     """
     method = Method(family, expert_shape)
     loaded = load_panel(answers, model)

@@ -10,7 +10,7 @@ from bbn_sr.errors import InputError, Problems, listing, located, quote, suggest
 from bbn_sr.formats.data.failure_columns import LARGEST
 from bbn_sr.formats.data.failures import MOST_FAILURES, FailureFile, read_failure_data
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, read_input
+from bbn_sr.formats.reading.files import FileLike, TableLike, read_input
 from bbn_sr.limits import AUTO, DEFAULT_SEED, ENGINES
 from bbn_sr.reliability.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
 from bbn_sr.reliability.growth.classical import Growth, fit_growth
@@ -39,7 +39,7 @@ _PRIOR_SOURCES = ("prior_mean", "prior_lines", "prior_evidence")
 
 
 def growth(
-    data: FileLike,
+    data: TableLike,
     *,
     sheet: str | None = None,
     dates: str | None = None,

@@ -21,7 +21,11 @@ _EXAMPLES = {
 
 
 def models() -> Library:
-    """The shipped models and examples. Wherever a file is wanted, one of these names will do."""
+    """The shipped models and examples. Wherever a file is wanted, one of these names will do.
+
+    >>> [model.name for model in models().models]
+    ['sdlc', 'sdlc-published', 'vvqm']
+    """
     found = []
     files: list[InputFile] = []
     for file in map(read_input, shipped("networks").values()):

@@ -10,7 +10,8 @@ from bbn_sr.errors import InputError, located
 from bbn_sr.formats.basic_events import EVENT_SUFFIXES, event_bytes
 from bbn_sr.formats.data.orcas import is_case, read_case
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import InputFile, TableLike, read_input
+from bbn_sr.formats.reading.frames import is_frame
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.limits import DEFAULT_DRAWS, DEFAULT_SEED
 from bbn_sr.reliability.mode_events import ModeEvents, mode_events
@@ -18,7 +19,7 @@ from bbn_sr.reliability.orcas import FailureModes, failure_modes
 
 
 def orcas(
-    file: FileLike,
+    file: TableLike,
     *,
     effort: float | str | None = None,
     unit: str | None = None,
@@ -48,7 +49,7 @@ def orcas(
 
 def case_file(source: object) -> InputFile | None:
     """The file that `source` names, if it is an ORCAS case."""
-    if isinstance(source, str | os.PathLike | InputFile):
+    if isinstance(source, str | os.PathLike | InputFile) or is_frame(source):
         with suppress(InputError):  # whoever reads it next reports that
             return file if is_case(file := read_input(source, "evidence")) else None
     return None

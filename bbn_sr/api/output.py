@@ -25,7 +25,8 @@ def write_report(result: Result, path: Target) -> None:
     The conclusion comes first, then figures, tables, inputs, assumptions, warnings, and the command that gives the
     result again. `path` must end in .html. An earlier report is replaced; any other file is not.
 
-        write_report(assess("idips-rps", goal=1e-4), "idips-rps.html")
+    >>> from bbn_sr import demands
+    >>> write_report(demands(goal=1e-4), "plan.html")
     """
     write_outputs(result, report=_named(path))
 
@@ -35,6 +36,9 @@ def write_xlsx(result: Result, path: Target) -> None:
 
     `path` must end in .xlsx. An earlier workbook of results is replaced; any other workbook, such as a filled-in form,
     is not.
+
+    >>> from bbn_sr import assess
+    >>> write_xlsx(assess("idips-rps", goal=1e-4), "idips-rps.xlsx")
     """
     write_outputs(result, xlsx=_named(path))
 
@@ -44,7 +48,8 @@ def figures(result: Result) -> dict[str, "Figure"]:
 
     A notebook displays one that ends a cell, and `savefig` writes it to a file.
 
-        figures(assess("idips-rps"))["pfd"].savefig("pfd.png", dpi=300)
+    >>> from bbn_sr import assess
+    >>> figures(assess("idips-rps"))["pfd"].savefig("pfd.png", dpi=150)
     """
     document = _document(result)
     return {chart.name: images.render(chart) for part in (document, *document.sections) for chart in part.charts}

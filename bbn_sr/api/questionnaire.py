@@ -17,7 +17,7 @@ from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.form import Form, Share
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.provenance import network_provenance, provenance
-from bbn_sr.formats.reading.files import FileLike, read_input
+from bbn_sr.formats.reading.files import FileLike, TableLike, read_input
 from bbn_sr.studies.ranking import rank_questions, top_questions
 
 
@@ -28,7 +28,7 @@ class Choice:
     phases: Sequence[str] = ()
     top: int | None = None
     evidence: EvidenceLike | None = None
-    listed: FileLike | None = None
+    listed: TableLike | None = None
     tables: Sequence[FileLike] = ()
     settings: Settings = field(default_factory=lambda: Settings(engine="numpy"))
 

@@ -32,6 +32,13 @@ def score(
 
     The result has `experts` and `decision_makers` ("equal", "global", "item" and "optimised"), each with its
     `calibration`, `information` and `weight`.
+
+    >>> import pandas as pd
+    >>> known = pd.DataFrame({"question": list("abcd"), "true_value": [4, 5, 7, 8], "support": "positive"})
+    >>> wide, narrow = known.assign(expert="A", p05=2, p50=6, p95=9), known.assign(expert="B", p05=1, p50=2, p95=3)
+    >>> experts = score([wide, narrow]).experts
+    >>> experts["A"].calibration > experts["B"].calibration
+    True
     """
     problems, options = Problems(), {}
     for (name, (_, least, most)), given in zip(_OPTIONS.items(), (cutoff, overshoot, power), strict=True):

@@ -13,7 +13,7 @@ from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.evidence.reader import EvidenceLike, load_project
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import network_provenance
-from bbn_sr.formats.reading.files import FileLike
+from bbn_sr.formats.reading.files import FileLike, TableLike
 from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.studies.sensitivity import Sensitivity, study_sensitivity
 
@@ -22,7 +22,7 @@ def sensitivity(
     answers: Sources,
     evidence: EvidenceLike,
     *,
-    reference: FileLike | None = None,
+    reference: TableLike | None = None,
     drop: int = 2,
     family: str = "best",
     expert_shape: str = "normal",
@@ -42,8 +42,10 @@ def sensitivity(
     without each expert in turn. `tables` supply the questions that nobody answered. The other arguments are those of
     `assess`, and any `draws` are shared among all the cases.
 
-    >>> sensitivity("synthetic-round", "idips-rps").most_influential
-    'E5'
+    >>> import pandas as pd
+    >>> answers = pd.DataFrame({"expert": ["A", "B", "C", "D"], "estimate": [0.7, 0.75, 0.8, 0.3]})
+    >>> sensitivity(answers.assign(question="design.detection_current/Medium/Low"), "typical").most_influential
+    'D'
     """
     settings, tables, fitting = Settings(draws, seed, engine, method), several(tables), Method(family, expert_shape)
     if not isinstance(drop, Integral) or isinstance(drop, bool) or drop < 1:

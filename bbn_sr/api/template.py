@@ -15,7 +15,7 @@ from bbn_sr.formats.evidence.reader import EvidenceLike
 from bbn_sr.formats.form import Form
 from bbn_sr.formats.networks.loading import load_model, name_from, several
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike
+from bbn_sr.formats.reading.files import FileLike, TableLike
 from bbn_sr.formats.writing.targets import check_output, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED
 from bbn_sr.reliability.vvqm import gives_failure_rate
@@ -32,7 +32,7 @@ def template(
     phase: str | Iterable[str] | None = None,
     top: int | None = None,
     for_: EvidenceLike | None = None,
-    questions: FileLike | None = None,
+    questions: TableLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
@@ -48,7 +48,8 @@ def template(
     ranking uses `tables` and the arguments after it, which are those of `assess`.
     `questions` is a table of your own questions. They join those of `top` or `phase`, or else make up the form.
 
-        template("evidence", "plant.xlsx")
+    >>> template("evidence", "plant.xlsx").next_command
+    'assess'
     """
     phases = (
         [] if phase is None else list(phase) if isinstance(phase, Iterable) and not isinstance(phase, str) else [phase]

@@ -17,13 +17,13 @@ from bbn_sr.formats.data.reference import load_reference
 from bbn_sr.formats.networks.loading import load_model, several
 from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file, read_tables_file
 from bbn_sr.formats.provenance import provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input
 from bbn_sr.formats.writing.targets import output_path, write_output
 from bbn_sr.results import Provenance
 
 
 def update(
-    reference: FileLike,
+    reference: TableLike,
     *,
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
@@ -71,7 +71,7 @@ def _check_weight(weight: object, cases: bool) -> None:
         raise InputError(f"{quote(weight)} must be a number of cases, above 0 and at most 1e15.", "prior_weight")
 
 
-def _from_data(reference: FileLike, network: Network) -> _Outcome:
+def _from_data(reference: TableLike, network: Network) -> _Outcome:
     data = load_reference(reference, network)
     updated = update_network(network, data.reference)
     if not updated.entries:
@@ -79,7 +79,7 @@ def _from_data(reference: FileLike, network: Network) -> _Outcome:
     return updated.result(), updated.entries, data.files
 
 
-def _from_cases(source: FileLike, network: Network, prior_weight: float | None) -> _Outcome:
+def _from_cases(source: TableLike, network: Network, prior_weight: float | None) -> _Outcome:
     file = read_input(source)
     result = learn(network, load_cases(file, network), prior_weight)
     if result.entries:

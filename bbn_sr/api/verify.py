@@ -27,6 +27,10 @@ def verify(
 
     The arguments apply to the five-phase model's figures: `model` is by default sdlc-published, and `draws` 2,000,000.
     The counts of that model have to be drawn, so with it the `method` "exact" is refused.
+
+    >>> table = verify(draws=20_000).to_frame()  # fewer draws, for a quick look
+    >>> list(table.columns[1:5])
+    ['figure', 'published', 'computed', 'tolerance']
     """
     settings = Settings(life_cycle.ENOUGH_DRAWS if draws is None else draws, seed, engine, method)
     checks: list[Check] = []

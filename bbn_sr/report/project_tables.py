@@ -6,6 +6,7 @@ from typing import Protocol
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
 from bbn_sr.formats.evidence.settings import ITEMS, RECORD, setting_items
+from bbn_sr.formats.networks.criteria import criteria_of
 from bbn_sr.reliability.counts import CountCheck
 from bbn_sr.reliability.project import Project
 from bbn_sr.report.document import Cell, Percent, Table
@@ -99,6 +100,21 @@ def record_sentences(project: Project) -> list[str]:
     """Who stands behind the evidence, if it says, and how much of it is traced to its sources."""
     record = "; ".join(f"{RECORD[name].lower()} {text}" for name, text in project.record.items())
     return [*[f"Its record: {record}."] * bool(record), *_without_notes(project)]
+
+
+def criteria_tables(result: HasProject) -> list[Table]:
+    """The criteria of what was rated, beside the ratings.
+
+    Each source has a table, and heads its column: so it stands on every printed page.
+    """
+    network, seen = result.subject.network, result.subject.evidence.values
+    rated = {name: item for name, item in criteria_of(network).items() if name in seen}
+    tables = []
+    for source in dict.fromkeys(item.source for item in rated.values()):
+        names = [name for name in network.nodes if name in rated and rated[name].source == source]
+        rows = [[network.full_title(name), show_value(seen[name]), rated[name].text] for name in names]
+        tables.append(Table("Criteria for the ratings given", ["Item", "Value", source or "Criteria"], rows))
+    return tables
 
 
 def evidence_table(result: HasProject) -> Table:

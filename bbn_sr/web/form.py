@@ -5,6 +5,7 @@ from typing import Any
 from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.formats.evidence.settings import ITEMS, RECORD
+from bbn_sr.formats.networks.criteria import criteria_of
 from bbn_sr.formats.networks.loading import load_model
 from bbn_sr.formats.reading.files import read_input, shipped
 from bbn_sr.reliability.assumptions import ASSUMPTIONS
@@ -65,6 +66,8 @@ def _field(network: Network, node: Node) -> dict[str, Any]:
     if isinstance(node, QuantityNode) and is_root_number and node.distributions:
         default = node.distributions[0]
         field["example"] = style.tick(default.value) if isinstance(default, Constant) else "from the tables"
+    if criteria := criteria_of(network).get(node.id):
+        field["criteria"] = {"text": criteria.text, "source": criteria.source}
     if isinstance(node, StateNode):
         meanings = [node.meanings.get(state, "") for state in node.states]
         rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))

@@ -100,6 +100,13 @@ class CalibrationSchema(Schema):
     projects: list[Text] = []
 
 
+class CriteriaSchema(Schema):
+    """Guidance for whoever rates the nodes."""
+
+    source: Text = Field("", description="A sentence on whose words these are. It is shown wherever they are.")
+    nodes: dict[str, Text | None] = Field(description="By node id: how to rate it. A blank takes one away.")
+
+
 class NetworkSchema(Schema):
     """The structure of a network."""
 
@@ -119,6 +126,7 @@ class NetworkSchema(Schema):
     templates: dict[str, NodeSchema] = {}
     nodes: dict[str, NodeSchema | None] = {}
     outputs: dict[str, Text | None] = Field({}, description="The nodes that commands look for.")
+    criteria: CriteriaSchema | list[CriteriaSchema] | None = None
     calibration: CalibrationSchema | None = None
     claim_limit: ClaimLimitSchema | None = None
     challenges: dict[str, ChallengeSchema | None] = Field({}, description="By assumption. A blank takes one away.")

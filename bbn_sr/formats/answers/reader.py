@@ -12,10 +12,10 @@ from bbn_sr.formats.answers.expert_names import doubts_about_names
 from bbn_sr.formats.answers.tables import TableReader
 from bbn_sr.formats.answers.values import check_count
 from bbn_sr.formats.networks.loading import load_model, several
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input, shipped
 from bbn_sr.values import fold
 
-Sources = FileLike | Iterable[FileLike]
+Sources = TableLike | Iterable[TableLike]
 _MOST_ROUNDS = 100
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from bbn_sr.elicitation.answers import Panel
 from bbn_sr.elicitation.weights import RULES, Weighting
 from bbn_sr.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import InputFile, TableLike, read_input
 from bbn_sr.formats.reading.tabular import read_table
 from bbn_sr.values import clean_text, fold, parse_number
 
-WeightsLike = FileLike | Mapping[str, float]
+WeightsLike = TableLike | Mapping[str, float]
 HEADER = ("expert", "weight")
 _Pair = tuple[str, str, object]  # a place, an expert and a weight
 

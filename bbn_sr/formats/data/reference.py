@@ -22,7 +22,7 @@ from bbn_sr.engine.model.evidence import Evidence, Observation, flatten, observe
 from bbn_sr.engine.model.network import Network
 from bbn_sr.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.evidence.reader import evidence_cell, has_item, read_evidence, warn_of_stray_states
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import InputFile, TableLike, read_input
 from bbn_sr.formats.reading.tabular import read_tables
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
 from bbn_sr.limits import OBSERVATIONS
@@ -85,7 +85,7 @@ class _Written:
     items: list[Observation]
 
 
-def load_reference(source: FileLike, network: Network) -> LoadedReference:
+def load_reference(source: TableLike, network: Network) -> LoadedReference:
     """The data serve any network of the same structure, whatever its numbers."""
     file = read_input(source, "elicitation")
     reader = _Reader(file, network)

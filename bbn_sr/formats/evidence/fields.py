@@ -8,6 +8,7 @@ from typing import Any
 
 from bbn_sr.engine.model.network import Node, StateNode
 from bbn_sr.errors import listing
+from bbn_sr.formats.networks.criteria import Criteria
 
 GUIDE = (
     "Fill in what you know, and leave the rest blank. A blank means not observed: nothing is assumed in its place.",
@@ -29,6 +30,7 @@ class Field:
     is_count: bool = False
     value: Any = None
     note: str = ""
+    criteria: Criteria | None = None
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -37,6 +39,11 @@ class Field:
     @property
     def meanings(self) -> Mapping[str, str]:
         return self.node.meanings if isinstance(self.node, StateNode) else {}
+
+    @property
+    def help(self) -> str:
+        """The hint and the criteria. Whoever shows it must show their source too."""
+        return f"{self.hint} {self.criteria.text if self.criteria else ''}".strip()
 
     @property
     def cell(self) -> Any:

@@ -9,6 +9,7 @@ from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.errors import InputError, listing, quote
 from bbn_sr.formats.evidence.fields import GUIDE, Field, inline_yaml, scales
 from bbn_sr.formats.evidence.settings import ITEMS, RECORD
+from bbn_sr.formats.networks.criteria import criteria_of, sources_of
 from bbn_sr.formats.writing.spreadsheets import csv_bytes
 from bbn_sr.limits import FORMAT
 from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
@@ -67,7 +68,8 @@ def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
         if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
             headings = tuple(network.groups[group] for group in network.groups_of(node.id))
             is_count = node.id in network.whole_numbers
-            yield Field(node.id, node.title or node.id, _hint(network, node), headings, node, is_count)
+            title, criteria = node.title or node.id, criteria_of(network).get(node.id)
+            yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
     for item in given:
         if item not in network.nodes and item not in (*_ABOUT, *_TESTS, *settings):
             yield Field(item, item, "The model has no such node.", ("Other items",))
@@ -108,12 +110,18 @@ def _as_csv(fields: list[Field]) -> bytes:
             field.item,
             field.cell,
             " / ".join([*field.headings, field.title]),
-            f"{_choices(field)} {field.hint}".strip(),
+            _help_cell(field),
             field.note,
         ]
         for field in fields
     ]
     return csv_bytes([["item", "value", "title", "help", "note"], *rows])
+
+
+def _help_cell(field: Field) -> str:
+    """A CSV file has no place for a legend, so each cell stands alone."""
+    parts = [field.help, _choices(field)] if field.criteria else [_choices(field), field.help]
+    return " ".join(filter(None, [*parts, *sources_of([field.criteria])]))
 
 
 def _choices(field: Field) -> str:
@@ -123,7 +131,8 @@ def _choices(field: Field) -> str:
 
 
 def _as_yaml(title: str, fields: list[Field]) -> str:
-    lines = [line for text in (title, "", *GUIDE) for line in _comment(text)]
+    sources = sources_of(field.criteria for field in fields)
+    lines = [line for text in (title, "", *GUIDE, *sources) for line in _comment(text)]
     for users, meanings in scales(fields):
         lines += ["#", *_comment(f"For {users}:")]
         lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
@@ -153,7 +162,7 @@ def _yaml_field(key: str, field: Field) -> list[str]:
     title = _one_line(field.title + f" ({', '.join(field.states)})" * bool(field.states))
     # The spaces after the colon keep a value that is typed there apart from the comment.
     line = f"  {inline_yaml(key)}: {inline_yaml(field.value):<8}  # {title}"
-    return [*(_comment(field.hint, "  # ") if field.hint else []), line]
+    return [*(_comment(field.help, "  # ") if field.help else []), line]
 
 
 def _one_line(text: str) -> str:

@@ -23,7 +23,7 @@ from bbn_sr.formats.evidence.settings import (
     split_settings,
 )
 from bbn_sr.formats.networks.loading import Model, load_model
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input
 from bbn_sr.formats.reading.tabular import InputTable, Row, read_tables
 from bbn_sr.formats.reading.unread import warn_of_shift
 from bbn_sr.formats.reading.xlsx import is_workbook, workbook_lines
@@ -35,7 +35,7 @@ from bbn_sr.results import plain
 from bbn_sr.validation import Count, Schema, Text
 from bbn_sr.values import check_format, clean_text, fold, is_missing, parse_count, parse_number
 
-EvidenceLike = FileLike | Mapping[str, Any]
+EvidenceLike = TableLike | Mapping[str, Any]
 _ABOUT = ("format", "project", "model", "notice", "tests.demands", "tests.failures")
 _RANGE = re.compile(
     r'[^"]*"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?'

@@ -13,12 +13,13 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from bbn_sr.errors import listing
 from bbn_sr.formats.evidence.fields import GUIDE, Field, scales
+from bbn_sr.formats.networks.criteria import sources_of
 from bbn_sr.formats.writing import sheet_style as look
 from bbn_sr.formats.writing.spreadsheets import put, workbook_bytes, xml_text
 
-_WIDTHS = {"item": 32, "title": 46, "value": 18, "help": 42, "note": 34}
+_WIDTHS = {"item": 32, "title": 32, "value": 16, "help": 74, "note": 30}
 _ITEM, _TITLE, _VALUE, _HELP, _NOTE = range(1, 6)
-_CHARACTERS = {_TITLE: 45, _VALUE: 17, _HELP: 48, _NOTE: 33}  # that fit on a line
+_CHARACTERS = {_TITLE: 31, _VALUE: 15, _HELP: 84, _NOTE: 29}  # that fit on a line
 _RATING_FILLS = {"High": "BFE0F5", "Medium": "E3E7EB", "Low": "F8CFB0"}
 _MIDDLE = Alignment(wrap_text=True, vertical="center", horizontal="left")
 _MESSAGE_LENGTH = 255  # Excel's limit, also for a list of choices
@@ -36,7 +37,8 @@ def form_workbook(title: str, fields: list[Field]) -> bytes:
     meanings = scales(fields)
     commonest = max(meanings, key=lambda scale: sum(field.meanings == scale[1] for field in fields), default=None)
     key = [f"{state}: {meaning}" for state, meaning in commonest[1].items()] if commonest else []
-    _band(sheet, 3, "\n".join([GUIDE[0] + ' The sheet "Guide" says more.', *key[:6]]), look.TEXT)
+    sources = sources_of(field.criteria for field in fields)
+    _band(sheet, 3, "\n".join([GUIDE[0] + ' The sheet "Guide" says more.', *key[:6], *sources]), look.TEXT)
     _write_guide(book.create_sheet("Guide"), title, fields)
     rules = _Rules(book)
     row = 4
@@ -72,7 +74,7 @@ def _band(sheet: Any, row: int, text: str, font: Any, fill: Any = None) -> None:
 
 def _write_field(sheet: Any, row: int, field: Field, outside: bool) -> None:
     title = f"{field.headings[-1]}: {field.title}" if outside and field.headings else field.title
-    cells = {_ITEM: field.item, _TITLE: title, _VALUE: field.cell, _HELP: field.hint or None, _NOTE: field.note or None}
+    cells = {_ITEM: field.item, _TITLE: title, _VALUE: field.cell, _HELP: field.help or None, _NOTE: field.note or None}
     for column, value in cells.items():
         cell = put(sheet, row, column, value)
         cell.font = look.NOTE if column in (_ITEM, _HELP) else look.BOLD if outside and column == _TITLE else look.TEXT
@@ -143,7 +145,7 @@ def _write_guide(sheet: Any, title: str, fields: list[Field]) -> None:
     look.set_up(sheet, [18, 100])
     look.paragraph(sheet, 1, title, 2, look.HEADING)
     saving = "Keep the header row and the first column as they are. Save the file as .xlsx, and give it to bbn-sr."
-    for text in (*GUIDE, saving):
+    for text in (*GUIDE, *sources_of(field.criteria for field in fields), saving):
         look.paragraph(sheet, sheet.max_row + 1, text, 2)
     for users, meanings in scales(fields):
         look.paragraph(sheet, sheet.max_row + 2, f"For {users}", 2, look.HEADING)

@@ -12,9 +12,11 @@ from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import check_complete, known_entries, with_entries, with_rows_for
 from bbn_sr.errors import InputError, PlacedDict, located, place_of, quote
+from bbn_sr.formats.networks.criteria import with_criteria
 from bbn_sr.formats.networks.tables import read_tables_file
 from bbn_sr.formats.provenance import LaidTables
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
+from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input, shipped
+from bbn_sr.formats.reading.frames import is_frame
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml
 from bbn_sr.limits import NESTING
 
@@ -38,11 +40,13 @@ class _Part:
     inherited: bool
 
 
-def several(sources: FileLike | Iterable[FileLike] | None) -> list[FileLike]:
-    """An argument that may be one file or several, as a list."""
-    if isinstance(sources, str | os.PathLike | InputFile) or not isinstance(sources, Iterable):
-        return [] if sources is None else [sources]
-    return list(sources)
+def several(sources: TableLike | Iterable[TableLike] | None) -> list[FileLike]:
+    """An argument that may be one file or several, as a list. A data frame becomes a file."""
+    if sources is None:
+        return []
+    is_one = isinstance(sources, str | os.PathLike | InputFile) or is_frame(sources)  # a frame iterates its columns
+    given: Iterable[Any] = sources if isinstance(sources, Iterable) and not is_one else [sources]
+    return [read_input(source) if is_frame(source) else source for source in given]
 
 
 def name_from(user: Path, file: InputFile) -> str:
@@ -122,7 +126,7 @@ def _network(file: InputFile, parts: tuple[_Part, ...], extra: tuple[InputFile, 
         return read_foreign(file)
     layers = [Layer(_definition(part.file), _entries(part.tables), part.inherited) for part in parts]
     with located(file.name):
-        return build_network(layers, str(_definition(file).get("name") or file.stem))
+        return with_criteria(build_network(layers, str(_definition(file).get("name") or file.stem)), layers)
 
 
 def _entries(files: Iterable[InputFile]) -> dict[str, Entry]:

@@ -17,6 +17,7 @@ from bbn_sr.engine.model.network import (
     QuantityNode,
     RankedNode,
 )
+from bbn_sr.formats.networks.criteria import criteria_data
 from bbn_sr.formats.reading.yaml_io import Inline, dump_yaml
 
 
@@ -43,7 +44,8 @@ def write_network(network: Network) -> str:
     head = {key: getattr(network, key) for key in ("name", "title", "description", "notice", "assumptions")}
     # Without this record, results from a calibrated network would no longer say that it is one.
     record = {key: value for key, value in (network.extras.get("calibration") or {}).items() if key != "place"}
-    return dump_yaml(_filled(head | {"nodes": top, "outputs": network.outputs, "calibration": record}))
+    rest = {"outputs": network.outputs, "calibration": record, "criteria": criteria_data(network)}
+    return dump_yaml(_filled(head | {"nodes": top} | rest))
 
 
 def _filled(data: dict[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import codecs
 import hashlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -11,6 +11,8 @@ from functools import cached_property
 from pathlib import Path, PurePath
 
 from bbn_sr.errors import InputError, listing, suggest
+from bbn_sr.formats.reading.frames import DataFrame, csv_of, frame_lines, is_frame
+from bbn_sr.formats.reading.grids import Line
 from bbn_sr.formats.reading.ledger import Ledger
 from bbn_sr.limits import FILE_BYTES
 
@@ -50,7 +52,21 @@ class InputFile:
         return decode(self.data, self.name)
 
 
+@dataclass(frozen=True)
+class FrameFile(InputFile):
+    """A data frame. The table reader takes its `lines`, whose numbers and dates were never text. `data` is its CSV."""
+
+    lines: Sequence[Line] = field(default=(), compare=False, repr=False)
+
+
+def frame_file(frame: DataFrame) -> FrameFile:
+    """The name comes from the content, so that messages and provenance tell several frames apart."""
+    data = csv_of(lines := frame_lines(frame))
+    return FrameFile(f"data-frame-{hashlib.sha256(data).hexdigest()[:8]}.csv", data, lines=lines)
+
+
 FileLike = str | os.PathLike[str] | InputFile
+TableLike = FileLike | DataFrame
 Finder = Callable[[str | os.PathLike[str], tuple[str, ...], InputFile | None], InputFile]
 _FINDER: ContextVar[Finder | None] = ContextVar("finder", default=None)
 
@@ -61,14 +77,16 @@ def shipped(*shelves: str) -> dict[str, Path]:
     return {path.stem: path for path in paths if path.suffix in _DATA_SUFFIXES}
 
 
-def read_input(source: FileLike, *shelves: str, beside: InputFile | None = None) -> InputFile:
-    """Read a path, or the stem of a shipped file. `shelves` says which shipped files a message should offer.
+def read_input(source: TableLike, *shelves: str, beside: InputFile | None = None) -> InputFile:
+    """Read a path, a shipped file's stem or a data frame. `shelves` says which shipped files a message should offer.
 
     A name written inside the file `beside` is relative to that file. An upload may name only its companions and
     shipped files.
     """
     if isinstance(source, InputFile):
         return _within_limit(source)
+    if is_frame(source):
+        return _within_limit(frame_file(source))
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"Give the name of a file, not a value of type {type(source).__name__}.")
     return _within_limit((_FINDER.get() or find_input)(source, shelves, beside))

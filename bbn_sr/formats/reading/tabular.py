@@ -1,4 +1,4 @@
-"""The one table reader: CSV, XLSX or a YAML list, as people save them."""
+"""The one table reader: CSV, XLSX, a YAML list or a data frame, as people save them."""
 
 import re
 from collections import Counter
@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.reading.files import FrameFile, InputFile
 from bbn_sr.formats.reading.grids import Line, Unreadable, split_text, text_lines
 from bbn_sr.formats.reading.ledger import PROSE
 from bbn_sr.formats.reading.rows import InputTable, Row
@@ -102,6 +102,8 @@ def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTa
         raise InputError("This is not an .xlsx workbook. If it is text, name it .csv.", file.name)
     if sheet is not None:
         raise InputError(f"There is no sheet {quote(sheet)}: only a workbook has sheets.", file.name)
+    if isinstance(file, FrameFile):
+        return [_from_frame(file, wanted)]
     return [_from_yaml(file, wanted) if file.suffix in YAML_SUFFIXES else _from_text(file, wanted)]
 
 
@@ -146,6 +148,12 @@ def _check_near_header(place: str, lines: Sequence[Line], wanted: _Wanted) -> No
                 for name in (name for name in names.keys() - header if suggest(name, missing)):
                     message = f"The sheet would be left out. Rename {quote(names[name])} to {quote(min(missing))}"
                     raise InputError(f"{message}, or hide the sheet.", f"{place}, row {number}")
+
+
+def _from_frame(file: FrameFile, wanted: _Wanted) -> InputTable:
+    if (start := _find_header(file.lines, wanted)) is None:
+        raise _no_header(file.name, wanted.headers, file.lines[0][1] if file.lines else [], wanted.nearest(file.lines))
+    return _from_lines(file, file.name, file.lines, start, wanted, "")
 
 
 def _from_text(file: InputFile, wanted: _Wanted) -> InputTable:

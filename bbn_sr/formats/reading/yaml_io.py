@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from bbn_sr.errors import InputError, PlacedDict, Problems, place_of, quote
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.formats.reading.files import FrameFile, InputFile
 from bbn_sr.limits import ANSWERS, EXPANDED_BYTES, FORMAT, NESTING, NODES, OBSERVATIONS, ROWS
 from bbn_sr.results import plain
 from bbn_sr.values import check_format, clean_text, decimal_mark, fold, parse_number
@@ -208,6 +208,8 @@ def _syntax_error(error: Exception, text: str, name: str) -> InputError:
 
 def read_yaml(file: InputFile, *, fold_keys: bool = True) -> PlacedDict:
     """A YAML file that holds a mapping. Its format version is checked, and its top keys may be in any letter case."""
+    if isinstance(file, FrameFile):
+        raise InputError("A YAML file is needed here. A data frame can stand only for a CSV or XLSX table.", file.name)
     data = parse_yaml(file.text(), file.name)
     if data is None:
         raise InputError("The file is empty.", file.name)

@@ -13,7 +13,15 @@ from bbn_sr.report.document import (
 )
 from bbn_sr.report.plans import plan_headlines, plan_sentences
 from bbn_sr.report.precision import method_sentence, quantity_table
-from bbn_sr.report.project_tables import count_table, evidence_table, number_table, phase_table, phases, quality_table
+from bbn_sr.report.project_tables import (
+    count_table,
+    criteria_tables,
+    evidence_table,
+    number_table,
+    phase_table,
+    phases,
+    quality_table,
+)
 from bbn_sr.report.views.spread import causes_table, interval_table
 
 
@@ -26,7 +34,7 @@ def describe(result: Assessment) -> Document:
         conclusion=_conclusion(result),
         tables=[table for table in tables if table.rows],
         charts=assessment_charts(result, phases(network)),
-        inputs=[evidence_table(result)],
+        inputs=[evidence_table(result), *criteria_tables(result)],
         assumptions=assumptions_of(network, result.subject.evidence.values, result.assumed),
         headlines=_key_figures(result),
     )

@@ -28,6 +28,9 @@ function setText(input, value) {
   if (input.value !== value) input.value = value; // setting the same text would move the caret
 }
 
+/** A state that opens a sentence, as in "Low if", is set off for the eye. */
+const criteriaParts = (text) => text.split(/(?<=\. )(\w+)(?= if )/).map((part, at) => (at % 2 ? h("b", null, part) : part));
+
 /** The parts that all rows have. `setNote` is absent for a field that takes no note. */
 function frame(field, control, setNote, ...below) {
   const id = `field-${++made}`;
@@ -44,14 +47,15 @@ function frame(field, control, setNote, ...below) {
     note.focus();
   };
   const printedNote = h("p", { class: "printed remark" });
+  const criteria = field.criteria && h("p", { class: "hint criteria", id: `${id}-criteria` }, criteriaParts(field.criteria.text));
   const element = h("div", { class: "row", "data-item": field.id },
     h("span", { class: "title", id, title: field.id }, field.title, field.unit && h("small", null, ` (${field.unit})`), was),
     h("div", { class: "control" }, control,
       h("button", { class: "icon", tabindex: -1, title: "Add a note (#)", disabled: !setNote, onclick: openNote }, "Note")),
-    printed, below, field.hint && h("p", { class: "hint" }, field.hint), outcome, error, note, printedNote);
+    printed, below, field.hint && h("p", { class: "hint" }, field.hint), criteria, outcome, error, note, printedNote);
   const main = [control].flat().find((part) => part.matches("input, [role=radiogroup], select:not(.shape)"));
   main.setAttribute("aria-labelledby", id);
-  main.setAttribute("aria-describedby", error.id);
+  main.setAttribute("aria-describedby", criteria ? `${error.id} ${criteria.id}` : error.id);
   return {
     field, element, openNote, outcome,
     focus: () => (element.querySelector("input:checked, input[type=text]:not([hidden])") ?? main).focus(),

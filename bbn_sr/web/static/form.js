@@ -41,7 +41,21 @@ export function buildForm(form, work, page) {
       elements.push(h("p", { class: "note overridden" }, "While this is given, the ratings above have no effect."));
     }
     if (ratings.length > 2) elements.splice(ordered.indexOf(ratings.at(-1)) + 1, 0, rateRest(ratings));
-    return h("div", { class: "card" }, (title || bar) && h("header", null, h("h3", null, title), bar), elements);
+    return h("div", { class: "card" }, (title || bar) && h("header", null, h("h3", null, title), bar), sources(fields), elements);
+  }
+
+  /** Whose words the criteria are. It stands in every card that shows any. */
+  const sources = (fields) => [...new Set(fields.map((field) => field.criteria?.source).filter(Boolean))]
+    .map((source) => h("p", { class: "hint criteria source" }, source));
+
+  /** Each section has one, and they all switch the whole form. */
+  function criteriaSwitch(fields) {
+    const onchange = ({ target }) => {
+      $("form").classList.toggle("compact", !target.checked);
+      for (const box of $("form").querySelectorAll(".switch input")) box.checked = target.checked;
+    };
+    return fields.some((field) => field.criteria) && h("label", { class: "hint switch" },
+      h("input", { type: "checkbox", checked: !$("form").classList.contains("compact"), onchange }), "Show the criteria");
   }
 
   function rateRest(ratings) {
@@ -67,7 +81,7 @@ export function buildForm(form, work, page) {
     return [
       card("", about("project", "Name", { wide: true, example: "Unnamed project" }),
         work.about.notice && about("notice", "Notice on every result", { wide: true }),
-        fields.map((field) => addRow("values", { ...field, hint: field.description }))),
+        sources(fields), fields.map((field) => addRow("values", { ...field, hint: field.description }))),
       (form.tests || work.about["tests.demands"]) && card("Tests of the final software",
         about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests })),
       form.options.length > 0 && card(form.kind === "assess" ? "Goal and export" : "Export", options(form.options)),
@@ -98,7 +112,7 @@ export function buildForm(form, work, page) {
   for (const [at, id] of ids.entries()) {
     const fields = shown.filter((field) => (field.groups[0] ?? PROJECT) === id), first = rows.length;
     const next = ids[at + 1];
-    const element = h("div", { class: "section" }, h("h2", null, titleOf(id)), scale(fields),
+    const element = h("div", { class: "section" }, criteriaSwitch(fields), h("h2", null, titleOf(id)), scale(fields),
       id === PROJECT ? projectCards(fields) : cardsOf(fields),
       h("p", { class: "next" }, id === PROJECT && otherNodes(),
         next && h("button", { onclick: () => page.go(next, true) }, `Next: ${titleOf(next)} →`)));
