@@ -1,8 +1,8 @@
 """The shape of a network file."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from bbn_sr.engine.model.network import ROLES
 from bbn_sr.errors import listing
@@ -103,8 +103,15 @@ class CalibrationSchema(Schema):
 class CriteriaSchema(Schema):
     """Guidance for whoever rates the nodes."""
 
-    source: Text = Field("", description="A sentence on whose words these are. It is shown wherever they are.")
+    source: Text | None = Field("", description="A sentence on whose words these are. It is shown wherever they are.")
     nodes: dict[str, Text | None] = Field(description="By node id: how to rate it. A blank takes one away.")
+
+
+# One block or a list of them. Told apart first, so that a fault in one is not also reported as not being the other.
+_Criteria = Annotated[
+    Annotated[CriteriaSchema, Tag("criteria")] | Annotated[list[CriteriaSchema], Tag("each block of criteria")],
+    Discriminator(lambda given: "each block of criteria" if isinstance(given, list) else "criteria"),
+]
 
 
 class NetworkSchema(Schema):
@@ -126,7 +133,7 @@ class NetworkSchema(Schema):
     templates: dict[str, NodeSchema] = {}
     nodes: dict[str, NodeSchema | None] = {}
     outputs: dict[str, Text | None] = Field({}, description="The nodes that commands look for.")
-    criteria: CriteriaSchema | list[CriteriaSchema] | None = None
+    criteria: _Criteria | None = None
     calibration: CalibrationSchema | None = None
     claim_limit: ClaimLimitSchema | None = None
     challenges: dict[str, ChallengeSchema | None] = Field({}, description="By assumption. A blank takes one away.")

@@ -42,10 +42,18 @@ def write_network(network: Network) -> str:
             prefix = f"{group}."
         members[node.id.removeprefix(prefix)] = _about(node) | _definition(network, node, written[node.id])
     head = {key: getattr(network, key) for key in ("name", "title", "description", "notice", "assumptions")}
-    # Without this record, results from a calibrated network would no longer say that it is one.
-    record = {key: value for key, value in (network.extras.get("calibration") or {}).items() if key != "place"}
-    rest = {"outputs": network.outputs, "calibration": record, "criteria": criteria_data(network)}
-    return dump_yaml(_filled(head | {"nodes": top} | rest))
+    return dump_yaml(_filled(head | {"nodes": top, "outputs": network.outputs} | _carried(network)))
+
+
+def _carried(network: Network) -> dict[str, Any]:
+    """What the engine only carries. Without it, a result would not say that it is calibrated, or under a limit."""
+
+    def written(record: dict[str, Any] | None) -> dict[str, Any] | None:
+        return record and _filled({key: value for key, value in record.items() if key != "place"})
+
+    challenges = {name: written(own) for name, own in network.extras.get("challenges", {}).items()}
+    records = {key: written(network.extras.get(key)) for key in ("calibration", "claim_limit")}
+    return records | {"challenges": challenges, "criteria": criteria_data(network)}
 
 
 def _filled(data: dict[str, Any]) -> dict[str, Any]:

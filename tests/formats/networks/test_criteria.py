@@ -11,6 +11,7 @@ import pytest
 import bbn_sr
 from bbn_sr.api.output import report_html
 from bbn_sr.formats.evidence.form import evidence_form
+from bbn_sr.formats.networks.challenges import read_challenges
 from bbn_sr.formats.networks.criteria import Criteria, criteria_of
 from bbn_sr.formats.networks.loading import load_model
 
@@ -87,6 +88,20 @@ def test_a_network_replaces_or_removes_criteria_and_keeps_them_when_converted(wr
 )
 def test_inherited_criteria_go_with_their_nodes(write, change, left):
     assert len(criteria(write("own.yaml", f"extends: sdlc\n{change}\n"))) == left
+
+
+def test_a_converted_network_keeps_its_claim_limit_and_its_challenges(write, tmp_path):
+    own = "extends: sdlc\nclaim_limit: {pfd: 1e-3, source: Ours}\nchallenges: {fault_sizes: null}\n"
+    bbn_sr.convert(model := write("own.yaml", own), flat := tmp_path / "flat.yaml")
+    before, after = load_model(model).network, load_model(flat).network
+    assert (after.extras["claim_limit"]["pfd"], after.extras["claim_limit"]["source"]) == (1e-3, "Ours")
+    assert read_challenges(after) == read_challenges(before) != read_challenges(load_model().network)
+
+
+def test_a_misspelt_key_is_one_fault(write):
+    with pytest.raises(bbn_sr.InputError, match=r'line 3.*Did you mean "source"') as caught:
+        load_model(write("own.yaml", OWN.replace("source", "sorce")))
+    assert len(caught.value.problems) == 1
 
 
 def test_criteria_for_no_node_are_refused(write):
