@@ -13,7 +13,7 @@ BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE |
 
 def steps(page):
     for language, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if title or language == "python":
+        if title or language in ("python", "console"):
             yield title or language, text
         elif language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
@@ -23,18 +23,35 @@ def steps(page):
                     yield "sh", words[1:]
 
 
+def write_block(folder, title, text):
+    """A block's title is its file's name. "NAME, continued" adds to that file."""
+    name = title.removesuffix(", continued")
+    with (folder / name).open("w" if name == title else "a", encoding="utf-8") as file:
+        file.write(text)
+
+
+def run_in_the_manual(words):
+    """Whether a page of docs/ has this command, perhaps with further options. The README's copy need not run again."""
+    return any(kind == "sh" and other[: len(words)] == words for page in PAGES[1:] for kind, other in steps(page))
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.name)
 def test_a_pages_examples_run_in_order_in_an_empty_folder(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
+    names, printed = {}, ""
     for kind, content in steps(page):
         if kind == "sh":
+            if page == PAGES[0] and run_in_the_manual(content):
+                continue
             run = cli(*content)
             assert run.status == 0, f"{content}: {run.err}"
+            printed = run.out
+        elif kind == "console":  # what the page quotes of the last command
+            assert [line for line in content.splitlines() if line not in printed] == [], printed
         elif kind == "python":
             exec(compile(content, page.name, "exec"), names)
         else:
-            (tmp_path / kind).write_text(content, encoding="utf-8")
+            write_block(tmp_path, kind, content)
 
 
 def anchors(page):
@@ -52,6 +69,13 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+def test_the_index_lists_every_page():
+    index = ROOT / "docs" / "README.md"
+    text = index.read_text(encoding="utf-8")
+    pages = [page.relative_to(index.parent).as_posix() for page in PAGES[1:] if page != index]
+    assert [page for page in pages if f"({page})" not in text] == []
+
+
+def test_every_picture_is_shown():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [path.name for path in (ROOT / "docs" / "images").iterdir() if f"images/{path.name})" not in text] == []
