@@ -69,6 +69,12 @@ def settle(page: Page) -> None:
     expect(page.locator("#results")).to_have_attribute("aria-busy", "false", timeout=60_000)
 
 
+def opened(page: Page, project: str) -> None:
+    """Wait for the project, and put away the message that says so."""
+    expect(page.locator("#title")).to_contain_text(project, timeout=60_000)
+    page.get_by_role("button", name="Close").click()
+
+
 def go(page: Page, section: str) -> None:
     settle(page)
     page.locator("#sections").get_by_role("button", name=section).click()
@@ -82,9 +88,10 @@ def save_workbench(name: str, page: Page) -> None:
 
 def idips_workbench(page: Page) -> None:
     page.locator("#problems").get_by_role("button", name="IDiPS-RPS").click()
-    expect(page.locator("#title")).to_contain_text("IDiPS-RPS", timeout=60_000)
+    opened(page, "IDiPS-RPS")
     page.locator("[data-item='goal']").get_by_role("textbox").first.fill("1e-4")
     go(page, "Installation")
+    page.get_by_role("checkbox", name="Show the criteria").uncheck()
     settle(page)
     page.click("#pin")
     for attribute in ("installation_checkout", "hazard_analysis", "security_analysis"):
@@ -94,8 +101,7 @@ def idips_workbench(page: Page) -> None:
 
 def tutorial_workbench(page: Page, file: Path) -> None:
     page.set_input_files("#files", file)
-    expect(page.locator("#title")).to_contain_text("Pump trip", timeout=60_000)
-    page.get_by_role("button", name="Close").click()  # the message that the file was opened
+    opened(page, "Pump trip")
     go(page, "Design")
     save_workbench("tutorial-workbench.png", page)
 
