@@ -72,10 +72,11 @@ class Problems:
 @contextmanager
 def located(place: str, item: str = "") -> Iterator[None]:
     """Give a place to errors from code that does not know which file it is working on."""
-    problems = Problems()
-    with problems.at(place, item):
+    try:
         yield
-    problems.check()
+    except InputError as error:
+        placed = (replace(found, place=found.place or place, item=found.item or item) for found in error.problems)
+        raise type(error)(dict.fromkeys(placed)) from None  # callers tell its kinds apart
 
 
 class PlacedDict(dict[str, Any]):

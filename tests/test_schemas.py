@@ -15,6 +15,7 @@ SHIPPED = {
     "reference": ["illustrative-reference"],
     "orcas": ["orcas-case-study"],
     "system": ["trip-system"],
+    "case": [],
 }
 
 

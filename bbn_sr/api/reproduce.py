@@ -89,5 +89,7 @@ def _other_results(opened: Archive, again: Dossier, check: ResultsCheck, other: 
             _DRAWINGS.sub("", text) for text in (report.decode("utf-8", "replace"), report_html(again, drawn=False))
         )
         if len(set(texts)) > 1:
-            found.append(Mismatch(archive.REPORT, "does not say what these inputs and results give"))
+            found.append(
+                Mismatch(archive.REPORT, "is worded otherwise than this version writes it, though all numbers agree")
+            )
     return found

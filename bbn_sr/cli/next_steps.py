@@ -8,6 +8,15 @@ from bbn_sr.results import Result
 
 _OF_MODEL = ("model", "tables")
 _OF_PROJECT = (*_OF_MODEL, "goal", "confidence", "assume")
+_COMMAND_OF_KIND = {
+    "evidence": "assess",
+    "answers": "fit",
+    "reference data": "update",
+    "portfolio": "calibrate",
+    "ORCAS": "orcas",
+    "system": "system",
+    "failure data": "growth",
+}
 
 
 def next_step(command: str, given: Mapping[str, Any], result: Result) -> str:
@@ -49,6 +58,8 @@ def next_step(command: str, given: Mapping[str, Any], result: Result) -> str:
             return then("for a fault tree", "system", given["file"], keep=_OF_MODEL, output="tree.xml")
         case "calibrate" if getattr(result, "output", None):
             return then("to use it", "assess", "EVIDENCE", model=output)
+        case "update" if output and given.get("cases"):
+            return then("to use these tables", "query", given.get("model") or "NETWORK", tables=laid)
         case "fit" | "update" | "fault-size" if output:
             return then("to use these tables", "assess", "EVIDENCE", keep=("model",), tables=laid)
         case "fit" | "update" | "fault-size" | "calibrate":
@@ -71,6 +82,8 @@ def next_step(command: str, given: Mapping[str, Any], result: Result) -> str:
             return "Next, for what to observe, give the same command with: --influence NODE"
         case "query":
             return "Next, add what you observe: --observe NODE=STATE"
+        case "check" if command_of := _COMMAND_OF_KIND.get(getattr(result, "kind", "")):
+            return then("to use it", command_of, getattr(result, "file", ""), keep=("model",))
         case "convert":
             return f"Next, open {output} in the other program."
         case "models":

@@ -81,7 +81,7 @@ def shared_data(dossier: Dossier) -> list[str]:
         found.append(
             f"The {total:,} defects of {method} are as many as {same[0]}, and are probably the same ones."
             if same
-            else f"The {total:,} defects of {method} may be among the {sum(counts.values()):,} that the model counts."
+            else f"The {total:,} defects of {method} may include some of those that the model counts."
         )
     if len(tallies) > 1:
         found.append("Reliability growth and ORCAS both take the defects found in testing.")

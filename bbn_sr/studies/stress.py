@@ -155,13 +155,16 @@ def _failures_decide(project: Project, base: PlannedOutcome, without: Mapping[st
     if not (project.tests and project.tests.failures and (untested := without.get(TESTS))):
         return False
     if base.plan and untested.plan:
-        return base.plan.confidence_now * _DECISIVE < untested.plan.confidence_now
+        costlier = severity(base)[0] > _DECISIVE * severity(untested)[0]
+        return costlier or base.plan.confidence_now * _DECISIVE < untested.plan.confidence_now
     return base.mean_pfd > _DECISIVE * untested.mean_pfd
 
 
 def _decides(base: PlannedOutcome, outcomes: Mapping[str, PlannedOutcome], counts: Collection[str]) -> str | None:
     """A count is one line of the records. If it alone halves the result, that matters more than any general doubt."""
     single = {name: severity(own) for name, own in outcomes.items() if name not in (TOGETHER, COUNTS)}
+    if base.plan and not any(needed for needed, *_ in (severity(base), *single.values())):
+        return None  # the goal holds whatever is doubted
     for names, factor in (([name for name in counts if name in single], _DECISIVE), (list(single), _NOTABLE)):
         if worst := max(names, key=single.__getitem__, default=None):
             now, then = next(((a, b) for a, b in zip(severity(base), single[worst], strict=True) if a != b), (0, 0))

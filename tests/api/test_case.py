@@ -255,3 +255,20 @@ def test_diff_lists_every_item_and_gives_each_the_effect_that_assess_gives(write
 def test_the_same_evidence_in_another_kind_of_file_has_no_change(write):
     old, new = write("a.yaml", "observations: {function_points: 40}"), write("b.csv", "item,value\nfunction_points,40")
     assert bbn_sr.diff(old, new).changes == ()
+
+
+def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_are_on_the_first_page(write, tmp_path):
+    text = "observations: {function_points: {uniform: {low: 5, high: 9}}}\n"
+    result = bbn_sr.case(write("p.yaml", text + "tests: {demands: 900, failures: 1}"), output=tmp_path / "d.zip")
+    assert (result.assess.method, result.second_opinion.agrees) == ("monte-carlo", True)
+    assert any(text.startswith("1 of the 900 tests failed") for text in describe(result).conclusion)
+
+
+def test_a_goal_that_only_the_calibration_meets_is_said_to_be_so(write, tmp_path):
+    rows = "".join(f"P{n},{100 + 10 * n},1\n" for n in range(6))
+    portfolio = write("p.csv", f"project,function_points,test.defects_found\n{rows}")
+    model = bbn_sr.calibrate(portfolio, output=tmp_path / "ours.yaml").output
+    result = bbn_sr.case(write("e.yaml", "observations: {function_points: 20}"), model=model, goal=3e-4, draws=5000)
+    assert result.met
+    assert result.assess.uncalibrated.plan.tests_needed > 0
+    assert describe(result).conclusion[0].endswith("It is met only with the calibration.")

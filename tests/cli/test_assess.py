@@ -21,7 +21,7 @@ def test_the_json_has_the_keys_of_the_contract_and_equals_the_api(cli):
     assert {"confidence_now", "tests_needed"} <= result["plan"].keys()
     assert result["nodes"]["design.vv.hazard_analysis"]["probabilities"] == {"High": 0, "Medium": 0, "Low": 1}
     inputs = result["provenance"]["inputs"]
-    assert len(inputs) == 5
+    assert len(inputs) == 6
     assert all(hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == digest for name, digest in inputs.items())
 
 

@@ -240,3 +240,7 @@ def test_failed_tests_that_contradict_the_goal_decide_the_case(own):
     result = bbn_sr.stress(own({"review": "Met"}, tests={"demands": 400, "failures": 12}), goal=5e-3)
     assert result.decides == "tests"
     assert "12 of 400 failed" in " ".join(describe(result).conclusion)
+
+
+def test_nothing_decides_a_goal_that_holds_in_every_single_case(own):
+    assert bbn_sr.stress(own({"review": "Met"}), goal=0.5).decides is None

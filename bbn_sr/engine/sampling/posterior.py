@@ -136,6 +136,6 @@ def _few_draws(draws: int, effective: float) -> str:
     if effective > 0.5 * draws:
         return f"Only {draws:,} draws were made. {verdict} Use more draws."
     return (
-        f"The evidence is so unlike what the network expects that the effective sample is only {effective:,.0f} of "
-        f"{draws:,} draws. {verdict} Check the evidence, or use more draws."
+        f"The evidence is so unlike what the network expects that there are only {effective:,.0f} effective draws "
+        f"of {draws:,}. {verdict} Check the evidence, or use more draws."
     )

@@ -18,7 +18,7 @@ def read_question_list(file: InputFile, network: Network) -> tuple[dict[str, Top
     reader = TableReader(network.questions, network.name, problems)
     places: dict[str, str] = {}
     for table in read_tables(file, ("question",), numbers=("true_value",), sums=()):
-        check_count(len(places) + len(table.rows), file.name)
+        check_count(len(places) + len(table.rows), file.name, "questions")
         with problems.at():
             table.faults.check()
         table.pass_over(*_COLUMNS)

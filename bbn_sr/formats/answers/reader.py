@@ -5,9 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from bbn_sr.elicitation.answers import Answer, Panel, Topic, natural
-from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.model.network import GateNode, Network
+from bbn_sr.engine.model.tables import with_rows_for
 from bbn_sr.errors import InputError, Problems, listing, quote
 from bbn_sr.formats.answers import excalibur
+from bbn_sr.formats.answers.columns import answer_tables
 from bbn_sr.formats.answers.expert_names import doubts_about_names
 from bbn_sr.formats.answers.tables import TableReader
 from bbn_sr.formats.answers.values import check_count
@@ -43,7 +45,12 @@ def load_panel(sources: Sources, model: FileLike | None = None) -> LoadedPanel:
     if model is None and all(file.suffix in excalibur.SUFFIXES for file in files):
         return LoadedPanel(read_answers(files, None), None, tuple(files), ())
     loaded = load_model(model, complete=False)
-    return LoadedPanel(read_answers(files, loaded.network), loaded.network, tuple(files), loaded.files)
+    network = loaded.network
+    if any(isinstance(node, GateNode) for node in network.nodes.values()):
+        copies = (replace(file) for file in files if file.suffix not in excalibur.SUFFIXES)  # a look is no reading
+        tables = [table for file in copies for _, table in answer_tables(file, network.questions)]
+        network = with_rows_for(network, {row.text("question") for table in tables for row in table.rows})
+    return LoadedPanel(read_answers(files, network), network, tuple(files), loaded.files)
 
 
 def answer_files(sources: Sources) -> list[InputFile]:

@@ -14,9 +14,9 @@ LEAST, MOST = 1e-50, 1e50
 _MOST_LOG_SD = 15
 
 
-def check_count(count: int, place: str) -> None:
+def check_count(count: int, place: str, what: str = "answers") -> None:
     if count > ANSWERS:
-        raise InputError(f"There are more answers than the limit of {ANSWERS:,}.", place)
+        raise InputError(f"There are more {what} than the limit of {ANSWERS:,}.", place)
 
 
 def range_fault(name: str, value: float, question: str, topic: Topic) -> str | None:

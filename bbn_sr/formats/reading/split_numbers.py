@@ -45,7 +45,9 @@ class SplitNumbers:
                 if first == self.width and _may_join(cells, first - 1):
                     cause += " If the cell is part of a number, write that without commas."
                 elif first >= len(self.names):
-                    cause += f" Put quotes around text that holds {self.delimiter!r}, and write numbers without it."
+                    cause = (
+                        f"Put quotes around text that holds {self.delimiter!r}, and write numbers without it. {cause}"
+                    )
                 return f"{quote(beyond[0])} stands beyond the last column that has a name. {cause}"
             return (
                 f"{quote(beyond[0])} stands beyond the last column. Write numbers with a decimal point and no "

@@ -104,7 +104,10 @@ def _project_tables(result: Calibration) -> list[Table]:
             [row.project, row.observed, *cells(row.before), *cells(row.after), Percent(max(tail(row), 1e-12))]
             for row in rows
         ]
-        note = f"The tail is the chance of a count as far out on that side, {stages[-1].lower()} calibration."
+        note = (
+            f"The tail is the chance of a count as far out on that side, {stages[-1].lower()} calibration. A count at "
+            "an end of its interval is only partly inside it, so coverage need not be a whole number of projects."
+        )
         return Table(title, ("Project", "Count", *columns, "Tail"), body, note, detail)
 
     worst = sorted(result.rows, key=tail)[:_WORST]

@@ -14,7 +14,7 @@ from bbn_sr.report.plans import plan_sentences, wanted
 from bbn_sr.report.project_tables import record_sentences
 from bbn_sr.report.views.diff import results_table
 from bbn_sr.report.views.reproduce import TOLERANCES
-from bbn_sr.report.views.stress import NOT_CHALLENGED, findings, ranked_cases
+from bbn_sr.report.views.stress import NOT_CHALLENGED, findings, needs_calibration, ranked_cases
 from bbn_sr.results import Result
 from bbn_sr.studies.dossier import MOST_ERRORS, Dossier
 from bbn_sr.studies.lines_of_evidence import Disagreement, disagreements, lines_of, shared_data
@@ -66,10 +66,16 @@ def _conclusion(result: Dossier) -> list[str]:
         claim = (
             f"The claim is that the PFD of {main.project} is at most {show(plan.goal)}, with {wanted(plan)} confidence."
         )
-        sentences = [f"{claim} It is {'met by the model as assessed' if result.met else 'not met'}."]
+        met = "met only with the calibration" if needs_calibration(result.stress) else "met by the model as assessed"
+        sentences = [f"{claim} It is {met if result.met else 'not met'}."]
     if result.second_opinion.agrees is False:
         sentences.insert(0, "Do not rely on these figures: a second calculation does not confirm them.")
     sentences += [*main.cautions, *(plan_sentences(plan) if plan else [])]
+    if main.tests and main.tests.failures:
+        sentences.append(
+            f"{main.tests.failures:,} of the {main.tests.demands:,} tests failed. These figures are for the software "
+            "that failed them: once it is mended, it needs tests of its own."
+        )
     verdict, decisive, *_ = findings(result.stress, ranked_cases(result.stress))
     sentences += [*[verdict] * (result.met is not False), decisive]
     if others := [item.line.method for item in disagreements(lines_of(result))]:
@@ -181,7 +187,9 @@ def _other_lines(result: Dossier) -> list[Document]:
 def _disagreement(item: Disagreement) -> str:
     line, first = item.line, item.first
     value = f"at most {show(line.high)}" if line.estimate is None else show(line.estimate)
-    how = "Their intervals do not meet, so they cannot both be right." if item.apart else "Their intervals overlap."
+    how = "They differ by more than a factor of 3, though their intervals overlap."
+    if item.apart:
+        how = "Their intervals do not meet, so they cannot both be right."
     return f"{line.quantity}: {line.method} gives {value}, and {first.method} {show(first.estimate)}. {how}"
 
 

@@ -14,6 +14,11 @@ TOLERANCES = (
 def describe(result: Reproduction) -> Document:
     if result.reproduced:
         first = f"Reproduced. All {result.files:,} files match their hashes, and all {result.numbers:,} numbers agree."
+        if result.other_versions:
+            first = (
+                f"Reproduced in its numbers: all {result.numbers:,} agree, and all {result.files:,} files match their "
+                "hashes. The report's words were not checked, since the versions differ."
+            )
     else:
         files = listing(dict.fromkeys(item.file for item in result.differences), "and", most=8)
         first = f"Not reproduced. There are differences in {files}."

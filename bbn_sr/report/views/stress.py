@@ -82,12 +82,14 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
     sentences = [_verdict(result, cases)]
     decisive = next((case for case in cases if case.name == result.decides), None)
     harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
-    if decisive is None:
+    plan = result.base.plan
+    if decisive is None and plan and plan.tests_needed == 0:
+        sentences.append("The goal hangs on no single assumption or piece of evidence that was tried.")
+    elif decisive is None:
         sentences.append("No single assumption or piece of evidence that was tried makes the result notably worse.")
     elif decisive.is_assumption:
-        sentences.append(
-            f"The assumption {decisive.name} decides the case: {decisive.clause}, {_comes_to(decisive.outcome)}."
-        )
+        does = "decides the case" if plan and plan.tests_needed == 0 else "weighs most"
+        sentences.append(f"The assumption {decisive.name} {does}: {decisive.clause}, {_comes_to(decisive.outcome)}.")
     elif decisive.name == TESTS and (tests := result.assessment.tests) and tests.failures:
         sentences.append(
             f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, "
@@ -120,6 +122,12 @@ def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
     return [*sentences, f"{NOT_CHALLENGED} {method_sentence(result.method)}"]
 
 
+def needs_calibration(result: Stress) -> bool:
+    """Whether the goal is met, and would not be without the model's calibration."""
+    plan, plain = result.base.plan, result.uncalibrated and result.uncalibrated.plan
+    return bool(plan and plain and plan.tests_needed == 0 and plain.tests_needed != 0)
+
+
 def _verdict(result: Stress, cases: list[StressCase]) -> str:
     base = result.base
     if not (plan := base.plan):
@@ -131,9 +139,10 @@ def _verdict(result: Stress, cases: list[StressCase]) -> str:
     goal = f"The goal, a PFD of at most {show(plan.goal)} with {wanted(plan)} confidence,"
     if plan.tests_needed != 0:
         return f"{goal} is not met: {_comes_to(base)}."
+    met = "is met only with the calibration" if needs_calibration(result) else "is met as assessed"
     if failing := [case for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]:
-        return f"{goal} is met as assessed, but does not hold in {len(failing)} of the {len(cases)} cases tried."
-    return f"{goal} is met as assessed, and holds in all {len(cases)} cases that have a result."
+        return f"{goal} {met}, but does not hold in {len(failing)} of the {len(cases)} cases tried."
+    return f"{goal} {met}, and holds in all {len(cases)} cases that have a result."
 
 
 def _comes_to(outcome: PlannedOutcome) -> str:

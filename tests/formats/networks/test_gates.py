@@ -139,6 +139,14 @@ def test_tables_may_still_name_the_rows_of_a_genie_gate(write):
     assert first(path, "top", tables=tables, observe=["c0=yes", "c1=yes"]) == pytest.approx(0.3)
 
 
+def test_answers_may_still_name_the_rows_of_a_genie_gate(write, tmp_path):
+    path = write("or.xdsl", noisy_max(2, "0.5 0.5", "0 1"))
+    rows = "".join(f"{who},top/yes/yes/s0,{p}\n{who},top/yes/yes/s1,{1 - p}\n" for who, p in (("A", 0.25), ("B", 0.35)))
+    bbn_sr.fit(write("a.csv", f"expert,question,estimate\n{rows}"), model=path, output=tmp_path / "t.yaml")
+    found = first(path, "top", tables=tmp_path / "t.yaml", observe=["c0=yes", "c1=yes"])
+    assert found == pytest.approx(0.3, abs=0.01)
+
+
 def test_display_names_are_shown_and_find_their_node_unless_shared(write, cli):
     titles = {"a": "Pump failed", "b": "Trip", "c": "trip", "d": "a"}
     names = "".join(f'<node id="{name}"><name>{title}</name></node>' for name, title in titles.items())
