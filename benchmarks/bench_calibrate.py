@@ -20,9 +20,11 @@ MEAN, SHAPE = 0.5, 2.0
 TIME_AND_MEMORY = """
 import resource, time, bbn_sr
 bbn_sr.calibrate("synthetic-portfolio", draws=100)
-start = time.perf_counter()
-bbn_sr.calibrate({path!r})
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
+for path in {paths!r}:
+    start = time.perf_counter()
+    bbn_sr.calibrate(path)
+    print(time.perf_counter() - start)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
 
 
@@ -46,8 +48,9 @@ def speed(folder: Path) -> Iterator[Measurement]:
     peer, ours = best_times(lambda: jags.run(folder), lambda: bbn_sr.calibrate(small), repeat=2)
     times = f"{ours:.1f} s, {peer:.1f} s"
     yield Measurement(f"`calibrate` on 270 {kind} projects over one JAGS run", ours / peer, times, at_most=3)
-    script = TIME_AND_MEMORY.format(path=str(write(folder / "large.csv", rows * 10)))  # no row's work is reused
-    large, memory = map(float, process(sys.executable, "-c", script).split())
+    paths = [str(small), str(write(folder / "large.csv", rows * 10)), str(small)]  # no row's work is reused
+    first, large, again, memory = map(float, process(sys.executable, "-c", TIME_AND_MEMORY.format(paths=paths)).split())
+    ours = min(first, again)  # both sizes in one process, so that they are timed alike
     yield Measurement("2,700 projects over 270", large / ours, f"{large:.0f} s, {ours:.1f} s", at_most=12)
     yield Measurement("Peak memory for 2,700 projects, in GB", memory / 1e9, "", at_most=1)
 

@@ -113,7 +113,7 @@ def _with_uncertain_entries(network):
 
 
 def _draws(title, network, evidence, names) -> Measurement:
-    from bbn_sr.engine.spread.intervals import table_spread
+    from bbn_sr.engine.spread.intervals import _swept, table_spread
 
     nodes = [node for node in network.nodes.values() if isinstance(node, DiscreteNode)]
     seen = {node.id: evidence.values[node.id] for node in nodes if node.id in evidence.values}
@@ -129,7 +129,11 @@ def _draws(title, network, evidence, names) -> Measurement:
             engine = _pgmpy(network, {name: batch[draw] for name, batch in batches.items()})
             _pgmpy_marginals(engine, network, seen, names)
 
-    ours, pgmpy = best_times(lambda: table_spread(network, evidence, names, draws=DRAWS, seed=1), loop, repeat=2)
+    def anew():
+        _swept.cache_clear()  # or a repeat would only be looked up
+        table_spread(network, evidence, names, draws=DRAWS, seed=1)
+
+    ours, pgmpy = best_times(anew, loop, repeat=2)
     pgmpy *= DRAWS / LOOPS
     detail = f"{ours:.2f} s with drawing, intervals and causes; pgmpy {pgmpy:.0f} s, from {LOOPS} draws"
     return Measurement(f"10,000 draws of the tables ({title}): times faster than pgmpy", pgmpy / ours, detail, 50)

@@ -249,7 +249,7 @@ def test_one_defect_with_a_beta_fault_size_is_conjugate(write, demands, failures
 
 @pytest.mark.parametrize("defects", [7, 1234, 400_000])
 def test_the_pfd_of_many_defects_matches_quadrature(write, defects):
-    result = assess({}, model=fixed_defects(write, defects, "{lognormal: {mu: -12.004, sigma: 2.372}}"), draws=10)
+    result = assess({}, model=fixed_defects(write, defects, "{lognormal: {mu: -12.004, sigma: 2.372}}"), goal=None)
 
     def integrand(log_size):
         return -np.expm1(defects * np.log1p(-np.exp(log_size))) * stats.norm.pdf(log_size, -12.004, 2.372)
