@@ -127,6 +127,6 @@ def test_no_module_reads_anothers_underscored_attributes():
     ],
 )
 def test_a_package_keeps_to_its_job(packages, pattern):
-    texts = {path.name: path.read_text(encoding="utf-8") for path in SOURCES if package_of(path) in packages}
+    texts = {module_of(path): path.read_text(encoding="utf-8") for path in SOURCES if package_of(path) in packages}
     assert texts
     assert [name for name, text in texts.items() if re.search(pattern, text)] == []
