@@ -29,7 +29,7 @@ _PUBLIC = {
     "api.reproduce": ("reproduce",),
     "api.score": ("score",),
     "api.sensitivity": ("sensitivity",),
-    "api.system": ("system",),
+    "assessment.system.api": ("system",),
     "api.stress": ("stress",),
     "api.template": ("template",),
     "api.update": ("update",),
@@ -51,7 +51,7 @@ _PUBLIC = {
     "reliability.growth.classical": ("Growth",),
     "reliability.mode_events": ("ModeEvents",),
     "reliability.orcas": ("FailureModes",),
-    "reliability.system.function": ("ProtectionFunction",),
+    "assessment.system.function": ("ProtectionFunction",),
     "reliability.vvqm": ("VvqmAssessment",),
     "results": ("Result", "Quantity", "Probabilities"),
     "studies.advice": ("Advice",),
@@ -89,11 +89,12 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.api.score import score as score
     from bbn_sr.api.sensitivity import sensitivity as sensitivity
     from bbn_sr.api.stress import stress as stress
-    from bbn_sr.api.system import system as system
     from bbn_sr.api.template import template as template
     from bbn_sr.api.update import update as update
     from bbn_sr.api.verify import verify as verify
     from bbn_sr.api.vvqm import vvqm as vvqm
+    from bbn_sr.assessment.system.api import system as system
+    from bbn_sr.assessment.system.function import ProtectionFunction as ProtectionFunction
     from bbn_sr.elicitation.panel_fit import FittedTables as FittedTables
     from bbn_sr.elicitation.scoring import Scores as Scores
     from bbn_sr.elicitation.updating import Update as Update
@@ -113,7 +114,6 @@ if TYPE_CHECKING:  # the same names again, for type checkers and editors
     from bbn_sr.reliability.growth.classical import Growth as Growth
     from bbn_sr.reliability.mode_events import ModeEvents as ModeEvents
     from bbn_sr.reliability.orcas import FailureModes as FailureModes
-    from bbn_sr.reliability.system.function import ProtectionFunction as ProtectionFunction
     from bbn_sr.reliability.vvqm import VvqmAssessment as VvqmAssessment
     from bbn_sr.results import Probabilities as Probabilities
     from bbn_sr.results import Quantity as Quantity

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 import bbn_sr
-from bbn_sr.reliability.system.averaging import Cases
-from bbn_sr.reliability.system.events import Events
-from bbn_sr.reliability.system.function import solve_system
+from bbn_sr.assessment.system.averaging import Cases
+from bbn_sr.assessment.system.events import Events
+from bbn_sr.assessment.system.function import solve_system
 from benchmarks.harness import Measurement, best_times, process
 
 _PILOT = 200_000

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from bbn_sr.assessment.system.reader import SystemSchema
 from bbn_sr.engine.model.distributions import FAMILIES
 from bbn_sr.engine.model.schema import NetworkSchema
 from bbn_sr.formats.answers.tables import AnswersSchema
@@ -15,7 +16,6 @@ from bbn_sr.formats.data.reference import ReferenceSchema
 from bbn_sr.formats.dossier.case_file import CaseSchema
 from bbn_sr.formats.evidence.reader import EvidenceSchema
 from bbn_sr.formats.networks.tables import TablesSchema
-from bbn_sr.formats.systems import SystemSchema
 from bbn_sr.validation import Number, Schema
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"

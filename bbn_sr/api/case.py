@@ -16,9 +16,10 @@ from bbn_sr.api.orcas import orcas
 from bbn_sr.api.output import report_html
 from bbn_sr.api.sensitivity import sensitivity
 from bbn_sr.api.stress import stress
-from bbn_sr.api.system import system
 from bbn_sr.api.update import update
 from bbn_sr.api.vvqm import vvqm
+from bbn_sr.assessment.system.api import system
+from bbn_sr.assessment.system.reader import read_system
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.formats.answers.fitted_tables import dump_fitted_tables
 from bbn_sr.formats.basic_events import event_bytes
@@ -31,7 +32,6 @@ from bbn_sr.formats.evidence.settings import AssumeLike, assume_words
 from bbn_sr.formats.networks.loading import several
 from bbn_sr.formats.provenance import network_provenance
 from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, finding_by, read_input
-from bbn_sr.formats.systems import read_system
 from bbn_sr.formats.writing.output_kinds import DOSSIER
 from bbn_sr.formats.writing.targets import check_output, output_path, write_output
 from bbn_sr.limits import AUTO, DEFAULT_SEED

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from bbn_sr.assessment.system.reader import read_system
 from bbn_sr.elicitation.cases import learn
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.posterior import Settings
@@ -28,7 +29,6 @@ from bbn_sr.formats.provenance import provenance
 from bbn_sr.formats.reading.files import FileLike, InputFile, TableLike, read_input, shipped
 from bbn_sr.formats.reading.tabular import NoHeader, read_tables
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
-from bbn_sr.formats.systems import read_system
 from bbn_sr.reliability.caveats import project_warnings
 from bbn_sr.studies.calibration import check_portfolio, portfolio_warnings
 
@@ -198,7 +198,7 @@ def _orcas(request: _Request) -> _Finding:
 
 
 def _system(request: _Request) -> _Finding:
-    from bbn_sr.api.system import load_programs  # its decision diagrams are slow to import
+    from bbn_sr.assessment.system.api import load_programs
 
     loaded = read_system(request.file)
     warnings, files = list(loaded.warnings), list[InputFile]()

@@ -19,6 +19,7 @@ from bbn_sr.cli.output import as_asked, print_error
 from bbn_sr.errors import InputError
 
 COMMANDS = tuple(EXAMPLES)
+_HOMES = {"system": "bbn_sr.assessment.system.command"}
 
 
 def _print_version(wanted: bool) -> None:
@@ -46,7 +47,7 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_options)
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        command = import_module(f"bbn_sr.cli.commands.{name.replace('-', '_')}").command
+        command = import_module(_HOMES.get(name, f"bbn_sr.cli.commands.{name.replace('-', '_')}")).command
         read_numbers_as_files_do(command)
         app.command(name, epilog=f"Example: {EXAMPLES[name]}")(as_asked(name, command))
     return app

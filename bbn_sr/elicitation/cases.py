@@ -59,7 +59,7 @@ class CaseUpdate(Update):
     Not in the JSON: `network_used` is the network before the update, and `entries` holds those that changed.
     """
 
-    view = "cases"
+    view = "report.views.cases"
 
     cases: int
     prior_weight: float | None

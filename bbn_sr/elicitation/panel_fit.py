@@ -34,7 +34,7 @@ class FittedTables(Result):
     see in full, and `output_file` where the tables were written.
     """
 
-    view = "fit"
+    view = "report.views.fit"
 
     model: str | None
     family: str

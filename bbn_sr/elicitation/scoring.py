@@ -52,7 +52,7 @@ class Scores(Result):
     Not in the JSON: `panel_used` holds the answers that were scored.
     """
 
-    view = "score"
+    view = "report.views.score"
 
     experts: Mapping[str, Score]
     decision_makers: Mapping[str, Score]

@@ -87,7 +87,7 @@ class Update(Result):
     Not in the JSON: `network_used` is the network before the update, and `reference_used` the data.
     """
 
-    view = "update"
+    view = "report.views.update"
 
     model: str
     sources: tuple[str, ...]

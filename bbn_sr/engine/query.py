@@ -38,7 +38,7 @@ class Query(Result):
     if there were none), and `evidence_notes` has the evidence file's notes, by item.
     """
 
-    view = "query"
+    view = "report.views.query"
 
     network: str
     method: str

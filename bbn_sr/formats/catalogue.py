@@ -31,7 +31,7 @@ class ShippedExample(Record):
 class Library(Result):
     """The shipped models and examples. Their files are in `folder`."""
 
-    view = "models"
+    view = "report.views.models"
 
     models: tuple[ShippedModel, ...]
     examples: tuple[ShippedExample, ...]
@@ -45,7 +45,7 @@ class Library(Result):
 class CheckedFile(Result):
     """A file that is valid. `kind` says what it is, and `summary` what it holds."""
 
-    view = "check"
+    view = "report.views.check"
 
     file: str
     kind: str

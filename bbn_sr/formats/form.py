@@ -24,7 +24,7 @@ class Form(Result):
     Not in the JSON: `next_command` is the command that takes the form once it is filled in.
     """
 
-    view = "template"
+    view = "report.views.template"
 
     kind: str
     output: str

@@ -53,7 +53,7 @@ class Assessment(Result):
     with own fault sizes if there is a plan, and the number of `draws_made`.
     """
 
-    view = "assess"
+    view = "report.views.assess"
 
     project: str
     file: str
@@ -97,7 +97,7 @@ def node_rows(nodes: Mapping[str, Quantity | Probabilities]) -> list[dict[str, A
 class Comparison(Result):
     """Several projects. `problems` says why any file gave no assessment."""
 
-    view = "comparison"
+    view = "report.views.comparison"
 
     assessments: tuple[Assessment, ...]
     problems: tuple[Problem, ...]

@@ -43,7 +43,7 @@ class BasicEvent(Result):
     `assumed`, `claim_limit` and `cautions` are those of the result.
     """
 
-    view = "export"
+    view = "report.views.export"
 
     event: str
     project: str

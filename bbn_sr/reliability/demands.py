@@ -44,7 +44,7 @@ class DemandTesting(Result):
     nothing to the prior. `pfd` summarises the posterior.
     """
 
-    view = "demands"
+    view = "report.views.demands"
 
     goal: float | None
     confidence: float

@@ -138,7 +138,7 @@ class FaultSize(Result):
     "population" and "fault_size", for the chart.
     """
 
-    view = "fault_size"
+    view = "report.views.fault_size"
 
     method: str
     population: Quantity

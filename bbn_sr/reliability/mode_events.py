@@ -24,7 +24,7 @@ _ONE_HOUR = "The effort is in hours, so each event is a failure within one hour.
 class ModeEvents(Result):
     """A basic event for each failure mode that applies, by the mode's letter."""
 
-    view = "mode_events"
+    view = "report.views.mode_events"
 
     project: str
     method: str = MONTE_CARLO

@@ -96,7 +96,7 @@ class FailureModes(Result):
     Not in the JSON: `case_used` is the input.
     """
 
-    view = "orcas"
+    view = "report.views.orcas"
 
     project: str
     effort: float

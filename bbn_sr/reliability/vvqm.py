@@ -56,7 +56,7 @@ class VvqmAssessment(Result):
     of m(t) / a. `method` says how a was solved; b is integrated over by either.
     """
 
-    view = "vvqm"
+    view = "report.views.vvqm"
 
     project: str
     file: str

@@ -86,7 +86,7 @@ class Advice(Result):
     the `subject` that was advised on, and the number of `draws_made`.
     """
 
-    view = "advise"
+    view = "report.views.advise"
 
     project: str
     file: str

@@ -64,7 +64,7 @@ class Calibration(Result):
     every result from that network repeats.
     """
 
-    view = "calibrate"
+    view = "report.views.calibrate"
 
     file: str
     model: str

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bbn_sr.assessment.system.function import ProtectionFunction
 from bbn_sr.elicitation.panel_fit import FittedTables
 from bbn_sr.elicitation.updating import Update
 from bbn_sr.engine.inference import CannotBeExact
@@ -15,7 +16,6 @@ from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.growth.classical import Growth
 from bbn_sr.reliability.orcas import FailureModes
 from bbn_sr.reliability.outcome import PlannedOutcome, outcome_of
-from bbn_sr.reliability.system.function import ProtectionFunction
 from bbn_sr.reliability.vvqm import VvqmAssessment
 from bbn_sr.results import HIDDEN, OPTIONAL, Record, Result
 from bbn_sr.studies.revisions import Revisions
@@ -45,7 +45,7 @@ class Dossier(Result):
     and reviewed it. `output` is the ZIP. Reports also read the `sources`, which are the case's files by key.
     """
 
-    view = "case"
+    view = "report.views.case"
 
     title: str
     met: bool | None

@@ -36,7 +36,7 @@ class Reproduction(Result):
     whose version is not that of the dossier, as the stored one and the present one.
     """
 
-    view = "reproduce"
+    view = "report.views.reproduce"
 
     title: str
     reproduced: bool

@@ -44,7 +44,7 @@ class Revisions(Result):
     Reports also read the two whole `assessments`.
     """
 
-    view = "diff"
+    view = "report.views.diff"
 
     project: str
     old_file: str

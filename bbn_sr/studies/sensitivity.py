@@ -55,7 +55,7 @@ class Sensitivity(Result):
     `method` and `exact` are those of `Advice`.
     """
 
-    view = "sensitivity"
+    view = "report.views.sensitivity"
 
     project: str
     file: str

@@ -35,7 +35,7 @@ class Stress(Result):
     Reports also read the base's `assessment`.
     """
 
-    view = "stress"
+    view = "report.views.stress"
 
     project: str
     file: str

@@ -38,7 +38,7 @@ class Check(Record):
 class Verification(Result):
     """`counts` has the number of checks of each kind. `method` is that of the five-phase model's figures."""
 
-    view = "verify"
+    view = "report.views.verify"
 
     passed: bool
     method: str

@@ -41,7 +41,7 @@ class Conversion(Result):
     Not in the JSON: `file_text` is the converted network itself.
     """
 
-    view = "convert"
+    view = "report.views.convert"
 
     network: str
     output: str

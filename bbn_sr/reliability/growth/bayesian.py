@@ -122,7 +122,7 @@ class BayesianGrowth(Result):
     Not in the JSON: `data_used` holds the failures that were fitted.
     """
 
-    view = "growth_bayes"
+    view = "report.views.growth_bayes"
 
     failures: int
     end_time: float

@@ -64,7 +64,7 @@ class Growth(Result):
     Not in the JSON: `data_used` holds the failures that were fitted.
     """
 
-    view = "growth"
+    view = "report.views.growth"
 
     failures: int
     end_time: float

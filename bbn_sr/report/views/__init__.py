@@ -9,7 +9,7 @@ from bbn_sr.results import Result
 
 def describe(result: Result) -> Document:
     """The result's own view, with its cautions after the first sentence, and any entries that were replaced."""
-    document: Document = import_module(f"{__name__}.{result.view}").describe(result)
+    document: Document = import_module(f"bbn_sr.{result.view}").describe(result)
     if cautions := [text for text in getattr(result, "cautions", ()) if text not in document.conclusion]:
         document = replace(document, conclusion=[*document.conclusion[:1], *cautions, *document.conclusion[1:]])
     if not (replaced := result.tables_replaced):

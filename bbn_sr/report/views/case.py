@@ -54,7 +54,7 @@ def describe(result: Dossier) -> Document:
 
 def _view(result: Result) -> Document:
     """Without what every view adds, since the dossier says that once."""
-    document: Document = import_module(f"bbn_sr.report.views.{result.view}").describe(result)
+    document: Document = import_module(f"bbn_sr.{result.view}").describe(result)
     return document
 
 

@@ -13,14 +13,14 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
 
+from bbn_sr.assessment.system.averaging import cells
+from bbn_sr.assessment.system.function import ProtectionFunction
+from bbn_sr.assessment.system.model import Gate, Group, Program
 from bbn_sr.engine.model.distributions import Array, Beta
 from bbn_sr.errors import listing
 from bbn_sr.formats.writing.output_kinds import sealed
 from bbn_sr.formats.writing.spreadsheets import xml_text
 from bbn_sr.limits import FORMAT
-from bbn_sr.reliability.system.averaging import cells
-from bbn_sr.reliability.system.function import ProtectionFunction
-from bbn_sr.reliability.system.model import Gate, Group, Program
 
 RUN_WITH_UNCERTAINTY = (
     "A solver's point value takes only the programs' means, and may be far from the function's mean. "

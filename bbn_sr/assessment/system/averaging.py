@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bbn_sr.assessment.system.model import Program
 from bbn_sr.engine.model.distributions import Array
-from bbn_sr.reliability.system.model import Program
 from bbn_sr.results import Quantity
 
 CELLS = 4181  # a Fibonacci number, which with 2,584 gives the best lattice in two dimensions

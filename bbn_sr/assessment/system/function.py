@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from bbn_sr.assessment.system.averaging import Cases, Outcomes
+from bbn_sr.assessment.system.events import Events
+from bbn_sr.assessment.system.model import Program, System
 from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.errors import InputError, listing
 from bbn_sr.reliability.assessment import Assessment
 from bbn_sr.reliability.assumptions import Assumed
 from bbn_sr.reliability.cautions import ClaimLimit
-from bbn_sr.reliability.system.averaging import Cases, Outcomes
-from bbn_sr.reliability.system.events import Events
-from bbn_sr.reliability.system.model import Program, System
 from bbn_sr.results import HIDDEN, OPTIONAL, Quantity, Record, Result
 
 _WEAK = 0.0025  # a relative error of which four are over 1%
@@ -64,7 +64,7 @@ class ProtectionFunction(Result):
     Reports also read the `design`, its `sources`, and the number of `cases` that were drawn with the `seed`.
     """
 
-    view = "system"
+    view = "assessment.system.view"
 
     title: str
     pfd: Quantity

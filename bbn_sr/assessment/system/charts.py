@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from bbn_sr.reliability.system.function import ProtectionFunction
-from bbn_sr.reliability.system.model import Gate, System
+from bbn_sr.assessment.system.function import ProtectionFunction
+from bbn_sr.assessment.system.model import Gate, System
 from bbn_sr.report import style
 from bbn_sr.report.document import show
 

@@ -27,7 +27,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """The PFD of a protection function, from its programs, channels and votes."""
-    from bbn_sr.api.system import system
+    from bbn_sr.assessment.system.api import system
 
     settings: dict[str, Any] = {"draws": draws, "seed": seed, "engine": engine, "method": method}
     result = system(file, goal=goal, output=output, event=event, model=model, tables=tables, **settings)

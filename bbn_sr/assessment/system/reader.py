@@ -8,13 +8,13 @@ from typing import Any
 
 from pydantic import Field
 
+from bbn_sr.assessment.system.model import ROUNDING, Gate, Group, System
 from bbn_sr.engine.model.distributions import Distribution
 from bbn_sr.engine.model.entries import confine, parse_distribution
 from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
 from bbn_sr.formats.reading.files import InputFile, read_input
 from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
 from bbn_sr.limits import CHANNELS, GATES, GROUPS, PROGRAMS
-from bbn_sr.reliability.system.model import ROUNDING, Gate, Group, System
 from bbn_sr.validation import Count, Number, Schema, Text, validate
 from bbn_sr.values import clean_text, fold, is_missing, parse_count, parse_number
 

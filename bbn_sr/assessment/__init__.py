@@ -1,0 +1,1 @@
+"""The commands that assess a project, and hand the result over."""
