@@ -10,122 +10,122 @@ from typing import TYPE_CHECKING
 __version__ = "1.1.0"
 
 _PUBLIC = {
-    "api.advise": ("advise",),
-    "api.assess": ("assess", "assess_many"),
-    "api.calibrate": ("calibrate",),
-    "api.case": ("case",),
-    "api.check": ("check",),
-    "api.convert": ("convert",),
-    "api.demands": ("demands",),
-    "api.diff": ("diff",),
-    "api.export": ("export",),
-    "api.fault_size": ("fault_size",),
-    "api.fit": ("fit",),
-    "api.growth": ("growth",),
-    "api.models": ("models",),
-    "api.orcas": ("orcas",),
-    "api.output": ("figures", "write_report", "write_xlsx"),
-    "api.query": ("query",),
-    "api.reproduce": ("reproduce",),
-    "api.score": ("score",),
-    "api.sensitivity": ("sensitivity",),
+    "assessment.advise.api": ("advise",),
+    "assessment.assess.api": ("assess", "assess_many"),
+    "assessment.calibrate.api": ("calibrate",),
+    "tools.dossier.api": ("case",),
+    "tools.check.api": ("check",),
+    "networks.convert.api": ("convert",),
+    "methods.demands.api": ("demands",),
+    "assessment.diff.api": ("diff",),
+    "assessment.export.api": ("export",),
+    "elicitation.fault_size.api": ("fault_size",),
+    "elicitation.fit.api": ("fit",),
+    "methods.growth.api": ("growth",),
+    "tools.models.api": ("models",),
+    "methods.orcas.api": ("orcas",),
+    "report.output": ("figures", "write_report", "write_xlsx"),
+    "networks.query.api": ("query",),
+    "tools.dossier.reproduce_api": ("reproduce",),
+    "elicitation.score.api": ("score",),
+    "elicitation.sensitivity.api": ("sensitivity",),
     "assessment.system.api": ("system",),
-    "api.stress": ("stress",),
-    "api.template": ("template",),
-    "api.update": ("update",),
-    "api.verify": ("verify",),
-    "api.vvqm": ("vvqm",),
-    "elicitation.panel_fit": ("FittedTables",),
-    "elicitation.scoring": ("Scores",),
-    "elicitation.updating": ("Update",),
-    "engine.query": ("Query",),
-    "errors": ("InputError", "Problem"),
-    "formats.catalogue": ("Library", "CheckedFile"),
-    "formats.networks.conversion": ("Conversion",),
-    "formats.form": ("Form",),
-    "reliability.assessment": ("Assessment", "Comparison"),
-    "reliability.basic_event": ("BasicEvent",),
-    "reliability.demands": ("DemandTesting",),
-    "reliability.fault_size": ("FaultSize",),
-    "reliability.growth.bayesian": ("BayesianGrowth",),
-    "reliability.growth.classical": ("Growth",),
-    "reliability.mode_events": ("ModeEvents",),
-    "reliability.orcas": ("FailureModes",),
+    "assessment.stress.api": ("stress",),
+    "tools.template.api": ("template",),
+    "elicitation.update.api": ("update",),
+    "tools.verify.api": ("verify",),
+    "methods.vvqm.api": ("vvqm",),
+    "elicitation.fit.panel_fit": ("FittedTables",),
+    "elicitation.score.scoring": ("Scores",),
+    "elicitation.update.updating": ("Update",),
+    "networks.query.posteriors": ("Query",),
+    "core.errors": ("InputError", "Problem"),
+    "tools.models.catalogue": ("Library", "CheckedFile"),
+    "networks.convert.writer": ("Conversion",),
+    "files.form": ("Form",),
+    "project.assessment": ("Assessment", "Comparison"),
+    "assessment.export.basic_event": ("BasicEvent",),
+    "methods.demands.testing": ("DemandTesting",),
+    "elicitation.fault_size.estimate": ("FaultSize",),
+    "methods.growth.bayesian": ("BayesianGrowth",),
+    "methods.growth.classical": ("Growth",),
+    "assessment.export.mode_events": ("ModeEvents",),
+    "methods.orcas.failure_modes": ("FailureModes",),
     "assessment.system.function": ("ProtectionFunction",),
-    "reliability.vvqm": ("VvqmAssessment",),
-    "results": ("Result", "Quantity", "Probabilities"),
-    "studies.advice": ("Advice",),
-    "studies.calibration": ("Calibration",),
-    "studies.dossier": ("Dossier",),
-    "studies.reproduction": ("Reproduction",),
-    "studies.revisions": ("Revisions",),
-    "studies.sensitivity": ("Sensitivity",),
-    "studies.stress": ("Stress",),
-    "studies.verification": ("Verification",),
+    "methods.vvqm.assessment": ("VvqmAssessment",),
+    "core.results": ("Result", "Quantity", "Probabilities"),
+    "assessment.advise.advice": ("Advice",),
+    "assessment.calibrate.calibration": ("Calibration",),
+    "tools.dossier.dossier": ("Dossier",),
+    "tools.dossier.reproduction": ("Reproduction",),
+    "assessment.diff.revisions": ("Revisions",),
+    "elicitation.sensitivity.study": ("Sensitivity",),
+    "assessment.stress.challenges": ("Stress",),
+    "tools.verify.verification": ("Verification",),
 }
 _HOMES = {name: home for home, names in _PUBLIC.items() for name in names}
 
 if TYPE_CHECKING:  # the same names again, for type checkers and editors
-    from bbn_sr.api.advise import advise as advise
-    from bbn_sr.api.assess import assess as assess
-    from bbn_sr.api.assess import assess_many as assess_many
-    from bbn_sr.api.calibrate import calibrate as calibrate
-    from bbn_sr.api.case import case as case
-    from bbn_sr.api.check import check as check
-    from bbn_sr.api.convert import convert as convert
-    from bbn_sr.api.demands import demands as demands
-    from bbn_sr.api.diff import diff as diff
-    from bbn_sr.api.export import export as export
-    from bbn_sr.api.fault_size import fault_size as fault_size
-    from bbn_sr.api.fit import fit as fit
-    from bbn_sr.api.growth import growth as growth
-    from bbn_sr.api.models import models as models
-    from bbn_sr.api.orcas import orcas as orcas
-    from bbn_sr.api.output import figures as figures
-    from bbn_sr.api.output import write_report as write_report
-    from bbn_sr.api.output import write_xlsx as write_xlsx
-    from bbn_sr.api.query import query as query
-    from bbn_sr.api.reproduce import reproduce as reproduce
-    from bbn_sr.api.score import score as score
-    from bbn_sr.api.sensitivity import sensitivity as sensitivity
-    from bbn_sr.api.stress import stress as stress
-    from bbn_sr.api.template import template as template
-    from bbn_sr.api.update import update as update
-    from bbn_sr.api.verify import verify as verify
-    from bbn_sr.api.vvqm import vvqm as vvqm
+    from bbn_sr.assessment.advise.advice import Advice as Advice
+    from bbn_sr.assessment.advise.api import advise as advise
+    from bbn_sr.assessment.assess.api import assess as assess
+    from bbn_sr.assessment.assess.api import assess_many as assess_many
+    from bbn_sr.assessment.calibrate.api import calibrate as calibrate
+    from bbn_sr.assessment.calibrate.calibration import Calibration as Calibration
+    from bbn_sr.assessment.diff.api import diff as diff
+    from bbn_sr.assessment.diff.revisions import Revisions as Revisions
+    from bbn_sr.assessment.export.api import export as export
+    from bbn_sr.assessment.export.basic_event import BasicEvent as BasicEvent
+    from bbn_sr.assessment.export.mode_events import ModeEvents as ModeEvents
+    from bbn_sr.assessment.stress.api import stress as stress
+    from bbn_sr.assessment.stress.challenges import Stress as Stress
     from bbn_sr.assessment.system.api import system as system
     from bbn_sr.assessment.system.function import ProtectionFunction as ProtectionFunction
-    from bbn_sr.elicitation.panel_fit import FittedTables as FittedTables
-    from bbn_sr.elicitation.scoring import Scores as Scores
-    from bbn_sr.elicitation.updating import Update as Update
-    from bbn_sr.engine.query import Query as Query
-    from bbn_sr.errors import InputError as InputError
-    from bbn_sr.errors import Problem as Problem
-    from bbn_sr.formats.catalogue import CheckedFile as CheckedFile
-    from bbn_sr.formats.catalogue import Library as Library
-    from bbn_sr.formats.form import Form as Form
-    from bbn_sr.formats.networks.conversion import Conversion as Conversion
-    from bbn_sr.reliability.assessment import Assessment as Assessment
-    from bbn_sr.reliability.assessment import Comparison as Comparison
-    from bbn_sr.reliability.basic_event import BasicEvent as BasicEvent
-    from bbn_sr.reliability.demands import DemandTesting as DemandTesting
-    from bbn_sr.reliability.fault_size import FaultSize as FaultSize
-    from bbn_sr.reliability.growth.bayesian import BayesianGrowth as BayesianGrowth
-    from bbn_sr.reliability.growth.classical import Growth as Growth
-    from bbn_sr.reliability.mode_events import ModeEvents as ModeEvents
-    from bbn_sr.reliability.orcas import FailureModes as FailureModes
-    from bbn_sr.reliability.vvqm import VvqmAssessment as VvqmAssessment
-    from bbn_sr.results import Probabilities as Probabilities
-    from bbn_sr.results import Quantity as Quantity
-    from bbn_sr.results import Result as Result
-    from bbn_sr.studies.advice import Advice as Advice
-    from bbn_sr.studies.calibration import Calibration as Calibration
-    from bbn_sr.studies.dossier import Dossier as Dossier
-    from bbn_sr.studies.reproduction import Reproduction as Reproduction
-    from bbn_sr.studies.revisions import Revisions as Revisions
-    from bbn_sr.studies.sensitivity import Sensitivity as Sensitivity
-    from bbn_sr.studies.stress import Stress as Stress
-    from bbn_sr.studies.verification import Verification as Verification
+    from bbn_sr.core.errors import InputError as InputError
+    from bbn_sr.core.errors import Problem as Problem
+    from bbn_sr.core.results import Probabilities as Probabilities
+    from bbn_sr.core.results import Quantity as Quantity
+    from bbn_sr.core.results import Result as Result
+    from bbn_sr.elicitation.fault_size.api import fault_size as fault_size
+    from bbn_sr.elicitation.fault_size.estimate import FaultSize as FaultSize
+    from bbn_sr.elicitation.fit.api import fit as fit
+    from bbn_sr.elicitation.fit.panel_fit import FittedTables as FittedTables
+    from bbn_sr.elicitation.score.api import score as score
+    from bbn_sr.elicitation.score.scoring import Scores as Scores
+    from bbn_sr.elicitation.sensitivity.api import sensitivity as sensitivity
+    from bbn_sr.elicitation.sensitivity.study import Sensitivity as Sensitivity
+    from bbn_sr.elicitation.update.api import update as update
+    from bbn_sr.elicitation.update.updating import Update as Update
+    from bbn_sr.files.form import Form as Form
+    from bbn_sr.methods.demands.api import demands as demands
+    from bbn_sr.methods.demands.testing import DemandTesting as DemandTesting
+    from bbn_sr.methods.growth.api import growth as growth
+    from bbn_sr.methods.growth.bayesian import BayesianGrowth as BayesianGrowth
+    from bbn_sr.methods.growth.classical import Growth as Growth
+    from bbn_sr.methods.orcas.api import orcas as orcas
+    from bbn_sr.methods.orcas.failure_modes import FailureModes as FailureModes
+    from bbn_sr.methods.vvqm.api import vvqm as vvqm
+    from bbn_sr.methods.vvqm.assessment import VvqmAssessment as VvqmAssessment
+    from bbn_sr.networks.convert.api import convert as convert
+    from bbn_sr.networks.convert.writer import Conversion as Conversion
+    from bbn_sr.networks.query.api import query as query
+    from bbn_sr.networks.query.posteriors import Query as Query
+    from bbn_sr.project.assessment import Assessment as Assessment
+    from bbn_sr.project.assessment import Comparison as Comparison
+    from bbn_sr.report.output import figures as figures
+    from bbn_sr.report.output import write_report as write_report
+    from bbn_sr.report.output import write_xlsx as write_xlsx
+    from bbn_sr.tools.check.api import check as check
+    from bbn_sr.tools.dossier.api import case as case
+    from bbn_sr.tools.dossier.dossier import Dossier as Dossier
+    from bbn_sr.tools.dossier.reproduce_api import reproduce as reproduce
+    from bbn_sr.tools.dossier.reproduction import Reproduction as Reproduction
+    from bbn_sr.tools.models.api import models as models
+    from bbn_sr.tools.models.catalogue import CheckedFile as CheckedFile
+    from bbn_sr.tools.models.catalogue import Library as Library
+    from bbn_sr.tools.template.api import template as template
+    from bbn_sr.tools.verify.api import verify as verify
+    from bbn_sr.tools.verify.verification import Verification as Verification
 else:
     __all__ = sorted(_HOMES)
 

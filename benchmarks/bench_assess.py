@@ -11,8 +11,8 @@ import numpy as np
 import yaml
 
 import bbn_sr
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import shipped
+from bbn_sr.files.reading.files import shipped
+from bbn_sr.networks.loading import load_model
 from benchmarks import jags
 from benchmarks.harness import Measurement, bbn_sr_process, best_times, process
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import bbn_sr
-from bbn_sr.formats.writing.spreadsheets import csv_bytes
+from bbn_sr.files.writing.spreadsheets import csv_bytes
 from benchmarks import jags
 from benchmarks.bench_assess import JAGS_MODEL, jags_data
 from benchmarks.harness import Measurement, best_times, process

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import stats
 
 from bbn_sr import fit
-from bbn_sr.elicitation.answers import Answer
-from bbn_sr.elicitation.fitting import fit_questions
-from bbn_sr.engine.model.distributions import SUPPORTS
-from bbn_sr.formats.answers.reader import load_panel
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.writing.spreadsheets import csv_bytes
+from bbn_sr.elicitation.answers.panel import Answer
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.elicitation.fit.fitting import fit_questions
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.files.writing.spreadsheets import csv_bytes
+from bbn_sr.numerics.distributions import SUPPORTS
 from benchmarks.harness import Measurement, best_times
 
 DRAWS = 10_000

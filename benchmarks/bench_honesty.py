@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 import bbn_sr
-from bbn_sr.reliability.growth.hazards import FORMULAS
+from bbn_sr.methods.growth.hazards import FORMULAS
 from benchmarks.growth_coverage import coverage
 from benchmarks.harness import Measurement
 from tests import life_cycle

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from bbn_sr.engine.inference import infer
-from bbn_sr.engine.model.distributions import Beta
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
+from bbn_sr.numerics.distributions import Beta
+from bbn_sr.project.evidence.reader import load_project
 from benchmarks.harness import Measurement, best_times
 
 PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "public" / "networks"

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 
-from bbn_sr.elicitation.cases import Cases, count_cases
+from bbn_sr.elicitation.update.cases import Cases, count_cases
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.inquiry import Inquiry
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
 from benchmarks.bench_networks import PUBLIC, pyagrum_model
 from benchmarks.harness import Measurement, best_times, process
 

@@ -7,10 +7,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bbn_sr import assess, template
-from bbn_sr.elicitation.questions import asked
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.networks.tables import TablesFile, dump_tables_file
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.elicitation.answers.questions import asked
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
+from bbn_sr.project.evidence.reader import load_project
 from benchmarks.harness import Measurement, best_times
 
 PEER_QUESTIONS = 10

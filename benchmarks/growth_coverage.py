@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bbn_sr.reliability.growth.data import FailureCounts
-from bbn_sr.reliability.growth.hazards import HazardModel
-from bbn_sr.reliability.growth.posterior import Posterior
-from bbn_sr.reliability.growth.priors import InitialFaults, Prior
+from bbn_sr.methods.growth.data import FailureCounts
+from bbn_sr.methods.growth.hazards import HazardModel
+from bbn_sr.methods.growth.posterior import Posterior
+from bbn_sr.methods.growth.priors import InitialFaults, Prior
 
 _INTERVALS = 25
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from bbn_sr.engine.model.network import DiscreteNode
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.writing.spreadsheets import csv_bytes
+from bbn_sr.files.writing.spreadsheets import csv_bytes
+from bbn_sr.networks.loading import load_model
 
 TARGET = Path(__file__).resolve().parent.parent / "evidence" / "synthetic-portfolio.csv"
 PHASES = ("requirements", "design", "implementation", "test", "installation")

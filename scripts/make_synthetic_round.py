@@ -12,12 +12,12 @@ from itertools import groupby
 import numpy as np
 from scipy import special
 
-from bbn_sr.elicitation.questions import asked
+from bbn_sr.core.limits import FORMAT
+from bbn_sr.elicitation.answers.questions import asked
 from bbn_sr.engine.model.network import Network, Question
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import LIBRARY
-from bbn_sr.formats.writing.spreadsheets import csv_bytes
-from bbn_sr.limits import FORMAT
+from bbn_sr.files.reading.files import LIBRARY
+from bbn_sr.files.writing.spreadsheets import csv_bytes
+from bbn_sr.networks.loading import load_model
 
 SEED = 2018
 EXPERTS = [f"E{number}" for number in range(1, 8)]

@@ -8,15 +8,15 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from bbn_sr.assessment.system.reader import SystemSchema
-from bbn_sr.engine.model.distributions import FAMILIES
+from bbn_sr.core.validation import Number, Schema
+from bbn_sr.elicitation.answers.table_reader import AnswersSchema
+from bbn_sr.elicitation.update.reader import ReferenceSchema
 from bbn_sr.engine.model.schema import NetworkSchema
-from bbn_sr.formats.answers.tables import AnswersSchema
-from bbn_sr.formats.data.orcas import OrcasSchema
-from bbn_sr.formats.data.reference import ReferenceSchema
-from bbn_sr.formats.dossier.case_file import CaseSchema
-from bbn_sr.formats.evidence.reader import EvidenceSchema
-from bbn_sr.formats.networks.tables import TablesSchema
-from bbn_sr.validation import Number, Schema
+from bbn_sr.methods.orcas.reader import OrcasSchema
+from bbn_sr.networks.tables_file import TablesSchema
+from bbn_sr.numerics.distributions import FAMILIES
+from bbn_sr.project.evidence.reader import EvidenceSchema
+from bbn_sr.tools.dossier.reader import CaseSchema
 
 FOLDER = Path(__file__).resolve().parent.parent / "docs" / "schemas"
 KINDS: dict[str, type[Schema]] = {

@@ -72,13 +72,13 @@ def import_graph():
 
 def test_no_modules_import_one_another_in_a_circle():
     graph = import_graph()
-    assert graph.has_edge("bbn_sr.formats.evidence.form", "bbn_sr.formats.evidence.workbook")  # inside a function
+    assert graph.has_edge("bbn_sr.project.evidence.form", "bbn_sr.project.evidence.workbook")  # inside a function
     assert [sorted(circle) for circle in nx.strongly_connected_components(graph) if len(circle) > 1] == []
 
 
 def test_the_readers_of_files_know_no_domain():
     graph = import_graph()
-    readers = {module for module in graph if module.startswith("bbn_sr.formats.reading")}
+    readers = {module for module in graph if module.startswith("bbn_sr.files.reading")}
     reached = {other for module in readers for other in nx.descendants(graph, module)} - readers
     assert readers
     assert sorted(module for module in reached if module.split(".")[1] in RANKS) == []

@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 import yaml
 
-from bbn_sr.formats.reading.files import shipped
+from bbn_sr.files.reading.files import shipped
 from scripts.write_schemas import FOLDER, KINDS, schema_text
 
 SHIPPED = {

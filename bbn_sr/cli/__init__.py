@@ -16,10 +16,36 @@ from bbn_sr import __version__
 from bbn_sr.cli.help import EXAMPLES, ByJob
 from bbn_sr.cli.options import read_numbers_as_files_do
 from bbn_sr.cli.output import as_asked, print_error
-from bbn_sr.errors import InputError
+from bbn_sr.core.errors import InputError
 
 COMMANDS = tuple(EXAMPLES)
-_HOMES = {"system": "bbn_sr.assessment.system.command"}
+_HOMES = {
+    "query": "bbn_sr.networks.query.command",
+    "convert": "bbn_sr.networks.convert.command",
+    "assess": "bbn_sr.assessment.assess.command",
+    "stress": "bbn_sr.assessment.stress.command",
+    "advise": "bbn_sr.assessment.advise.command",
+    "diff": "bbn_sr.assessment.diff.command",
+    "calibrate": "bbn_sr.assessment.calibrate.command",
+    "export": "bbn_sr.assessment.export.command",
+    "fit": "bbn_sr.elicitation.fit.command",
+    "update": "bbn_sr.elicitation.update.command",
+    "score": "bbn_sr.elicitation.score.command",
+    "sensitivity": "bbn_sr.elicitation.sensitivity.command",
+    "fault-size": "bbn_sr.elicitation.fault_size.command",
+    "demands": "bbn_sr.methods.demands.command",
+    "growth": "bbn_sr.methods.growth.command",
+    "orcas": "bbn_sr.methods.orcas.command",
+    "vvqm": "bbn_sr.methods.vvqm.command",
+    "case": "bbn_sr.tools.dossier.command",
+    "reproduce": "bbn_sr.tools.dossier.reproduce_command",
+    "check": "bbn_sr.tools.check.command",
+    "models": "bbn_sr.tools.models.command",
+    "template": "bbn_sr.tools.template.command",
+    "verify": "bbn_sr.tools.verify.command",
+    "serve": "bbn_sr.web.command",
+    "system": "bbn_sr.assessment.system.command",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -47,7 +73,7 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
     )
     app.callback()(_options)
     for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        command = import_module(_HOMES.get(name, f"bbn_sr.cli.commands.{name.replace('-', '_')}")).command
+        command = import_module(_HOMES[name]).command
         read_numbers_as_files_do(command)
         app.command(name, epilog=f"Example: {EXAMPLES[name]}")(as_asked(name, command))
     return app

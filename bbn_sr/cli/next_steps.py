@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bbn_sr.formats.provenance import command_line
-from bbn_sr.results import Result
+from bbn_sr.core.results import Result
+from bbn_sr.files.provenance import command_line
 
 _OF_MODEL = ("model", "tables")
 _OF_PROJECT = (*_OF_MODEL, "goal", "confidence", "assume")

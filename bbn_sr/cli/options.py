@@ -5,8 +5,8 @@ from typing import Annotated, get_args
 
 from typer import Argument, BadParameter, Option
 
-from bbn_sr.errors import InputError
-from bbn_sr.values import parse_count, parse_number
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.values import parse_count, parse_number
 
 EvidenceFile = Annotated[
     str, Argument(metavar="EVIDENCE", help="A project's evidence (YAML, CSV or XLSX), or a shipped example.")

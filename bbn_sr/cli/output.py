@@ -11,8 +11,8 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from bbn_sr.errors import InputError
-from bbn_sr.results import Result
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.results import Result
 
 _Details = Annotated[bool, Option("--details", help="Print every table in full, however long.")]
 _ASKED: ContextVar[tuple[str, dict[str, Any], bool]] = ContextVar("asked")
@@ -40,15 +40,15 @@ def finish(
 ) -> None:
     """Write the files that were asked for, then print. With `json_key`, the JSON is that part of the result alone."""
     if report or xlsx:
-        from bbn_sr.api.output import write_outputs
+        from bbn_sr.report.output import write_outputs
 
         write_outputs(result, report=report, xlsx=xlsx)
     if as_json:
         print_json(result.to_dict()[json_key] if json_key else result.to_dict())
     else:
         from bbn_sr.cli.next_steps import next_step
+        from bbn_sr.report.describe import describe
         from bbn_sr.report.terminal import print_document
-        from bbn_sr.report.views import describe
 
         command, given, details = _ASKED.get()
         print_document(describe(result), result.warnings, next_step(command, given, result), details=details)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.partition import Likelihood
+from bbn_sr.numerics.arrays import Array
 
 Measure = Callable[[Array], Array]
 

@@ -6,19 +6,19 @@ The discrete nodes are solved exactly. The counts are then carried exactly where
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
+from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.limits import AUTO, EXACT, MONTE_CARLO
 from bbn_sr.engine.counts import NotExact
-from bbn_sr.engine.counts.posterior import carry
-from bbn_sr.engine.discrete.posterior import ExactPosterior, solve
-from bbn_sr.engine.model.distributions import Distribution
+from bbn_sr.engine.counts.solution import carry
+from bbn_sr.engine.discrete.marginals import ExactPosterior, solve
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.engine.model.tables import check_complete
 from bbn_sr.engine.partition import Likelihood, Partition
 from bbn_sr.engine.posterior import Posterior, Settings, probabilities_of
-from bbn_sr.engine.sampling.posterior import NoDrawFits, draw
+from bbn_sr.engine.sampling.estimates import NoDrawFits, draw
 from bbn_sr.engine.sampling.streams import find_streams
-from bbn_sr.errors import InputError, listing
-from bbn_sr.limits import AUTO, EXACT, MONTE_CARLO
+from bbn_sr.numerics.distributions import Distribution
 
 # The most work for which each method carries the counts exactly, without and with evidence on them. `auto` stops where
 # that would take about three times as long as drawing them. It is an estimate, so the choice never follows the clock.

@@ -9,22 +9,22 @@ from functools import cached_property, reduce
 import numpy as np
 from scipy import special
 
+from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.limits import AUTO, EXACT, FACTOR_CELLS
+from bbn_sr.core.results import Record
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.discrete.elimination import Factor
 from bbn_sr.engine.discrete.explanation import most_probable
 from bbn_sr.engine.discrete.factors import DiscretePart
 from bbn_sr.engine.discrete.gate_search import TIE
+from bbn_sr.engine.discrete.marginals import solve
 from bbn_sr.engine.discrete.ordering import TooDense
-from bbn_sr.engine.discrete.posterior import solve
 from bbn_sr.engine.inference import carry_exactly
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import DiscreteNode, Network
 from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.errors import InputError, listing
-from bbn_sr.limits import AUTO, EXACT, FACTOR_CELLS
-from bbn_sr.results import Record
+from bbn_sr.numerics.arrays import Array
 
 _FEW_COMBINATIONS = 243  # of the nodes that the counts link
 _MOST_PASSES = 300  # through the counts, in a search

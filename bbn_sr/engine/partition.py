@@ -3,11 +3,12 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
+from bbn_sr.core.errors import Problems
 from bbn_sr.engine.discrete.factors import DiscretePart
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import Evidence, root_distribution
 from bbn_sr.engine.model.network import DiscreteNode, Network, QuantityNode
-from bbn_sr.errors import Problems
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from numbers import Integral
 
 import numpy as np
 
+from bbn_sr.core.errors import Problems, listing, quote, suggest
+from bbn_sr.core.limits import DEFAULT_SEED, DRAWS, ENGINES, EXACT, METHODS
+from bbn_sr.core.results import Probabilities, Quantity
 from bbn_sr.engine.discrete.elimination import Factor
-from bbn_sr.engine.discrete.posterior import ExactPosterior, solve
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.engine.discrete.marginals import ExactPosterior, solve
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.sampling.summaries import Draws
-from bbn_sr.errors import Problems, listing, quote, suggest
-from bbn_sr.limits import DEFAULT_SEED, DRAWS, ENGINES, EXACT, METHODS
-from bbn_sr.results import Probabilities, Quantity
+from bbn_sr.numerics.arrays import Array
 
 RELIABLE_DRAWS = 100  # with fewer effective draws than this, even the Monte Carlo errors mean nothing
 

@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import DEFAULT_DRAWS, EXACT
 from bbn_sr.engine.comparison import Compare, Compared, Variant, error_of
 from bbn_sr.engine.discrete.factors import likelihood_weights
 from bbn_sr.engine.inference import infer
-from bbn_sr.engine.model.distributions import Array, Beta, Constant, Distribution, Gamma, Normal
 from bbn_sr.engine.model.entries import Entry, confine
 from bbn_sr.engine.model.network import DiscreteNode, Network, QuantityNode, Question
 from bbn_sr.engine.model.tables import check_complete, with_entries
@@ -22,8 +23,8 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling.linear_means import ClosedForm
 from bbn_sr.engine.sampling.sections import States
 from bbn_sr.engine.variants import compare_variants
-from bbn_sr.errors import InputError
-from bbn_sr.limits import DEFAULT_DRAWS, EXACT
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Beta, Constant, Distribution, Gamma, Normal
 
 MOST_MOVED_ENTRIES = 2_000
 _STEP = 0.02  # of an entry's sd, or of the room that its mean has

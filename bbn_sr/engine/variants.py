@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from bbn_sr.core.errors import listing
+from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.engine.comparison import Compare, Compared, Variant
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.discrete.factors import Impossible
 from bbn_sr.engine.inference import CannotBeExact, carry_exactly
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.tables import check_complete
 from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.engine.sampling.multiplier import find_multiplier
 from bbn_sr.engine.sampling.sections import States
 from bbn_sr.engine.sampling.shared_draws import share_draws
-from bbn_sr.errors import listing
-from bbn_sr.limits import EXACT, MONTE_CARLO
+from bbn_sr.numerics.arrays import Array
 
 
 def compare_variants(variants: Sequence[Variant], compare: Compare, settings: Settings) -> Compared:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
 
-from bbn_sr.limits import EXACT, MONTE_CARLO
-from bbn_sr.results import Provenance, Quantity
+from bbn_sr.core.limits import EXACT, MONTE_CARLO
+from bbn_sr.core.results import Provenance, Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

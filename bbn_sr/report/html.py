@@ -10,9 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
 from bbn_sr import __version__
+from bbn_sr.core.results import Provenance
 from bbn_sr.report.document import Document, Table, printable, provenance_facts, show
 from bbn_sr.report.images import to_svg
-from bbn_sr.results import Provenance
 
 MOST_ROWS = 5_000  # of one table: beyond this a browser crawls, and nobody reads on
 _LONG_ROWS = 300  # a longer table is folded, or the warnings would be printed after a hundred pages

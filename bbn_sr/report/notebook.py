@@ -4,11 +4,23 @@ import textwrap
 from collections.abc import Sequence
 from html import escape
 
+from bbn_sr.core.results import Result
+from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Document, Table, printable, show
 
 _WIDTH = 120
 _MOST_ROWS = 30
 _MOST_WARNINGS = 10
+
+
+def text_of(result: Result) -> str:
+    """A result's `repr`."""
+    return brief_text(type(result).__name__, describe(result), result.warnings, getattr(result, "cautions", ()))
+
+
+def html_of(result: Result) -> str:
+    """A result's look in Jupyter."""
+    return brief_html(describe(result), result.warnings)
 
 
 def brief_text(name: str, document: Document, warnings: Sequence[str], cautions: Sequence[str]) -> str:

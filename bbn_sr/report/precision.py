@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from bbn_sr.limits import EXACT
+from bbn_sr.core.limits import EXACT
+from bbn_sr.core.results import Quantity
 from bbn_sr.report.document import METHOD_NAMES, QUANTITY_COLUMNS, Cell, Table, quantity_cells
-from bbn_sr.results import Quantity
 
 
 def method_sentence(method: str) -> str:

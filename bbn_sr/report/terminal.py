@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bbn_sr.errors import listing
+from bbn_sr.core.errors import listing
 from bbn_sr.report.document import Document, Table, printable, show
 
 _PIPED_WIDTH = 120

@@ -10,11 +10,11 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment
 from openpyxl.worksheet.hyperlink import Hyperlink
 
-from bbn_sr.formats.writing import sheet_style
-from bbn_sr.formats.writing.output_kinds import WORKBOOK_MARK
-from bbn_sr.formats.writing.spreadsheets import put, workbook_bytes, xml_text
+from bbn_sr.core.results import Provenance
+from bbn_sr.files.writing import sheet_style
+from bbn_sr.files.writing.output_kinds import WORKBOOK_MARK
+from bbn_sr.files.writing.spreadsheets import put, workbook_bytes, xml_text
 from bbn_sr.report.document import Cell, Difference, Document, Percent, Precise, Table, provenance_facts, show
-from bbn_sr.results import Provenance
 
 _NAME_LENGTH = 31  # Excel's limit for the name of a sheet
 _HEADER_ROW = 3

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bbn_sr.api.advise import advise
+from bbn_sr.assessment.advise.api import advise
 from bbn_sr.engine.model.evidence import show_value
-from bbn_sr.reliability.outcome import Outcome
+from bbn_sr.project.outcome import Outcome
 from bbn_sr.report.document import Percent, show
 from bbn_sr.report.precision import method_sentence
 from bbn_sr.web.requests import Bench, Work, typed_evidence

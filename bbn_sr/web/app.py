@@ -10,8 +10,8 @@ from flask import Flask, Response, abort, request, send_file
 from pydantic import ValidationError
 from werkzeug.exceptions import HTTPException
 
-from bbn_sr.errors import InputError, Problem
-from bbn_sr.results import plain
+from bbn_sr.core.errors import InputError, Problem
+from bbn_sr.core.results import plain
 from bbn_sr.web import advice, downloads, experts, form, results, stress
 from bbn_sr.web import uploads as opening
 from bbn_sr.web.guards import guard

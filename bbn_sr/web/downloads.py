@@ -6,24 +6,24 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from bbn_sr.api.advise import advise
-from bbn_sr.api.case import gather_case
-from bbn_sr.api.export import event_of, rate_event_of
-from bbn_sr.api.output import report_html, report_xlsx
-from bbn_sr.api.stress import stress
-from bbn_sr.errors import InputError, located
-from bbn_sr.formats.basic_events import event_bytes
-from bbn_sr.formats.evidence.form import evidence_form
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.evidence.settings import setting_items
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.reliability.assessment import Assessment
-from bbn_sr.reliability.basic_event import DEFAULT_EVENT
-from bbn_sr.reliability.vvqm import VvqmAssessment
+from bbn_sr.assessment.advise.api import advise
+from bbn_sr.assessment.export.api import event_of, rate_event_of
+from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT
+from bbn_sr.assessment.export.writer import event_bytes
+from bbn_sr.assessment.stress.api import stress
+from bbn_sr.core.errors import InputError, located
+from bbn_sr.core.results import Result
+from bbn_sr.core.values import is_missing, parse_number
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.methods.vvqm.assessment import VvqmAssessment
+from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.evidence.form import evidence_form
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.evidence.settings import setting_items
+from bbn_sr.report.describe import describe
 from bbn_sr.report.images import to_svg
-from bbn_sr.report.views import describe
-from bbn_sr.results import Result
-from bbn_sr.values import is_missing, parse_number
+from bbn_sr.report.output import report_html, report_xlsx
+from bbn_sr.tools.dossier.api import gather_case
 from bbn_sr.web.requests import Bench, Message, Work, beside_uploads, file_stem, short_name, typed_evidence
 from bbn_sr.web.results import compute
 from bbn_sr.web.what_if import marked_notes

@@ -8,23 +8,23 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from bbn_sr.api.feedback import feedback_archive
-from bbn_sr.api.fit import fit
-from bbn_sr.api.output import report_html
-from bbn_sr.api.questionnaire import Choice, questionnaire
-from bbn_sr.elicitation.disagreement import spread
-from bbn_sr.elicitation.panel_fit import FittedTables
-from bbn_sr.elicitation.questions import unit_of, wording
-from bbn_sr.errors import InputError, quote
-from bbn_sr.formats.answers.fitted_tables import dump_fitted_tables
-from bbn_sr.formats.answers.form import answers_form
-from bbn_sr.formats.form import Form
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.limits import ANSWERS
+from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.limits import ANSWERS
+from bbn_sr.core.values import is_missing
+from bbn_sr.elicitation.answers.form import answers_form
+from bbn_sr.elicitation.answers.form_api import Choice, questionnaire
+from bbn_sr.elicitation.answers.questions import unit_of, wording
+from bbn_sr.elicitation.feedback.api import feedback_archive
+from bbn_sr.elicitation.fit.api import fit
+from bbn_sr.elicitation.fit.disagreement import spread
+from bbn_sr.elicitation.fit.panel_fit import FittedTables
+from bbn_sr.elicitation.fit.pooled_charts import Pooled
+from bbn_sr.elicitation.fit.writer import dump_fitted_tables
+from bbn_sr.files.form import Form
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.networks.loading import load_model
 from bbn_sr.report.document import Percent, Table, show
-from bbn_sr.report.pooled import Pooled
-from bbn_sr.values import is_missing
+from bbn_sr.report.output import report_html
 from bbn_sr.web import results
 from bbn_sr.web.downloads import DRAWING, Attachment
 from bbn_sr.web.requests import (

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from bbn_sr.engine.model.distributions import Constant
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
-from bbn_sr.formats.evidence.settings import ITEMS, RECORD
-from bbn_sr.formats.networks.criteria import criteria_of
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import read_input, shipped
-from bbn_sr.reliability.assumptions import ASSUMPTIONS
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
+from bbn_sr.files.reading.files import read_input, shipped
+from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
+from bbn_sr.networks.criteria import criteria_of
+from bbn_sr.networks.loading import load_model
+from bbn_sr.numerics.distributions import Constant
+from bbn_sr.project.assumptions import ASSUMPTIONS
+from bbn_sr.project.evidence.settings import ITEMS, RECORD
 from bbn_sr.report import style
 from bbn_sr.web.requests import Bench, Work
 from bbn_sr.web.results import OPTIONS, kind_of

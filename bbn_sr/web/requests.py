@@ -11,15 +11,15 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Base64Bytes, BaseModel, ConfigDict, Field
 
+from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.results import Result
+from bbn_sr.core.values import is_missing
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.errors import InputError, quote
-from bbn_sr.formats.evidence.settings import ITEMS
-from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model
-from bbn_sr.formats.networks.tables import read_tables_file
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input, shipped
-from bbn_sr.formats.reading.yaml_io import dump_yaml, parse_yaml
-from bbn_sr.results import Result
-from bbn_sr.values import is_missing
+from bbn_sr.files.reading.files import FileLike, InputFile, read_input, shipped
+from bbn_sr.files.reading.yaml_io import dump_yaml, parse_yaml
+from bbn_sr.networks.loading import DEFAULT_MODEL, load_model
+from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.project.evidence.settings import ITEMS
 from bbn_sr.web import what_if
 
 FORM = "the form.yaml"  # what messages call the evidence that is being typed

@@ -6,23 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.api.assess import assess
-from bbn_sr.api.query import query
-from bbn_sr.api.vvqm import vvqm
+from bbn_sr.assessment.assess.api import assess
+from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT
+from bbn_sr.core.errors import Problems
+from bbn_sr.core.limits import EXACT
+from bbn_sr.core.results import Probabilities, Quantity, Result
+from bbn_sr.core.values import is_missing
 from bbn_sr.engine.model.network import Network
-from bbn_sr.errors import Problems
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.limits import EXACT
-from bbn_sr.reliability.assessment import Assessment
-from bbn_sr.reliability.basic_event import DEFAULT_EVENT
-from bbn_sr.reliability.vvqm import gives_failure_rate
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.methods.vvqm.api import vvqm
+from bbn_sr.methods.vvqm.assessment import gives_failure_rate
+from bbn_sr.networks.loading import load_model
+from bbn_sr.networks.query.api import query
+from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.views.plans import plan_sentences
+from bbn_sr.project.views.tables import phases
+from bbn_sr.report.describe import describe
 from bbn_sr.report.document import METHOD_NAMES, Document, Percent, Table, show
-from bbn_sr.report.plans import plan_sentences
-from bbn_sr.report.project_tables import phases
-from bbn_sr.report.views import describe
-from bbn_sr.results import Probabilities, Quantity, Result
-from bbn_sr.values import is_missing
 from bbn_sr.web.requests import Bench, Work, typed_evidence, with_short_names
 
 _EVENT = {"id": "event", "title": "Name of the PRA event", "example": DEFAULT_EVENT, "wide": True}

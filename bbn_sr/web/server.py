@@ -7,7 +7,7 @@ import sys
 
 from waitress import create_server
 
-from bbn_sr.errors import InputError
+from bbn_sr.core.errors import InputError
 from bbn_sr.web.app import create_app
 from bbn_sr.web.guards import HOST, REQUEST_BYTES
 from bbn_sr.web.requests import Bench

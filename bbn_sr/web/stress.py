@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bbn_sr.api.stress import stress as stress_study
-from bbn_sr.report.views import describe
-from bbn_sr.report.views.stress import ranked_cases
+from bbn_sr.assessment.stress.api import stress as stress_study
+from bbn_sr.assessment.stress.view import ranked_cases
+from bbn_sr.report.describe import describe
 from bbn_sr.web.requests import Bench, Work, typed_evidence
 from bbn_sr.web.results import document
 

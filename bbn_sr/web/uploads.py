@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from bbn_sr.api.models import models
-from bbn_sr.engine.model.distributions import Distribution
+from bbn_sr.core.errors import InputError, Problem, listing
 from bbn_sr.engine.model.evidence import Value
-from bbn_sr.errors import InputError, Problem, listing
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.evidence.settings import setting_items
-from bbn_sr.formats.networks.foreign import NOT_READ, SUFFIXES
-from bbn_sr.formats.networks.loading import DEFAULT_MODEL, load_model
-from bbn_sr.formats.reading.files import InputFile, read_input, shipped
-from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml
+from bbn_sr.files.reading.files import InputFile, read_input, shipped
+from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml
+from bbn_sr.networks.foreign import NOT_READ, SUFFIXES
+from bbn_sr.networks.loading import DEFAULT_MODEL, load_model
+from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.evidence.settings import setting_items
+from bbn_sr.tools.models.api import models
 from bbn_sr.web.requests import (
     GOAL,
     Bench,

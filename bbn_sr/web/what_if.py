@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from bbn_sr.errors import listing
+from bbn_sr.core.errors import listing
 
 _NOTICE = "This is a what-if, and not the project as it is. Tried, and not accepted as evidence:"
 _NOTE = "Tried, not evidence. The evidence has:"

@@ -12,9 +12,9 @@ import bbn_sr
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import shipped
-from bbn_sr.reliability.calibrated import factor_of
+from bbn_sr.files.reading.files import shipped
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.calibrated import factor_of
 
 SEEN = {"function_points": 30.0}
 COUNTS = SEEN | {"design.defects_found": 4.0, "test.defects_found": 9.0}

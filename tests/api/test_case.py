@@ -8,9 +8,9 @@ import zipfile
 import pytest
 
 import bbn_sr
-from bbn_sr.errors import InputError
-from bbn_sr.formats.dossier.archive import sha256
-from bbn_sr.report.views import describe
+from bbn_sr.core.errors import InputError
+from bbn_sr.report.describe import describe
+from bbn_sr.tools.dossier.archive import sha256
 from tests.support import ROOT
 
 EVIDENCE = """project: Trip logic
@@ -199,9 +199,9 @@ def mutated(rng, data):
 
 
 def test_damaged_dossiers_and_case_files_give_only_our_own_error(small, tmp_path):
-    from bbn_sr.formats.dossier.archive import unpack
-    from bbn_sr.formats.dossier.case_file import read_case_file
-    from bbn_sr.formats.reading.files import InputFile
+    from bbn_sr.files.reading.files import InputFile
+    from bbn_sr.tools.dossier.archive import unpack
+    from bbn_sr.tools.dossier.reader import read_case_file
 
     rng, files, refused = random.Random(0), contents(small), 0
     light = {"manifest.json": files["manifest.json"], "results.json": b"{}"}

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import bbn_sr
-from bbn_sr.api.output import report_html
+from bbn_sr.report.output import report_html
 
 QUICK = {"engine": "numpy", "draws": 2_000}
 TYPICAL = {"observations": {"function_points": 50}}

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from bbn_sr import InputError, assess, convert, query
 from bbn_sr.engine.model.evidence import Evidence
-from bbn_sr.formats.networks.conversion import convert_network
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile, shipped
-from bbn_sr.reliability.project import Project
+from bbn_sr.files.reading.files import InputFile, shipped
+from bbn_sr.networks.convert.writer import convert_network
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.project import Project
 from tests.networks import discrete, network_of
 from tests.support import ROOT, program, shared
 

@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from bbn_sr import InputError, demands, figures
-from bbn_sr.api.checks.demands import checks
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
+from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
+from bbn_sr.tools.verify.papers.demands import checks
 
 
 @pytest.mark.parametrize(

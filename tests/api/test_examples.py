@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import bbn_sr
-from bbn_sr.report.views import describe
+from bbn_sr.report.describe import describe
 
 FUNCTIONS = [name for name in bbn_sr.__all__ if inspect.isfunction(getattr(bbn_sr, name))]
 

@@ -6,10 +6,10 @@ import pytest
 import yaml
 
 from bbn_sr import InputError, assess, fault_size, figures
-from bbn_sr.formats.data.experience import read_experience
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.reliability.fault_size import DefectCounts, FaultSizes
-from bbn_sr.reliability.population import Population
+from bbn_sr.elicitation.fault_size.estimate import DefectCounts, FaultSizes
+from bbn_sr.elicitation.fault_size.population import Population
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.files.reading.files import InputFile
 from tests.support import ROOT, program
 
 HEADER = "system,demands,failures\n"
@@ -136,7 +136,7 @@ def test_a_stored_tables_file_of_format_1_still_opens():
 
 
 def test_the_example_is_called_synthetic_wherever_it_is_shown(example):
-    from bbn_sr.report.views import describe
+    from bbn_sr.report.describe import describe
 
     document = describe(example)
     assert all(

@@ -9,10 +9,10 @@ import pytest
 from openpyxl import load_workbook
 
 from bbn_sr import InputError, check, fit, score, template, write_report
-from bbn_sr.api.feedback import file_stems
-from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.elicitation.feedback.api import file_stems
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import with_entries
+from bbn_sr.numerics.distributions import Constant
 from tests.studies.life_cycle import mean_residual
 from tests.support import program
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from bbn_sr import InputError, assess, figures, fit, write_report
-from bbn_sr.elicitation.questions import asked
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.networks.tables import read_tables_file
-from bbn_sr.formats.reading.files import InputFile, read_input
+from bbn_sr.elicitation.answers.questions import asked
+from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.networks.loading import load_model
+from bbn_sr.networks.tables_file import read_tables_file
 from tests.support import ROOT
 
 DENSITY, DETECTION = "design.defect_density/High", "requirements.detection_current/Medium/Low"

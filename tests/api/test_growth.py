@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bbn_sr import InputError, assess, figures, growth
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.report.views import describe
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.report.describe import describe
 
 COUNTS = InputFile("counts.csv", b"time,failures,hours\n1,9,4\n2,5,3\n3,4,5\n4,1,2\n")
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 from bbn_sr import growth
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.report.views import describe
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.report.describe import describe
 from tests.support import shared
 
 FLAT = (20, 19, 22, 18, 21, 20, 19, 22, 20, 21)

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import bbn_sr
+from bbn_sr.core.results import Quantity
 from bbn_sr.report.precision import quantity_table
-from bbn_sr.results import Quantity
 
 SAMPLING = re.compile(r"MC error|Monte Carlo|\bdraws\b")
 COMMANDS = {

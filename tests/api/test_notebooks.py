@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import bbn_sr
-from bbn_sr.formats.reading.files import read_input, shipped
-from bbn_sr.formats.reading.tabular import read_table
+from bbn_sr.files.reading.files import read_input, shipped
+from bbn_sr.files.reading.tabular import read_table
 
 EVIDENCE = "item,value\nproject,Pump\nfunction_points,56\ndesign.vv.hazard_analysis,Low\ndesign.vv.risk_analysis,\n"
 QUESTION = "design.defect_density/High"

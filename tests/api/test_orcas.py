@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from bbn_sr import InputError, figures, orcas
-from bbn_sr.api.checks.orcas import checks
-from bbn_sr.formats.data.orcas import OrcasSchema
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
-from bbn_sr.reliability.orcas import PAPER_COUNTS
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
+from bbn_sr.methods.orcas.failure_modes import PAPER_COUNTS
+from bbn_sr.methods.orcas.reader import OrcasSchema
+from bbn_sr.tools.verify.papers.orcas import checks
 
 FIGURE_3 = {
     "algorithm": (0.320, 0.140, 0.350, 0.190),

@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 
 from bbn_sr import InputError, check, export, orcas, template
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.reliability.class_rates import GROWTH_MODELS
-from bbn_sr.reliability.orcas import PAPER_COUNTS
-from bbn_sr.report.views import describe
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.methods.orcas.class_rates import GROWTH_MODELS
+from bbn_sr.methods.orcas.failure_modes import PAPER_COUNTS
+from bbn_sr.report.describe import describe
 from tests.support import program
 
 EARLY = np.array([40, 90, 160, 250, 330, 450, 600, 750, 950, 1200, 1600, 2100])

@@ -4,9 +4,9 @@ import openpyxl
 import pytest
 
 import bbn_sr
-from bbn_sr.api import output
-from bbn_sr.errors import InputError
-from bbn_sr.results import Result
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.results import Result
+from bbn_sr.report import output
 from tests.report.samples import CURVE, DOCUMENT, PROVENANCE
 
 

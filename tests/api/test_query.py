@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from bbn_sr import InputError, assess, convert, query
-from bbn_sr.limits import ENGINES
+from bbn_sr.core.limits import ENGINES
 from tests.support import shared
 
 PUBLIC = "asia.bif alarm.bif child.bif win95pts.bif asia.net golf.net shanks_alarm.net asia_genie.xdsl hailfinder.xdsl"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from bbn_sr.formats.writing.output_kinds import EVENT, NETWORK, kind_of_output
+from bbn_sr.files.writing.output_kinds import EVENT, NETWORK, kind_of_output
 from tests.support import ROOT
 
 STORED = ROOT / "tests" / "stored" / "format-1"

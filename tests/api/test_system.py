@@ -6,8 +6,8 @@ import random
 import pytest
 
 from bbn_sr import InputError, assess, check, figures, system
-from bbn_sr.api.output import report_html
-from bbn_sr.report.views import describe
+from bbn_sr.report.describe import describe
+from bbn_sr.report.output import report_html
 from tests.systems import random_system, vote
 
 SYSTEM = """\

@@ -1,10 +1,10 @@
 import pytest
 
 from bbn_sr import template
-from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.reading.files import read_input
-from bbn_sr.formats.reading.tabular import read_table
+from bbn_sr.core.errors import InputError
+from bbn_sr.files.reading.files import read_input
+from bbn_sr.files.reading.tabular import read_table
+from bbn_sr.project.evidence.reader import load_project
 
 
 def test_the_command_writes_a_form_and_never_overwrites_it(cli, tmp_path):

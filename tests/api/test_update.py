@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from bbn_sr import InputError, assess, figures, update
-from bbn_sr.api.checks.lee_update import checks
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.networks.loading import load_model
+from bbn_sr.tools.verify.papers.lee_update import checks
 from tests.support import ROOT
 
 HANDBOOK = {

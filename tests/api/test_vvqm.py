@@ -13,9 +13,9 @@ import yaml
 
 import bbn_sr
 from bbn_sr import InputError, assess, export, figures
-from bbn_sr.engine.model.distributions import Constant
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import shipped
+from bbn_sr.files.reading.files import shipped
+from bbn_sr.networks.loading import load_model
+from bbn_sr.numerics.distributions import Constant
 from tests.formats.test_basic_events import sampled, scram
 from tests.support import ROOT
 

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import bbn_sr
-from bbn_sr.api.checks.life_cycle import PUBLISHED
+from bbn_sr.tools.verify.papers.life_cycle import PUBLISHED
 from tests.support import ROOT, shared
 
 QUICK = ("--engine", "numpy", "--draws", 2000)

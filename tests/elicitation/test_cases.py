@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import bbn_sr
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
 
 PUMP = """
 nodes:

@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import integrate, optimize, special, stats
 
-from bbn_sr.api.checks.lee_fit import checks
-from bbn_sr.elicitation.answers import LEVELS, Answer, Topic
-from bbn_sr.elicitation.curves import curve_of
-from bbn_sr.elicitation.fitting import Method, fit_questions
-from bbn_sr.elicitation.panel_fit import skew_warning
-from bbn_sr.engine.model.distributions import SUPPORTS, Beta, Constant, Gamma
+from bbn_sr.core.errors import InputError
+from bbn_sr.elicitation.answers.curves import curve_of
+from bbn_sr.elicitation.answers.panel import LEVELS, Answer, Topic
+from bbn_sr.elicitation.fit.fitting import Method, fit_questions
+from bbn_sr.elicitation.fit.panel_fit import skew_warning
 from bbn_sr.engine.model.entries import confine, parse_distribution
-from bbn_sr.errors import InputError
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
+from bbn_sr.numerics.distributions import SUPPORTS, Beta, Constant, Gamma
+from bbn_sr.tools.verify.papers.lee_fit import checks
 from tests.support import shared
 
 PAPER = [(0.47, 0.68, 0.89), (0.82, 0.87, 0.92)]

@@ -6,7 +6,7 @@ import zipfile
 
 import openpyxl
 
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
 from tests.support import ROOT
 
 FAULTS = ROOT / "tests" / "formats" / "faults"

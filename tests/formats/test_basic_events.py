@@ -10,11 +10,11 @@ import pytest
 from scipy import stats
 
 from bbn_sr import InputError, assess, export
-from bbn_sr.api.export import event_of
-from bbn_sr.formats.basic_events import event_bytes
-from bbn_sr.reliability.basic_event import make_event
-from bbn_sr.reliability.demands import WHICH_TESTS_COUNT
-from bbn_sr.results import Quantity
+from bbn_sr.assessment.export.api import event_of
+from bbn_sr.assessment.export.basic_event import make_event
+from bbn_sr.assessment.export.writer import event_bytes
+from bbn_sr.core.results import Quantity
+from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
 from tests.support import ROOT, program
 
 STORED = ROOT / "tests/stored/format-1"

@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from bbn_sr import InputError, check, system
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
 
 TEXT = """\
 programs:

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import bbn_sr
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
 from tests.release_1_0 import program
 from tests.support import ROOT
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from bbn_sr.api.checks.vvqm import checks
-from bbn_sr.engine.model.distributions import Gamma
-from bbn_sr.reliability import goal_curve as curve
-from bbn_sr.reliability.failure_rate import RateDistribution
+from bbn_sr.methods.vvqm import goal_curve as curve
+from bbn_sr.methods.vvqm.failure_rate import RateDistribution
+from bbn_sr.numerics.distributions import Gamma
+from bbn_sr.tools.verify.papers.vvqm import checks
 
 GOAL = 2e-4 / 720
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special, stats
 
-from bbn_sr.reliability.fault_size import DefectCounts, Experience, FaultSizes, System, estimate_fault_size
-from bbn_sr.reliability.population import Hyperpriors, Population, _log_marginal, fit_population
+from bbn_sr.elicitation.fault_size.estimate import DefectCounts, Experience, FaultSizes, System, estimate_fault_size
+from bbn_sr.elicitation.fault_size.population import Hyperpriors, Population, _log_marginal, fit_population
 
 ONE_DEFECT = DefectCounts(np.array([1]), np.array([1.0]))
 

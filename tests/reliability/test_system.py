@@ -11,7 +11,7 @@ from bbn_sr import InputError, assess, system
 from bbn_sr.assessment.system.function import solve_system
 from bbn_sr.assessment.system.model import Program
 from bbn_sr.assessment.system.reader import read_system
-from bbn_sr.formats.reading.files import read_input
+from bbn_sr.files.reading.files import read_input
 from tests.systems import enumerated, events_of, random_system, vote
 
 BETA = {"beta": {"a": 2, "b": 198}}

@@ -2,9 +2,9 @@
 
 import math
 
+from bbn_sr.core.results import Provenance
 from bbn_sr.report import style
 from bbn_sr.report.document import Chart, Document, Headline, Percent, Table
-from bbn_sr.results import Provenance
 
 AWKWARD = '=1+1 <script>alert("x")</script> $\\frac$ & \x1b[31m \ud55c'
 PROVENANCE = Provenance("bbn-sr assess plant.yaml --seed 7", {"bbn-sr": "1.0.0"}, {"plant.yaml": "ab" * 32}, seed=7)

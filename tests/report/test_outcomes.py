@@ -1,7 +1,7 @@
 import pytest
 
-from bbn_sr.reliability.outcome import Estimate
-from bbn_sr.report.outcomes import amount, change_cell
+from bbn_sr.project.outcome import Estimate
+from bbn_sr.project.views.outcomes import amount, change_cell
 
 
 def test_a_change_is_a_number_unless_it_is_noise():

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 from bbn_sr import assess
+from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Table
 from bbn_sr.report.html import html_report
-from bbn_sr.report.views import describe
 from tests.support import program
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]

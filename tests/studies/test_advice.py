@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import bbn_sr
-from bbn_sr.errors import InputError
-from bbn_sr.report.views import describe
-from bbn_sr.studies.fewest_changes import fewest_changes
+from bbn_sr.assessment.advise.fewest_changes import fewest_changes
+from bbn_sr.core.errors import InputError
+from bbn_sr.report.describe import describe
 from tests.studies import one_phase
 from tests.studies.life_cycle import LEVELS, mean_residual, quality
 

@@ -8,13 +8,13 @@ import pytest
 from scipy import stats
 
 import bbn_sr
-from bbn_sr.engine.factor.prediction import Prediction
+from bbn_sr.assessment.calibrate.prediction import Prediction
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile, shipped
-from bbn_sr.formats.writing.spreadsheets import csv_bytes
+from bbn_sr.files.reading.files import InputFile, shipped
+from bbn_sr.files.writing.spreadsheets import csv_bytes
+from bbn_sr.networks.loading import load_model
 from scripts.make_synthetic_portfolio import LATE, portfolio_csv, simulate
 from tests.support import ROOT
 

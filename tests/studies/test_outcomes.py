@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import pytest
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.inference import infer
-from bbn_sr.engine.model.distributions import Beta, Constant, Gamma
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.studies.outcomes import compare, estimate
+from bbn_sr.numerics.distributions import Beta, Constant, Gamma
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.variants import compare, estimate
 from tests.studies import one_phase
 from tests.studies.life_cycle import mean_residual
 from tests.support import shared

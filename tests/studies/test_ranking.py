@@ -5,13 +5,13 @@ from dataclasses import replace
 import pytest
 
 from bbn_sr import InputError, template
-from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.elicitation.answers.ranking import rank_questions
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.studies.outcomes import compare
-from bbn_sr.studies.ranking import rank_questions
+from bbn_sr.numerics.distributions import Constant
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.variants import compare
 from tests.life_cycle import found
 from tests.studies.life_cycle import mean_residual
 

@@ -4,11 +4,11 @@ import random
 import pytest
 
 import bbn_sr
-from bbn_sr.elicitation.answers import Answer
-from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.report.views import describe
-from bbn_sr.studies.outliers import outliers
+from bbn_sr.core.errors import InputError
+from bbn_sr.elicitation.answers.panel import Answer
+from bbn_sr.elicitation.sensitivity.outliers import outliers
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.report.describe import describe
 from tests.studies import one_phase
 from tests.studies.life_cycle import mean_residual
 

@@ -7,8 +7,8 @@ import pytest
 import yaml
 
 import bbn_sr
-from bbn_sr.errors import InputError
-from bbn_sr.report.views import describe
+from bbn_sr.core.errors import InputError
+from bbn_sr.report.describe import describe
 from tests.support import shared
 
 PUBLISHED = {"fault_sizes": "shared", "test_coverage": 1, "records": 1, "repairs": 0, "fault_size_factor": 1}
@@ -179,8 +179,8 @@ def test_a_mean_under_the_claim_limit_is_said_and_not_altered(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".yaml", ".csv", ".xlsx"])
 def test_the_settings_come_back_from_each_form_and_a_flag_overrides_them(tmp_path, suffix):
-    from bbn_sr.formats.evidence.form import evidence_form
-    from bbn_sr.formats.networks.loading import load_model
+    from bbn_sr.networks.loading import load_model
+    from bbn_sr.project.evidence.form import evidence_form
 
     values = {"function_points": 50, "revision": "B", "reviewed_by": "PRA: group 2", "goal": 1e-3, "confidence": 0.99}
     values |= {"assume.repairs": 0.1, "claim_limit.pfd": 1e-2, "claim_limit.source": "Licence: part 3"}

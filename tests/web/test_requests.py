@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from bbn_sr.formats.evidence.reader import load_project
+from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.report import style
 from tests.support import ROOT
 from tests.web.samples import DOUBTFUL, PUMP

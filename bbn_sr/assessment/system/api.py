@@ -6,27 +6,27 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from bbn_sr.assessment.export.basic_event import check_event_name
 from bbn_sr.assessment.system.events import Events
 from bbn_sr.assessment.system.fault_tree_writer import fault_tree_bytes
 from bbn_sr.assessment.system.function import ProtectionFunction, solve_system
 from bbn_sr.assessment.system.model import Program
 from bbn_sr.assessment.system.reader import LoadedSystem, read_system
+from bbn_sr.core.errors import InputError, Problems, located
+from bbn_sr.core.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
+from bbn_sr.core.results import plain
+from bbn_sr.core.values import check_probability
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.errors import InputError, Problems, located
-from bbn_sr.formats.evidence.reader import LoadedProject, load_project
-from bbn_sr.formats.networks.loading import several
-from bbn_sr.formats.provenance import network_provenance
-from bbn_sr.formats.reading.files import FileLike, InputFile, read_input
-from bbn_sr.formats.writing.targets import output_path, write_output
-from bbn_sr.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
-from bbn_sr.reliability.assessment import Assessment, assess_project
-from bbn_sr.reliability.basic_event import check_event_name
-from bbn_sr.reliability.calibrated import without_factor
-from bbn_sr.reliability.failure_models import fault_size_of
-from bbn_sr.reliability.outcome import check_reliable
+from bbn_sr.files.provenance import network_provenance
+from bbn_sr.files.reading.files import FileLike, InputFile, read_input
+from bbn_sr.files.writing.targets import output_path, write_output
+from bbn_sr.networks.loading import several
+from bbn_sr.project.assessment import Assessment, assess_project
+from bbn_sr.project.calibrated import without_factor
+from bbn_sr.project.evidence.reader import LoadedProject, load_project
+from bbn_sr.project.outcome import check_reliable
+from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.report.document import Confidence, show
-from bbn_sr.results import plain
-from bbn_sr.values import check_probability
 
 
 def system(

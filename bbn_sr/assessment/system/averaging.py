@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bbn_sr.assessment.system.model import Program
-from bbn_sr.engine.model.distributions import Array
-from bbn_sr.results import Quantity
+from bbn_sr.core.results import Quantity
+from bbn_sr.numerics.arrays import Array
 
 CELLS = 4181  # a Fibonacci number, which with 2,584 gives the best lattice in two dimensions
 _LATTICE = np.outer([1, 2584, 882, 1163, 207, 1674], np.arange(CELLS)) % CELLS  # the rest found one at a time

@@ -4,7 +4,7 @@ from typer import Argument, Option
 
 from bbn_sr.cli import options
 from bbn_sr.cli.output import finish
-from bbn_sr.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
+from bbn_sr.core.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
 
 
 def command(

@@ -11,7 +11,7 @@ from dd.bdd import BDD
 
 from bbn_sr.assessment.system.model import Gate
 from bbn_sr.engine.discrete.ordering import TooDense
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 _TRUE, _FALSE = 1, -1  # as dd writes them
 _MOST_STEPS = 200_000  # about a second of building

@@ -12,7 +12,7 @@ import numpy as np
 
 from bbn_sr.assessment.system.diagram import Diagram, too_dense
 from bbn_sr.assessment.system.model import Gate, Group, System
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 _MOST_NODES = 60_000  # over all states
 _CELLS = 2_000_000  # of one array, which sets how many cases are solved at once

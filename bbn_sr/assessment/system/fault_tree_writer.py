@@ -16,11 +16,12 @@ import numpy as np
 from bbn_sr.assessment.system.averaging import cells
 from bbn_sr.assessment.system.function import ProtectionFunction
 from bbn_sr.assessment.system.model import Gate, Group, Program
-from bbn_sr.engine.model.distributions import Array, Beta
-from bbn_sr.errors import listing
-from bbn_sr.formats.writing.output_kinds import sealed
-from bbn_sr.formats.writing.spreadsheets import xml_text
-from bbn_sr.limits import FORMAT
+from bbn_sr.core.errors import listing
+from bbn_sr.core.limits import FORMAT
+from bbn_sr.files.writing.output_kinds import sealed
+from bbn_sr.files.writing.spreadsheets import xml_text
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Beta
 
 RUN_WITH_UNCERTAINTY = (
     "A solver's point value takes only the programs' means, and may be far from the function's mean. "

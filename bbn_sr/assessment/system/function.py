@@ -11,12 +11,12 @@ import numpy as np
 from bbn_sr.assessment.system.averaging import Cases, Outcomes
 from bbn_sr.assessment.system.events import Events
 from bbn_sr.assessment.system.model import Program, System
-from bbn_sr.engine.model.distributions import Constant
-from bbn_sr.errors import InputError, listing
-from bbn_sr.reliability.assessment import Assessment
-from bbn_sr.reliability.assumptions import Assumed
-from bbn_sr.reliability.cautions import ClaimLimit
-from bbn_sr.results import HIDDEN, OPTIONAL, Quantity, Record, Result
+from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.results import HIDDEN, OPTIONAL, Quantity, Record, Result
+from bbn_sr.numerics.distributions import Constant
+from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.assumptions import Assumed
+from bbn_sr.project.cautions import ClaimLimit
 
 _WEAK = 0.0025  # a relative error of which four are over 1%
 

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
-from bbn_sr.errors import listing
-from bbn_sr.reliability.assessment import Assessment
-from bbn_sr.results import Quantity
+from bbn_sr.core.errors import listing
+from bbn_sr.core.results import Quantity
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
+from bbn_sr.project.assessment import Assessment
 
 ROUNDING = 1e-9  # betas such as 0.7, 0.2 and 0.1 sum to 1 only within this
 

@@ -9,14 +9,14 @@ from typing import Any
 from pydantic import Field
 
 from bbn_sr.assessment.system.model import ROUNDING, Gate, Group, System
-from bbn_sr.engine.model.distributions import Distribution
+from bbn_sr.core.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
+from bbn_sr.core.limits import CHANNELS, GATES, GROUPS, PROGRAMS
+from bbn_sr.core.validation import Count, Number, Schema, Text, validate
+from bbn_sr.core.values import clean_text, fold, is_missing, parse_count, parse_number
 from bbn_sr.engine.model.entries import confine, parse_distribution
-from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
-from bbn_sr.formats.reading.files import InputFile, read_input
-from bbn_sr.formats.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
-from bbn_sr.limits import CHANNELS, GATES, GROUPS, PROGRAMS
-from bbn_sr.validation import Count, Number, Schema, Text, validate
-from bbn_sr.values import clean_text, fold, is_missing, parse_count, parse_number
+from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
+from bbn_sr.numerics.distributions import Distribution
 
 _LOGIC = "a channel, {all: [...]}, {any: [...]} or {at_least: 3, of: [...]}"
 _LONGEST_NAME = 100

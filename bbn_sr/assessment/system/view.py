@@ -6,10 +6,10 @@ from functools import partial
 from bbn_sr.assessment.system import charts
 from bbn_sr.assessment.system.fault_tree_writer import RUN_WITH_UNCERTAINTY
 from bbn_sr.assessment.system.function import ProtectionFunction
-from bbn_sr.errors import listing
-from bbn_sr.limits import CHANNELS, EXACT
-from bbn_sr.reliability.assessment import Assessment
-from bbn_sr.reliability.caveats import assumptions_of
+from bbn_sr.core.errors import listing
+from bbn_sr.core.limits import CHANNELS, EXACT
+from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.remarks import assumptions_of
 from bbn_sr.report.document import Cell, Chart, Confidence, Document, Headline, Percent, Table, show
 from bbn_sr.report.precision import quantity_table
 

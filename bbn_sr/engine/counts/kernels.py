@@ -12,8 +12,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
-from bbn_sr.engine.counts.quadrature import chance_marks, mean_marks, rule
-from bbn_sr.engine.model.distributions import Array, Beta, Distribution, Gamma
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Beta, Distribution, Gamma
+from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 
 _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float

@@ -16,8 +16,9 @@ from bbn_sr.engine.counts import NotExact, quantities
 from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, poisson_mixture, resized
 from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
-from bbn_sr.engine.threads import one_thread
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
+from bbn_sr.numerics.threads import one_thread
 
 # The share of a count's second moment that may be trimmed, at each attempt.
 _TOLERANCES = (1e-7, 1e-14, 1e-28, 1e-56, 1e-112)

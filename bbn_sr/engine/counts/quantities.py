@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bbn_sr.core.results import Quantity
 from bbn_sr.engine.counts.kernels import Thinning
-from bbn_sr.engine.counts.quadrature import FAR, Rule, chance_marks, legendre, mean_marks, rule
-from bbn_sr.engine.model.distributions import Array, Distribution
-from bbn_sr.results import Quantity
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.numerics.quadrature import FAR, Rule, chance_marks, legendre, mean_marks, rule
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _BINS = 48  # neighbouring counts say almost the same of a quantity, and are taken together

@@ -15,8 +15,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, log_binomial, resized
 from bbn_sr.engine.counts.steps import Removal
-from bbn_sr.engine.model.distributions import Array
-from bbn_sr.engine.threads import threads
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.threads import threads
 
 _MOST_CELLS = 2 * 10**7
 _FFT_FROM = 200  # rows that are both so long are convolved by FFT

@@ -17,15 +17,16 @@ from itertools import product
 
 import numpy as np
 
+from bbn_sr.core.errors import listing
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.structure import Chain, Cut, Flow, Form, Merge, Origin, Rest, form_of_node
-from bbn_sr.engine.discrete.posterior import Joint
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
+from bbn_sr.engine.discrete.marginals import Joint
 from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.network import BinomialNode, FormulaNode, Node, QuantityNode
 from bbn_sr.engine.partition import Partition
-from bbn_sr.errors import listing
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 Cells = Mapping[int, int]  # by variable, the cell that it is in
 _MOST_CELLS = 2_000

@@ -8,10 +8,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from bbn_sr.core.errors import listing
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.network import BinomialNode, FormulaNode, Network, PoissonNode
-from bbn_sr.errors import listing
 
 Form = frozenset[tuple[str, int]]  # the Poisson and binomial nodes of a sum, each with its coefficient
 _MOST_LINKS = 150  # the chain is walked by recursion

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bbn_sr.engine.discrete.ordering import Order, elimination_order
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 _ALL = slice(None)
 

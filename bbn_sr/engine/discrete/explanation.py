@@ -8,7 +8,7 @@ import numpy as np
 from bbn_sr.engine.discrete.elimination import Factor, order_for
 from bbn_sr.engine.discrete.factors import Component, DiscretePart
 from bbn_sr.engine.discrete.gate_search import TIE, best_with_gate
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 _Bucket = tuple[tuple[str, ...], Array]  # a scope, the variable first, and the sum of the logs over it
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 import networkx as nx
 import numpy as np
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.discrete.elimination import Factor
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import Evidence, root_distribution
 from bbn_sr.engine.model.gates import link_table
 from bbn_sr.engine.model.network import BandNode, DiscreteNode, GateNode, Network, QuantityNode, StateNode
-from bbn_sr.errors import InputError
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 
 class Impossible(InputError):

@@ -13,8 +13,8 @@ import numpy as np
 
 from bbn_sr.engine.discrete.elimination import Elimination, Factor
 from bbn_sr.engine.discrete.factors import Component, DiscretePart, components_of
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.network import GateNode
+from bbn_sr.numerics.arrays import Array
 
 TIE = 1e-11  # logs that differ by less are equal but for rounding
 _SMALL_TABLE = 2**14  # elimination can afford such a one

@@ -5,8 +5,8 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
-from bbn_sr.errors import InputError
-from bbn_sr.limits import FACTOR_CELLS
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import FACTOR_CELLS
 
 # Every factor is kept for the pass back. A largest one and those that follow from it come to twice its size.
 _ALL_CELLS = 5 * FACTOR_CELLS // 2

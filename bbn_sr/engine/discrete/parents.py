@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from bbn_sr.core.errors import InputError, listing
 from bbn_sr.engine.discrete.factors import DiscretePart
-from bbn_sr.engine.discrete.posterior import solve
-from bbn_sr.engine.model.distributions import Array
-from bbn_sr.errors import InputError, listing
+from bbn_sr.engine.discrete.marginals import solve
+from bbn_sr.numerics.arrays import Array
 
 
 def parent_posteriors(part: DiscretePart, *names: str, engine: str = "numpy") -> list[Array]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bbn_sr.engine.discrete.factors import Component
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # about parts of pgmpy that we do not use

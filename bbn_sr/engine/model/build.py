@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from bbn_sr.core.errors import InputError, Problems, listing, place_of
+from bbn_sr.core.validation import validate
 from bbn_sr.engine.model.entries import Entry, is_distribution, parse_entry, question_id
 from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.engine.model.schema import NetworkSchema
 from bbn_sr.engine.model.structure import build_structure
 from bbn_sr.engine.model.tables import known_entries, with_entries
 from bbn_sr.engine.model.templates import Expansion, InlineGate, InlineTable, merge_files
-from bbn_sr.errors import InputError, Problems, listing, place_of
-from bbn_sr.validation import validate
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from bbn_sr.engine.model.distributions import FAMILIES, Constant, Distribution, Histogram, Truncated
-from bbn_sr.errors import InputError, listing, quote, suggest
-from bbn_sr.values import fold, parse_number
+from bbn_sr.core.errors import InputError, listing, quote, suggest
+from bbn_sr.core.values import fold, parse_number
+from bbn_sr.numerics.distributions import FAMILIES, Constant, Distribution, Histogram, Truncated
 
 _SYNONYMS = {
     "normal": {"mean": "mu", "sd": "sigma"},

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from bbn_sr.engine.model.distributions import Constant, Distribution
+from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.core.values import DecimalMark, clean_text, fold, is_missing, parse_count, parse_number
 from bbn_sr.engine.model.entries import confine, parse_distribution
 from bbn_sr.engine.model.intervals import edges_of, state_holding
 from bbn_sr.engine.model.network import FormulaNode, Network, Node, QuantityNode, StateNode
-from bbn_sr.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.values import DecimalMark, clean_text, fold, is_missing, parse_count, parse_number
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 _LABEL_LENGTH = 24
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.errors import InputError, listing, quote, suggest
-from bbn_sr.limits import NESTING
-from bbn_sr.values import parse_number
+from bbn_sr.core.errors import InputError, listing, quote, suggest
+from bbn_sr.core.limits import NESTING
+from bbn_sr.core.values import parse_number
 
 _LONGEST = 2_000
 _OPERATORS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}

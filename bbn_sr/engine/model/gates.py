@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 
 def later(rows: Array) -> Array:

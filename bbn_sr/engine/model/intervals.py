@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from bbn_sr.core.errors import InputError, listing, quote
+from bbn_sr.core.values import DecimalMark, is_number, parse_number
 from bbn_sr.engine.model.network import StateNode
-from bbn_sr.errors import InputError, listing, quote
-from bbn_sr.values import DecimalMark, is_number, parse_number
 
 
 def _edges(words: Sequence[str]) -> list[float]:

@@ -10,13 +10,14 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from bbn_sr.engine.model.distributions import SUPPORTS, Array, Distribution
+from bbn_sr.core.errors import InputError, listing, quote, suggest
+from bbn_sr.core.limits import ENTRIES, FACTOR_CELLS, NODES
+from bbn_sr.core.values import fold
 from bbn_sr.engine.model.entries import Entry, question_id
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.gates import full_table
-from bbn_sr.errors import InputError, listing, quote, suggest
-from bbn_sr.limits import ENTRIES, FACTOR_CELLS, NODES
-from bbn_sr.values import fold
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import SUPPORTS, Distribution
 
 ROLES = ("size", "quality", "rating", "density", "detection", "introduced", "found", "remaining")
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.model.distributions import Array
-from bbn_sr.errors import InputError
+from bbn_sr.core.errors import InputError
+from bbn_sr.numerics.arrays import Array
 
 _BLOCK_CELLS = 1 << 16  # small enough for the cache, so that a huge table needs little memory beside itself
 # Beyond these, a table differs from its limit (one state, or all equal) by less than rounding would move it.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution, Lognormal
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution, Lognormal
 
 
 def scaled(base: Distribution, factor: float) -> Distribution:

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag
 
+from bbn_sr.core.errors import listing
+from bbn_sr.core.validation import Count, Number, Schema, Text
 from bbn_sr.engine.model.network import ROLES
-from bbn_sr.errors import listing
-from bbn_sr.validation import Count, Number, Schema, Text
 
 
 class PoissonSchema(Schema):

@@ -8,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Constant
+from bbn_sr.core.errors import InputError, Problems, listing, located, place_of, quote, suggest
+from bbn_sr.core.limits import CAUSES, FACTOR_CELLS
+from bbn_sr.core.validation import Schema, validate
+from bbn_sr.core.values import fold, parse_number
 from bbn_sr.engine.model.entries import question_id
 from bbn_sr.engine.model.expressions import Expression, parse_expression
 from bbn_sr.engine.model.network import (
@@ -26,10 +29,7 @@ from bbn_sr.engine.model.network import (
 )
 from bbn_sr.engine.model.schema import BandSchema, CalibrationSchema, ChallengeSchema, ClaimLimitSchema, NodeSchema
 from bbn_sr.engine.model.templates import KIND_KEYS, Definition, Expansion
-from bbn_sr.errors import InputError, Problems, listing, located, place_of, quote, suggest
-from bbn_sr.limits import CAUSES, FACTOR_CELLS
-from bbn_sr.validation import Schema, validate
-from bbn_sr.values import fold, parse_number
+from bbn_sr.numerics.distributions import Constant
 
 UNSET = Constant(math.nan)
 _MOST_PARENTS = 30  # NumPy arrays have at most 64 axes, and elimination needs room

@@ -8,12 +8,12 @@ from itertools import product
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import SUPPORTS, Constant, Distribution, Histogram
+from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.core.limits import ENTRIES
+from bbn_sr.core.values import fold
 from bbn_sr.engine.model.entries import Entry, confine, question_id
 from bbn_sr.engine.model.network import BandNode, DiscreteNode, GateNode, Network, Node, QuantityNode, RankedNode
-from bbn_sr.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.limits import ENTRIES
-from bbn_sr.values import fold
+from bbn_sr.numerics.distributions import SUPPORTS, Constant, Distribution, Histogram
 
 _SUM_TOLERANCE = 0.0015  # lets 0.333 three times pass
 _NOTABLE_SUM = 0.15

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from bbn_sr.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
-from bbn_sr.limits import NESTING, NODES
+from bbn_sr.core.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
+from bbn_sr.core.limits import NESTING, NODES
 
 KIND_KEYS = ("poisson", "binomial", "formula", "band", "ranked", "noisy_or")
 _GROUP_KEYS = {"title", "description", "use", "with", "nodes"}

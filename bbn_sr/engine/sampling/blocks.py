@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.counts.kernels import log_binomial
 from bbn_sr.engine.discrete.factors import DiscretePart, band_levels, likelihood_weights
-from bbn_sr.engine.discrete.posterior import Joint
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
+from bbn_sr.engine.discrete.marginals import Joint
 from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.network import BandNode, BinomialNode, FormulaNode, Node, PoissonNode, QuantityNode
 from bbn_sr.engine.sampling.summaries import resample
-from bbn_sr.errors import InputError
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 _LARGEST_COUNT = 1e15
 # Where draws are weighted, this share of the discrete states is drawn evenly: the weights may favour a rare one.

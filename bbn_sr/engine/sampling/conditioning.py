@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution, Gamma
 from bbn_sr.engine.model.network import BinomialNode, FormulaNode, PoissonNode, QuantityNode
 from bbn_sr.engine.sampling.blocks import Block, log_poisson
 from bbn_sr.engine.sampling.streams import Stream, Streams, Total
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution, Gamma
 
 
 def fill(block: Block, streams: Streams) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.sampling.sections import Section, States, StateTable, sum_out
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 # A draw this close to a bound may have been rounded onto it, where a density can be infinite.
 _NEAR_ZERO, _NEAR_ONE = 1e-200, 1 - 1e-13

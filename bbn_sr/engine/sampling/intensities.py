@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from bbn_sr.engine.discrete.posterior import solve
-from bbn_sr.engine.model.distributions import Array, Distribution
+from bbn_sr.engine.discrete.marginals import solve
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.partition import Partition
@@ -20,6 +19,8 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling.blocks import Block, BlockPlan
 from bbn_sr.engine.sampling.conditioning import absorb, shares_of
 from bbn_sr.engine.sampling.streams import Total, find_streams
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Distribution
 
 _BLOCK_DRAWS = 25_000
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array, tanh_sinh
 from bbn_sr.engine.model.network import FormulaNode
 from bbn_sr.engine.sampling.sections import States, sum_out
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import tanh_sinh
 
 
 @dataclass(frozen=True)

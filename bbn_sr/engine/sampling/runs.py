@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.partition import Likelihood
 from bbn_sr.engine.sampling.blocks import Block, BlockPlan
 from bbn_sr.engine.sampling.conditioning import fill
 from bbn_sr.engine.sampling.streams import Streams
 from bbn_sr.engine.sampling.summaries import GROUPS, Draws, Tally, Weighting
-from bbn_sr.engine.threads import threads
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.threads import threads
 
 _BLOCK_DRAWS = 25_000
 _BLOCK_VALUES = 4_000_000  # a network with many nodes gets smaller blocks

@@ -15,9 +15,10 @@ import numpy as np
 from bbn_sr.engine.discrete.elimination import Elimination
 from bbn_sr.engine.discrete.factors import Component, DiscretePart, band_levels
 from bbn_sr.engine.discrete.ordering import elimination_order
-from bbn_sr.engine.model.distributions import Array, Constant, Distribution
 from bbn_sr.engine.model.evidence import Evidence, root_distribution
 from bbn_sr.engine.model.network import BandNode, Network, QuantityNode
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Constant, Distribution
 
 _JOINT_CELLS = 729  # a larger joint table is left as its factors
 

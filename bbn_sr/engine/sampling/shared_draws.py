@@ -12,20 +12,20 @@ from itertools import pairwise
 
 import numpy as np
 
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import DEFAULT_DRAWS, MONTE_CARLO
+from bbn_sr.core.results import Quantity
 from bbn_sr.engine.comparison import Compare, Compared, Measure, Variant, error_of
 from bbn_sr.engine.inference import infer
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.sampling.densities import Densities
+from bbn_sr.engine.sampling.estimates import NoDrawFits
 from bbn_sr.engine.sampling.linear_means import ClosedForm
 from bbn_sr.engine.sampling.multiplier import find_multiplier
-from bbn_sr.engine.sampling.posterior import NoDrawFits
 from bbn_sr.engine.sampling.sections import States
 from bbn_sr.engine.sampling.summaries import GROUPS
-from bbn_sr.errors import InputError
-from bbn_sr.limits import DEFAULT_DRAWS, MONTE_CARLO
-from bbn_sr.results import Quantity
+from bbn_sr.numerics.arrays import Array
 
 _ROUND_VALUES = 8_000_000  # draws times variants, held at once
 _MOST_DRAWS = 1_000_000

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array
-from bbn_sr.results import Quantity
+from bbn_sr.core.results import Quantity
+from bbn_sr.numerics.arrays import Array
 
 # The draws of a block fall into this many groups by their origin. Groups are independent even after resampling, so
 # their spread gives the Monte Carlo error (Chan and Lai 2013).

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bbn_sr.engine.model.distributions import Array
+from bbn_sr.numerics.arrays import Array
 
 _FEATURES = 3
 _RIDGE = 1e-9  # for an input that varies little, the features are almost the same

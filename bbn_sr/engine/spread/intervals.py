@@ -12,16 +12,16 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from bbn_sr.core.errors import listing
+from bbn_sr.core.results import Record
 from bbn_sr.engine.discrete.elimination import Elimination, order_for
 from bbn_sr.engine.discrete.factors import Component, DiscretePart
 from bbn_sr.engine.discrete.ordering import Order, TooDense
-from bbn_sr.engine.model.distributions import Array
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network, QuantityNode, RankedNode
 from bbn_sr.engine.spread.attribution import Attribution
 from bbn_sr.engine.spread.table_draws import EntrySampler, UncertainLink, UncertainTable
-from bbn_sr.errors import listing
-from bbn_sr.results import Record
+from bbn_sr.numerics.arrays import Array
 
 SPREAD_DRAWS = 10_000
 _FEWEST_DRAWS = 100

@@ -10,10 +10,11 @@ from scipy import special
 
 from bbn_sr.engine.discrete.elimination import Factor
 from bbn_sr.engine.discrete.factors import Link
-from bbn_sr.engine.model.distributions import Array, Distribution, Normal, Truncated
 from bbn_sr.engine.model.entries import question_id
 from bbn_sr.engine.model.gates import link_table
 from bbn_sr.engine.model.network import DiscreteNode, Network, RankedNode
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.distributions import Distribution, Normal, Truncated
 
 
 class UncertainTable:

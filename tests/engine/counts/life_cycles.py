@@ -5,7 +5,7 @@ import yaml
 
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.formats.evidence.observations import load_case
+from bbn_sr.project.evidence.observations import load_case
 
 GRADES = ["Good", "Poor"]
 

@@ -4,12 +4,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import ENGINES
 from bbn_sr.engine.discrete.elimination import Elimination
 from bbn_sr.engine.discrete.factors import DiscretePart
-from bbn_sr.engine.discrete.posterior import solve
+from bbn_sr.engine.discrete.marginals import solve
 from bbn_sr.engine.model.evidence import Evidence
-from bbn_sr.errors import InputError
-from bbn_sr.limits import ENGINES
 from tests.networks import discrete, enumerate_posteriors, network_of, random_network
 
 both_engines = pytest.mark.parametrize("engine", ENGINES)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.model.entries import confine, parse_distribution
-from bbn_sr.errors import InputError
 
 CASES = [
     ({"beta": {"a": 0.6, "b": 2.5}}, stats.beta(0.6, 2.5)),

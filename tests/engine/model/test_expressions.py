@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.model.expressions import Expression, parse_expression
-from bbn_sr.errors import InputError
 
 
 def parse(text):

@@ -11,7 +11,7 @@ from scipy import stats
 
 from bbn_sr import InputError
 from bbn_sr.engine.model.ranked import ranked_table
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
 
 
 def table(shape, function, weights, variance):

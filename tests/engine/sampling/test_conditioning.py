@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Observation, observe
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling import runs as monte_carlo
-from bbn_sr.errors import InputError
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.networks.loading import load_model
 
 
 def posterior(nodes, seen, draws=50_000, seed=5):

@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from bbn_sr import assess
-from bbn_sr.engine.model.distributions import Beta, Constant, Gamma, Normal, Uniform
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import RankedNode
 from bbn_sr.engine.model.ranked import ranked_table
 from bbn_sr.engine.spread.intervals import table_spread
 from bbn_sr.engine.spread.table_draws import EntrySampler
+from bbn_sr.numerics.distributions import Beta, Constant, Gamma, Normal, Uniform
 from tests.networks import discrete, enumerate_posteriors, network_of, random_network
 
 YES_NO = ("yes", "no")

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from bbn_sr import InputError, check, fit, score
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
 
 DENSITY, DETECTION = "design.defect_density/High", "design.detection_current/Medium/Low"
 SETS = [(5, 50, 95), (10, 50, 90), (25, 50, 75), (5, 25, 50, 75, 95), (2.5, 50, 97.5), (1, 50, 80), (50, 75, 95)]

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr import InputError, fit, score
-from bbn_sr.formats.answers.reader import load_panel
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.files.reading.files import InputFile
 
 HEADER = "* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95\n"
 

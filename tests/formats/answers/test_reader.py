@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr import InputError, check, fit
-from bbn_sr.elicitation.questions import asked, wording
-from bbn_sr.formats.answers import values as answer_values
-from bbn_sr.formats.answers.form import answers_form
-from bbn_sr.formats.answers.reader import load_panel
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.writing.spreadsheets import csv_bytes, workbook_bytes
+from bbn_sr.elicitation.answers import values as answer_values
+from bbn_sr.elicitation.answers.form import answers_form
+from bbn_sr.elicitation.answers.questions import asked, wording
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.files.writing.spreadsheets import csv_bytes, workbook_bytes
+from bbn_sr.networks.loading import load_model
 from tests.support import ROOT
 
 DENSITY, QUALITY = "design.defect_density/High", "design.vv.quality/High"

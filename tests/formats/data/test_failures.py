@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr import InputError
-from bbn_sr.formats.data.failures import read_failure_data
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.writing.spreadsheets import workbook_bytes
-from bbn_sr.reliability.growth.data import FailureCounts, FailureTimes
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.files.writing.spreadsheets import workbook_bytes
+from bbn_sr.methods.growth.data import FailureCounts, FailureTimes
+from bbn_sr.methods.growth.reader import read_failure_data
 
 
 def read(text, **options):

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 import bbn_sr
-from bbn_sr.formats.data.portfolio import load_portfolio
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile, read_input
+from bbn_sr.assessment.calibrate.reader import load_portfolio
+from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.networks.loading import load_model
 
 TEST, INSTALLATION = "test.defects_found", "installation.defects_found"
 LATE = f"{TEST} + {INSTALLATION}"

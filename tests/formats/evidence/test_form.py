@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr import assess, template
-from bbn_sr.engine.model.distributions import Uniform
-from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.form import evidence_form
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.reading.tabular import read_table
-from bbn_sr.formats.reading.yaml_io import parse_yaml
+from bbn_sr.core.errors import InputError
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.files.reading.tabular import read_table
+from bbn_sr.files.reading.yaml_io import parse_yaml
+from bbn_sr.networks.loading import load_model
+from bbn_sr.numerics.distributions import Uniform
+from bbn_sr.project.evidence.form import evidence_form
+from bbn_sr.project.evidence.reader import load_project
 from tests.support import ROOT, program
 
 SUFFIXES = [".yaml", ".csv", ".xlsx"]

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from bbn_sr.engine.model.distributions import Uniform
-from bbn_sr.errors import InputError
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.core.errors import InputError
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.numerics.distributions import Uniform
+from bbn_sr.project.evidence.reader import load_project
 from tests.life_cycle import idips_observations
 from tests.support import shared
 

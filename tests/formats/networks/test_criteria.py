@@ -9,11 +9,11 @@ import openpyxl
 import pytest
 
 import bbn_sr
-from bbn_sr.api.output import report_html
-from bbn_sr.formats.evidence.form import evidence_form
-from bbn_sr.formats.networks.challenges import read_challenges
-from bbn_sr.formats.networks.criteria import Criteria, criteria_of
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.criteria import Criteria, criteria_of
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.challenges_reader import read_challenges
+from bbn_sr.project.evidence.form import evidence_form
+from bbn_sr.report.output import report_html
 
 LABEL = "not the definitions that the experts of NUREG/CR-7233 were given"
 HAZARDS, RISKS = "design.vv.hazard_analysis", "design.vv.risk_analysis"

@@ -5,12 +5,12 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from bbn_sr.core.errors import InputError
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.errors import InputError
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.networks.loading import load_model
 
 COIN = "nodes:\n  a: {states: [yes, no], table: [0.25, 0.75]}\n"
 

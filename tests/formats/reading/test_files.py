@@ -5,12 +5,12 @@ import zipfile
 
 import pytest
 
-from bbn_sr.errors import InputError
-from bbn_sr.formats.reading.files import InputFile, read_input, shipped
-from bbn_sr.formats.reading.tabular import read_table
-from bbn_sr.formats.writing.output_kinds import NETWORK_MARK
-from bbn_sr.formats.writing.targets import write_output
-from bbn_sr.values import parse_count, parse_number
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.values import parse_count, parse_number
+from bbn_sr.files.reading.files import InputFile, read_input, shipped
+from bbn_sr.files.reading.tabular import read_table
+from bbn_sr.files.writing.output_kinds import NETWORK_MARK
+from bbn_sr.files.writing.targets import write_output
 
 
 @pytest.mark.parametrize(

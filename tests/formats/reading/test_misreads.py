@@ -8,18 +8,18 @@ import pytest
 from openpyxl import Workbook
 
 from bbn_sr import InputError, check, fit, score
-from bbn_sr.formats.answers.reader import load_panel
-from bbn_sr.formats.answers.weights import read_weights
-from bbn_sr.formats.data.experience import read_experience
-from bbn_sr.formats.data.failures import read_failure_data
-from bbn_sr.formats.data.orcas import read_case
-from bbn_sr.formats.data.reference import load_reference
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.networks.loading import load_model
-from bbn_sr.formats.reading.files import InputFile
-from bbn_sr.formats.reading.tabular import read_table
-from bbn_sr.formats.reading.xlsx import workbook_lines
-from bbn_sr.formats.reading.yaml_io import parse_yaml
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.elicitation.answers.weights_reader import read_weights
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.elicitation.update.reader import load_reference
+from bbn_sr.files.reading.files import InputFile
+from bbn_sr.files.reading.tabular import read_table
+from bbn_sr.files.reading.xlsx import workbook_lines
+from bbn_sr.files.reading.yaml_io import parse_yaml
+from bbn_sr.methods.growth.reader import read_failure_data
+from bbn_sr.methods.orcas.reader import read_case
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.evidence.reader import load_project
 
 ANSWERS = "expert,question,estimate,round\nKim,fault_size,0.1,1\n"
 READERS = {

@@ -8,10 +8,10 @@ from openpyxl.comments import Comment
 
 import bbn_sr
 from bbn_sr import InputError, check
-from bbn_sr.formats.data.experience import read_experience
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.reading.files import read_input
-from bbn_sr.formats.reading.xlsx import workbook_lines
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.files.reading.files import read_input
+from bbn_sr.files.reading.xlsx import workbook_lines
+from bbn_sr.project.evidence.reader import load_project
 from tests.formats.tables import FAULTS, as_csv, as_workbook, rezipped
 from tests.support import ROOT
 

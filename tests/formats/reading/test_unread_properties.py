@@ -6,14 +6,14 @@ from itertools import accumulate
 import pytest
 
 from bbn_sr import InputError, check
-from bbn_sr.formats.answers.reader import load_panel
-from bbn_sr.formats.answers.weights import read_weights
-from bbn_sr.formats.data.experience import read_experience
-from bbn_sr.formats.data.failures import read_failure_data
-from bbn_sr.formats.data.orcas import read_case
-from bbn_sr.formats.data.reference import load_reference
-from bbn_sr.formats.evidence.reader import load_project
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.elicitation.answers.weights_reader import read_weights
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.elicitation.update.reader import load_reference
+from bbn_sr.methods.growth.reader import read_failure_data
+from bbn_sr.methods.orcas.reader import read_case
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.evidence.reader import load_project
 from tests.formats.tables import as_csv, as_workbook
 
 LABELS = ["Total", "Grand total:", "합계", "Summe", "Итого", "合計", "All units", "Fleet", "Σ", None]

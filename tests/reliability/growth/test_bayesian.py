@@ -5,12 +5,12 @@ import pytest
 from scipy import integrate, special, stats
 
 from bbn_sr import growth
-from bbn_sr.api.checks.park import checks
-from bbn_sr.reliability.growth.bayesian import fit_bayesian, plan_tests
-from bbn_sr.reliability.growth.data import FailureCounts
-from bbn_sr.reliability.growth.hazards import HazardModel
-from bbn_sr.reliability.growth.posterior import Posterior
-from bbn_sr.reliability.growth.priors import InitialFaults, Prior, gaffney_estimates
+from bbn_sr.methods.growth.bayesian import fit_bayesian, plan_tests
+from bbn_sr.methods.growth.data import FailureCounts
+from bbn_sr.methods.growth.hazards import HazardModel
+from bbn_sr.methods.growth.posterior import Posterior
+from bbn_sr.methods.growth.priors import InitialFaults, Prior, gaffney_estimates
+from bbn_sr.tools.verify.papers.park import checks
 from benchmarks.growth_coverage import coverage
 from benchmarks.growth_jags import run_jags, standard_error
 from tests.support import program, shared

@@ -7,13 +7,13 @@ import pytest
 from scipy import optimize, stats
 
 from bbn_sr import InputError, growth
-from bbn_sr.formats.data.failures import read_failure_data
-from bbn_sr.formats.reading.files import read_input
-from bbn_sr.formats.reading.xlsx import workbook_lines
-from bbn_sr.reliability.class_rates import Defect, class_rate
-from bbn_sr.reliability.growth.classical import fit_growth, fit_model, misfits, models_for
-from bbn_sr.reliability.growth.data import FailureCounts, FailureTimes
-from bbn_sr.reliability.growth.diagnostics import laplace_trend
+from bbn_sr.files.reading.files import read_input
+from bbn_sr.files.reading.xlsx import workbook_lines
+from bbn_sr.methods.growth.classical import fit_growth, fit_model, misfits, models_for
+from bbn_sr.methods.growth.data import FailureCounts, FailureTimes
+from bbn_sr.methods.growth.diagnostics import laplace_trend
+from bbn_sr.methods.growth.reader import read_failure_data
+from bbn_sr.methods.orcas.class_rates import Defect, class_rate
 from tests.support import shared
 
 MEANS = {

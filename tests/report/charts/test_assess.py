@@ -5,7 +5,7 @@ import pytest
 
 from bbn_sr import assess, assess_many, figures
 from bbn_sr.report import images
-from bbn_sr.report.views import describe
+from bbn_sr.report.describe import describe
 
 QUICK = {"engine": "numpy", "draws": 4_000}
 # Two stages, with other names and states than the shipped model. Fixing adds defects, so the second is no plain chain.

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bbn_sr.engine.model.network import DiscreteNode, Network
-from bbn_sr.formats.networks.loading import load_model
+from bbn_sr.networks.loading import load_model
+from bbn_sr.networks.outline import MOST_BOXES, outline
+from bbn_sr.networks.picture_charts import network_chart
+from bbn_sr.numerics.graph_layout import lay_out
 from bbn_sr.report import images
-from bbn_sr.report.charts.network import network_chart
-from bbn_sr.report.graph_layout import lay_out
-from bbn_sr.report.outline import MOST_BOXES, outline
 
 
 def network_of(parents, **more):

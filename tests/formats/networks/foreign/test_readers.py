@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bbn_sr import assess, check, convert, query
-from bbn_sr.errors import InputError
-from bbn_sr.formats.networks.foreign import read_foreign
-from bbn_sr.formats.reading.files import InputFile, read_input
+from bbn_sr.core.errors import InputError
+from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.networks.foreign import read_foreign
 from tests.support import ROOT, shared
 
 BIF = """// A comment

@@ -1,0 +1,1 @@
+"""`advise`: what to improve, and what to rate next."""

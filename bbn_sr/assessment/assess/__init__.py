@@ -1,0 +1,1 @@
+"""`assess`: residual defects, the PFD and a test plan."""

@@ -1,0 +1,1 @@
+"""`calibrate`: a model tested on finished projects, and the factor that it learns from them."""

@@ -1,0 +1,1 @@
+"""`export`: a result as a basic event for a PRA."""

@@ -1,0 +1,1 @@
+"""`stress`: what a result rests on."""

@@ -1,0 +1,182 @@
+"""What a project's result rests on: the result under each challenge, and without each piece of evidence."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import AUTO, EXACT, MONTE_CARLO
+from bbn_sr.core.results import HIDDEN, OPTIONAL, Result
+from bbn_sr.engine.inference import CannotBeExact
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.methods.demands.testing import further_tests
+from bbn_sr.project.assessment import Assessment, assess_project
+from bbn_sr.project.assumed_network import not_applicable
+from bbn_sr.project.assumptions import ASSUMPTIONS, Assumed, Challenge, show_assumed
+from bbn_sr.project.cautions import ClaimLimit
+from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
+from bbn_sr.project.project import Project
+
+TOGETHER, RATINGS, COUNTS, TESTS = "together", "ratings", "counts", "tests"
+_NOTABLE, _DECISIVE = 1.05, 2  # factors by which a case is worse than the base
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stress(Result):
+    """The `base` result, the same under each of the `assumptions` challenged, and `without` each piece of evidence.
+
+    `challenges` has the values that were tried, and `together` the names of those that were also tried all at once.
+    `not_applicable` and `not_done` give the reason for each that has no outcome. `decides` names the tests if
+    their failures make the result twice as bad, or a count without which it is so; or else the one case that worsens
+    it most, if any does notably. `yardsticks` are two totals of clean tests that need no fault size.
+
+    Reports also read the base's `assessment`.
+    """
+
+    view = "assessment.stress.view"
+
+    project: str
+    file: str
+    model: str
+    method: str
+    assumed: Assumed
+    base: PlannedOutcome
+    assumptions: Mapping[str, PlannedOutcome]
+    without: Mapping[str, PlannedOutcome]
+    decides: str | None
+    yardsticks: Mapping[str, int] | None = field(default=None, metadata=OPTIONAL)
+    challenges: Mapping[str, Challenge] = field(repr=False)
+    together: tuple[str, ...]
+    not_applicable: Mapping[str, str]
+    not_done: Mapping[str, str]
+    claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    cautions: tuple[str, ...]
+    assessment: Assessment = field(metadata=HIDDEN, repr=False, compare=False)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        cases = {"base": self.base, **self.assumptions, **{f"without {n}": own for n, own in self.without.items()}}
+        return [{"case": name} | outcome.flat() for name, outcome in cases.items()]
+
+
+def stress_project(project: Project, challenges: Mapping[str, Challenge], settings: Settings) -> Stress:
+    assessment = assess_project(project, settings)
+    check_reliable(assessment.effective_draws, project.file)
+    base, not_done = assessment.outcome, {}
+
+    def outcomes(cases: Mapping[str, Project]) -> dict[str, PlannedOutcome]:
+        found = {}
+        for name, case in cases.items():
+            try:
+                found[name] = _like_base(case, settings, base)
+            except CannotBeExact:
+                raise
+            except InputError as error:
+                not_done[name] = error.problems[0].message
+        return found
+
+    reasons = _not_applicable(project, challenges)
+    tried = {name: {name: own.value} for name, own in challenges.items() if name not in reasons}
+    together = {name: challenges[name].value for name in tried if challenges[name].together}
+    tried |= {TOGETHER: together} if len(together) > 1 else {}
+    assumptions = outcomes({name: replace(project, assumed={**project.assumed, **own}) for name, own in tried.items()})
+    without = outcomes(dict(_left_out(project)))
+    methods = {item.method for item in (base, *assumptions.values(), *without.values())}
+    return Stress(
+        project=project.name,
+        file=project.file,
+        model=project.network.name,
+        method=EXACT if methods == {EXACT} else MONTE_CARLO,
+        assumed=assessment.assumed,
+        base=base,
+        assumptions=assumptions,
+        without=without,
+        decides=TESTS
+        if _failures_decide(project, base, without)
+        else _decides(base, {**assumptions, **without}, project.counts),
+        yardsticks=_yardsticks(project, base, without.get(TESTS) if project.tests else base),
+        challenges=dict(challenges),
+        together=tuple(together) if TOGETHER in tried else (),
+        not_applicable=reasons,
+        not_done=not_done,
+        claim_limit=assessment.claim_limit,
+        uncalibrated=assessment.uncalibrated,
+        cautions=assessment.cautions,
+        warnings=assessment.warnings,
+        assessment=assessment,
+    )
+
+
+def _like_base(case: Project, settings: Settings, base: PlannedOutcome) -> PlannedOutcome:
+    """Where the base is exact, so is a case that is a little larger."""
+    if settings.method == AUTO and base.method == EXACT:
+        with suppress(CannotBeExact):
+            return outcome_of(case, replace(settings, method=EXACT))
+    return outcome_of(case, settings)
+
+
+def _not_applicable(project: Project, challenges: Mapping[str, Challenge]) -> dict[str, str]:
+    values = {name: own.value for name, own in challenges.items()}
+    found = not_applicable(replace(project, assumed=values), project.goal is not None)
+    for name, assumption in ASSUMPTIONS.items():
+        now, value = project.assumed.get(name, assumption.published), values.get(name)
+        if value is None or value == assumption.published:
+            found[name] = "the model has no challenge to it"
+        elif name in project.assumed and name not in found and assumption.is_as_harsh(now, value):
+            found[name] = f"{show_assumed(now)} is assumed already"
+    return {name: found[name] for name in ASSUMPTIONS if name in found}
+
+
+def _left_out(project: Project) -> Iterator[tuple[str, Project]]:
+    def without(*names: str) -> Project:
+        return replace(project, evidence=project.evidence.without(names))
+
+    nodes = project.network.nodes
+    if rated := [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]:
+        yield RATINGS, without(*rated)
+    if project.counts:
+        yield COUNTS, without(*project.counts)
+    yield from ((name, without(name)) for name in project.counts if name not in (RATINGS, COUNTS, TESTS))
+    if project.tests:
+        yield TESTS, replace(project, tests=None)
+
+
+def severity(outcome: PlannedOutcome) -> tuple[float, ...]:
+    """The greater, the worse: by the tests needed, then by the confidence now, then by the mean PFD."""
+    if not (plan := outcome.plan):
+        return (outcome.mean_pfd,)
+    return math.inf if plan.tests_needed is None else plan.tests_needed, 1 - plan.confidence_now, outcome.mean_pfd
+
+
+def _failures_decide(project: Project, base: PlannedOutcome, without: Mapping[str, PlannedOutcome]) -> bool:
+    """Failed tests can make the result so much worse that no doubt about the model matters beside them."""
+    if not (project.tests and project.tests.failures and (untested := without.get(TESTS))):
+        return False
+    if base.plan and untested.plan:
+        costlier = severity(base)[0] > _DECISIVE * severity(untested)[0]
+        return costlier or base.plan.confidence_now * _DECISIVE < untested.plan.confidence_now
+    return base.mean_pfd > _DECISIVE * untested.mean_pfd
+
+
+def _decides(base: PlannedOutcome, outcomes: Mapping[str, PlannedOutcome], counts: Collection[str]) -> str | None:
+    """A count is one line of the records. If it alone halves the result, that matters more than any general doubt."""
+    single = {name: severity(own) for name, own in outcomes.items() if name not in (TOGETHER, COUNTS)}
+    if base.plan and not any(needed for needed, *_ in (severity(base), *single.values())):
+        return None  # the goal holds whatever is doubted
+    for names, factor in (([name for name in counts if name in single], _DECISIVE), (list(single), _NOTABLE)):
+        if worst := max(names, key=single.__getitem__, default=None):
+            now, then = next(((a, b) for a, b in zip(severity(base), single[worst], strict=True) if a != b), (0, 0))
+            if then > now * factor:
+                return worst
+    return None
+
+
+def _yardsticks(project: Project, base: PlannedOutcome, before_tests: PlannedOutcome | None) -> dict[str, int] | None:
+    if not (plan := base.plan):
+        return None
+    found = {"tests_alone": further_tests(plan.goal, plan.confidence, 1, 0)}
+    if before_tests:  # Bishop and Bloomfield (1996)
+        found["any_fault_sizes"] = math.ceil(before_tests.residual_defects.mean / (math.e * plan.goal))
+    return found

@@ -1,0 +1,190 @@
+"""What a result rests on: first whether the goal holds and what decides that, then every case, the worst first."""
+
+from dataclasses import dataclass
+
+from bbn_sr.assessment.stress.challenges import COUNTS, RATINGS, TESTS, TOGETHER, Stress, severity
+from bbn_sr.assessment.stress.charts import stress_chart
+from bbn_sr.core.errors import listing
+from bbn_sr.project.assumptions import ASSUMPTIONS, show_assumed
+from bbn_sr.project.outcome import PlannedOutcome
+from bbn_sr.project.remarks import assumptions_of
+from bbn_sr.project.views.plans import WHY_TWO_PLANS, needed_cell, other_plan, plan_headlines, wanted
+from bbn_sr.project.views.tables import evidence_table
+from bbn_sr.report.document import Cell, Confidence, Document, Headline, Table, show
+from bbn_sr.report.precision import method_sentence
+
+NOT_CHALLENGED = (
+    "The challenges are round figures to probe with, and no estimates. None challenges the experts' tables, "
+    "nor the independence of the phases, which can matter as much as any of them."
+)
+_LEFT_OUT = {RATINGS: "the ratings", COUNTS: "all the counts", TESTS: "the tests"}
+_YARDSTICKS = {
+    "tests_alone": ("Tests alone", "Show the goal at the confidence wanted, with no model."),
+    "any_fault_sizes": (
+        "Any fault sizes",
+        "Bring the expected PFD to the goal whatever the sizes, if each failure is repaired perfectly (Bishop and "
+        "Bloomfield 1996). It bounds a mean, and has no confidence level.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class StressCase:
+    """One row of the study. `words` can follow "if" for an assumption, and "without" for evidence."""
+
+    name: str
+    words: str
+    is_assumption: bool
+    outcome: PlannedOutcome
+
+    @property
+    def clause(self) -> str:
+        if self.name == TOGETHER:
+            return f"with {self.words}"
+        return f"{'if' if self.is_assumption else 'without'} {self.words}"
+
+    @property
+    def label(self) -> str:
+        return self.clause[0].upper() + self.clause[1:]
+
+
+def ranked_cases(result: Stress) -> list[StressCase]:
+    network, cases = result.assessment.subject.network, []
+    for name, outcome in result.assumptions.items():
+        if name == TOGETHER:
+            words = f"{len(result.together)} challenges together"
+        else:
+            words = ASSUMPTIONS[name].words(result.challenges[name].value)
+        cases.append(StressCase(name, words, True, outcome))
+    for name, outcome in result.without.items():
+        words = _LEFT_OUT.get(name) or f"the count of {network.full_title(name)}"
+        cases.append(StressCase(name, words, False, outcome))
+    return sorted(cases, key=lambda case: severity(case.outcome), reverse=True)
+
+
+def describe(result: Stress) -> Document:
+    cases, project = ranked_cases(result), result.assessment.subject
+    tables = [_cases_table(result, cases), _left_out_table(result), _yardstick_table(result), _reasons_table(result)]
+    headlines = [Headline("Mean PFD", result.base.mean_pfd, "as assessed")]
+    return Document(
+        title=f"What the result of {result.project} rests on",
+        conclusion=_conclusion(result, cases),
+        tables=[table for table in tables if table.rows],
+        charts=stress_chart(result.base, [(case.label, case.is_assumption, case.outcome) for case in cases]),
+        inputs=[evidence_table(result.assessment)],
+        assumptions=assumptions_of(project.network, project.evidence.values, result.assumed),
+        headlines=headlines + (plan_headlines(result.base.plan) if result.base.plan else []),
+    )
+
+
+def findings(result: Stress, cases: list[StressCase]) -> list[str]:
+    """Whether the goal holds, what decides that, and then what else stands out."""
+    sentences = [_verdict(result, cases)]
+    decisive = next((case for case in cases if case.name == result.decides), None)
+    harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
+    plan = result.base.plan
+    if decisive is None and plan and plan.tests_needed == 0:
+        sentences.append("The goal hangs on no single assumption or piece of evidence that was tried.")
+    elif decisive is None:
+        sentences.append("No single assumption or piece of evidence that was tried makes the result notably worse.")
+    elif decisive.is_assumption:
+        does = "decides the case" if plan and plan.tests_needed == 0 else "weighs most"
+        sentences.append(f"The assumption {decisive.name} {does}: {decisive.clause}, {_comes_to(decisive.outcome)}.")
+    elif decisive.name == TESTS and (tests := result.assessment.tests) and tests.failures:
+        sentences.append(
+            f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, "
+            f"{_comes_to(decisive.outcome)}. The software that failed needs mending, and then tests of its own."
+        )
+    elif decisive.name in _LEFT_OUT:
+        sentences.append(f"{decisive.words.capitalize()} decide the case: without them, {_comes_to(decisive.outcome)}.")
+    else:
+        check = result.assessment.counts[decisive.name]
+        sentences.append(
+            f"One count decides the case: {decisive.name} is {check.observed:,}, where about "
+            f"{show(check.expected.mean)} were expected. Without it, {_comes_to(decisive.outcome)}. Check its records."
+        )
+    if decisive and harshest and harshest is not decisive:
+        sentences.append(
+            f"Of the assumptions, {harshest.name} weighs most: {harshest.clause}, {_comes_to(harshest.outcome)}."
+        )
+    if together := result.assumptions.get(TOGETHER):
+        sentences.append(f"With the challenges to {listing(result.together, 'and')} together, {_comes_to(together)}.")
+    if result.not_done:
+        sentences.append(f"There is no result for {listing(result.not_done, 'or')}, so these figures leave that open.")
+    return sentences
+
+
+def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
+    sentences = findings(result, cases)
+    if (plan := result.base.plan) and (own := other_plan(plan)) and own.tests_needed != plan.tests_needed:
+        plans = f"{show(needed_cell(plan))} as assessed, and {show(needed_cell(own))} with independent fault sizes"
+        sentences.append(f"Further tests needed: {plans}. {WHY_TWO_PLANS}")
+    return [*sentences, f"{NOT_CHALLENGED} {method_sentence(result.method)}"]
+
+
+def needs_calibration(result: Stress) -> bool:
+    """Whether the goal is met, and would not be without the model's calibration."""
+    plan, plain = result.base.plan, result.uncalibrated and result.uncalibrated.plan
+    return bool(plan and plain and plan.tests_needed == 0 and plain.tests_needed != 0)
+
+
+def _verdict(result: Stress, cases: list[StressCase]) -> str:
+    base = result.base
+    if not (plan := base.plan):
+        worst = max(case.outcome.mean_pfd for case in [StressCase("", "", True, base), *cases])
+        return (
+            f"The mean PFD is {show(base.mean_pfd)} as assessed, and up to {show(worst)} in the {len(cases)} cases "
+            "tried. Give a goal to see whether it holds."
+        )
+    goal = f"The goal, a PFD of at most {show(plan.goal)} with {wanted(plan)} confidence,"
+    if plan.tests_needed != 0:
+        return f"{goal} is not met: {_comes_to(base)}."
+    met = "is met only with the calibration" if needs_calibration(result) else "is met as assessed"
+    if failing := [case for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]:
+        return f"{goal} {met}, but does not hold in {len(failing)} of the {len(cases)} cases tried."
+    return f"{goal} {met}, and holds in all {len(cases)} cases that have a result."
+
+
+def _comes_to(outcome: PlannedOutcome) -> str:
+    if not (plan := outcome.plan):
+        return f"the mean PFD is {show(outcome.mean_pfd)}"
+    now = f"the confidence is {show(Confidence(plan.confidence_now))}"
+    if plan.tests_needed is None:
+        return f"{now}, and no number of tests is enough"
+    return f"{now}, and {f'{plan.tests_needed:,}' if plan.tests_needed else 'no'} further tests are needed"
+
+
+def _cases_table(result: Stress, cases: list[StressCase]) -> Table:
+    outcomes = [("As assessed", result.base), *((case.label, case.outcome) for case in cases)]
+    drawn = any(outcome.residual_defects.mc_error for _, outcome in outcomes)
+    rows: list[list[Cell]] = []
+    for label, outcome in outcomes:
+        row: list[Cell] = [label, outcome.residual_defects.mean, outcome.mean_pfd]
+        row += [Confidence(outcome.plan.confidence_now), needed_cell(outcome.plan)] if outcome.plan else []
+        rows.append(row + [outcome.residual_defects.mc_error or None] * drawn)
+    columns = ["Case", "Residual defects", "Mean PFD", *["Confidence now", "Tests needed"] * bool(result.base.plan)]
+    note = "Each case changes the project as assessed in that one way. The effects do not add up."
+    return Table("The cases, the worst first", columns + ["MC error of the defects"] * drawn, rows, note)
+
+
+def _left_out_table(result: Stress) -> Table:
+    rows = [[name, f"Does not apply: {reason}."] for name, reason in result.not_applicable.items()]
+    return Table("Not tried", ["Case", "Why"], rows + [[name, why] for name, why in result.not_done.items()])
+
+
+def _yardstick_table(result: Stress) -> Table:
+    rows: list[list[Cell]] = [
+        [_YARDSTICKS[name][0], n, _YARDSTICKS[name][1]] for name, n in (result.yardsticks or {}).items()
+    ]
+    note = "Totals of tests, not further ones. They need no fault size, and so show how much the plan owes to it."
+    if (tests := result.assessment.tests) and tests.failures:
+        note += " Each is a fresh run without a failure: the tests so far had one, and do not count towards them."
+    return Table("Yardsticks", ["Yardstick", "Clean tests", "What they do"], rows, note)
+
+
+def _reasons_table(result: Stress) -> Table:
+    rows = [
+        [name, show_assumed(ASSUMPTIONS[name].published), show_assumed(own.value), own.reason]
+        for name, own in result.challenges.items()
+    ]
+    return Table("The challenges", ["Assumption", "Published", "Challenge", "Reason"], rows, detail=True)

@@ -1,9 +1,0 @@
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-
-
-def command(as_json: options.Json = False) -> None:
-    """List the shipped models and examples."""
-    from bbn_sr.api.models import models
-
-    finish(models(), as_json)

@@ -1,0 +1,1 @@
+"""What every part needs: errors, limits, values as people type them, and results."""

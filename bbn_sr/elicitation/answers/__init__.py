@@ -1,0 +1,1 @@
+"""A panel's questions, answers and weights: their readers, and the questionnaire."""

@@ -1,0 +1,255 @@
+"""The questionnaire, blank or with an expert's last answers. Filled in, it is an answers file."""
+
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.core.limits import ANSWERS, FORMAT
+from bbn_sr.core.values import fold
+from bbn_sr.elicitation.answers.columns import column_of
+from bbn_sr.elicitation.answers.panel import LEVELS, Topic
+from bbn_sr.elicitation.answers.questions import asked, takes_percentiles, wording
+from bbn_sr.engine.model.network import Network, Question, StateNode
+from bbn_sr.files.reading.yaml_io import dump_yaml
+from bbn_sr.files.writing.spreadsheets import csv_bytes, put, workbook_bytes
+
+_WIDTHS = {"expert": 12, "question": 44, "wording": 70, "give": 14, "estimate": 10, "round": 7, "note": 28, "format": 7}
+_WIDTHS |= {"support": 11, "notice": 40}
+_GUIDE_WIDTH = 75
+_INSTRUCTIONS = (
+    "Give your name as the expert, or leave it blank everywhere and name the file after yourself.",
+    "Answer what you can judge, and leave the rest blank. Do not change the question ids.",
+    "Where p05, p50 and p95 are asked, give three numbers: you would be surprised (1 in 20) by a value below p05, and "
+    "as surprised by one above p95. A value is as likely to be below p50 as above it.",
+    "Where an estimate is asked, give one number. The probabilities of one thing's states, under the same "
+    "supposition, should sum to 1.",
+    "Write a probability as 0.85 or 85%, never as 85.",
+    "In a later round, give the same name, and the round's number. Your latest answer stands.",
+)
+
+
+@dataclass(frozen=True)
+class FormRow:
+    """One question on a form. With no `levels` it asks for an estimate. `values` are filled in beforehand.
+
+    A question that is not `in_model` carries its support on the form, so that the returned form can be read alone.
+    """
+
+    question: str
+    wording: str
+    support: str
+    levels: tuple[float, ...] = LEVELS
+    in_model: bool = True
+    log: bool = False
+    values: tuple[float, ...] = ()
+
+    @property
+    def columns(self) -> list[str]:
+        return [*map(column_of, self.levels)] or ["estimate"]
+
+
+@dataclass(frozen=True)
+class Addressee:
+    """The expert and the round that a form is for, and the notice that the earlier answers carried."""
+
+    expert: str
+    round: int
+    notice: str = ""
+
+
+def form_row(network: Network | None, question: str, topic: Topic | None = None) -> FormRow:
+    """The row for a question of the model, or for the free-standing one that `topic` describes."""
+    if network and (topic is None or topic.in_model):
+        own = network.questions[question]
+        levels = LEVELS if takes_percentiles(own) or (topic and topic.true_value is not None) else ()
+        return FormRow(question, wording(network, own), own.support, levels, log=bool(topic and topic.log))
+    assert topic
+    return FormRow(question, topic.wording, topic.support, in_model=False, log=topic.log)
+
+
+def answers_form(network: Network, suffix: str, phases: str | Iterable[str] | None = None) -> bytes:
+    """A .csv, .xlsx or .yaml questionnaire. `phases` are the ids or titles of groups or nodes; none means all."""
+    questions = questions_in(network, [phases] if isinstance(phases, str) else list(phases or ()))
+    return form_bytes(network, [form_row(network, question.id) for question in questions], suffix)
+
+
+def form_bytes(network: Network, rows: Sequence[FormRow], suffix: str) -> bytes:
+    """A questionnaire with these rows."""
+    if len(rows) > ANSWERS:
+        raise InputError(f"There are {len(rows):,} questions, over the limit of {ANSWERS:,} answers. Choose phases.")
+    if suffix.lower() == ".csv":
+        columns = _columns(rows)
+        return csv_bytes([columns, *([*map(_cells(row).get, columns)] for row in rows)])
+    if suffix.lower() == ".xlsx":
+        return form_workbook(network, rows)
+    if suffix.lower() in (".yaml", ".yml"):
+        return _yaml(network, rows).encode("utf-8", "replace")
+    raise InputError(f"A questionnaire's name must end in .xlsx, .csv or .yaml, not {quote(suffix)}.")
+
+
+def questions_in(network: Network, phases: Sequence[str]) -> list[Question]:
+    """The questions of these parts of a network, or of all. There is at least one."""
+    if not (questions := _chosen(network, phases)):
+        raise InputError(f"There is no question for experts in {'those parts of ' * bool(phases)}{network.name}.")
+    return questions
+
+
+def _chosen(network: Network, phases: Sequence[str]) -> list[Question]:
+    questions = asked(network)
+    if not phases:
+        return questions
+    ids = [*network.groups, *dict.fromkeys(question.node for question in questions)]
+    outermost = [name for name in ids if "." not in name]
+    known = {fold(network.full_title(name)): name for name in ids} | {fold(name): name for name in ids}
+    problems, wanted = Problems(), set()
+    for phase in phases:
+        if fold(phase) in known:
+            wanted.add(known[fold(phase)])
+        else:
+            hint = f"Use {listing(outermost)}.{suggest(phase, ids)}"
+            problems.add("phase", f"{quote(phase)} is not a part of {network.name}. {hint}", "phase")
+    problems.check()
+    return [question for question in questions if wanted & {question.node, *network.groups_of(question.node)}]
+
+
+def _columns(rows: Sequence[FormRow], to: Addressee | None = None) -> list[str]:
+    levels = sorted({level for row in rows for level in row.levels}) or LEVELS
+    used = {"support": not all(row.in_model for row in rows), "scale": any(row.log for row in rows)}
+    extra = [name for name, is_used in (used | {"notice": bool(to and to.notice)}).items() if is_used]
+    return [
+        "expert",
+        "question",
+        "wording",
+        "give",
+        *map(column_of, levels),
+        "estimate",
+        "round",
+        "note",
+        *extra,
+        "format",
+    ]
+
+
+def _cells(row: FormRow) -> dict[str, object]:
+    cells = {"question": row.question, "wording": row.wording, "give": ", ".join(row.columns), "format": FORMAT}
+    return cells | _facts(row) | dict(zip(row.columns, row.values, strict=False))
+
+
+def _facts(row: FormRow) -> dict[str, str]:
+    return ({} if row.in_model else {"support": row.support}) | ({"scale": "log"} if row.log else {})
+
+
+def _instructions(rows: Sequence[FormRow], to: Addressee | None = None) -> list[str]:
+    lines = list(_INSTRUCTIONS)
+    if other := sorted({level for row in rows for level in row.levels} - {*LEVELS}):
+        low = other[0]
+        lines[2] = (
+            f"Give the percentiles that the column give names. There is a chance of {100 * low:g} in 100 of a value "
+            f"below {column_of(low)}, and so on. A value is as likely to be below p50 as above it."
+        )
+    if to:
+        lines[0] = "Your last answers are filled in. Change those that you now judge otherwise, and leave the rest."
+        lines[-1] = "Leave your name and the round as they are. If you empty a row, your earlier answer still stands."
+    return lines
+
+
+def _meanings(network: Network | None, rows: Sequence[FormRow]) -> list[tuple[str, list[str]]]:
+    """Each scale's meanings, after a few of the titles of the nodes that use it."""
+    if network is None:
+        return []
+    names = dict.fromkeys(network.questions[row.question].node for row in rows if row.in_model)
+    own = [network.nodes[name] for name in names]
+    scales: dict[tuple[str, ...], dict[str, None]] = {}
+    for node in [*own, *(network.nodes[parent] for child in own for parent in child.parents)]:
+        if isinstance(node, StateNode) and node.meanings:
+            lines = tuple(f"{state}: {meaning}" for state, meaning in node.meanings.items())
+            scales.setdefault(lines, {})[node.title or node.id] = None
+    return [
+        (f"The states of {listing(map(quote, titles), 'and', most=2)}", [*lines]) for lines, titles in scales.items()
+    ]
+
+
+def _title(network: Network | None) -> str:
+    return f"Questionnaire: {network.title or network.name}" if network else "Questionnaire"
+
+
+def _yaml(network: Network, rows: Sequence[FormRow]) -> str:
+    meanings = [line for title, lines in _meanings(network, rows) for line in ("", title, *lines)]
+    lines = [dump_yaml({}, "\n".join([_title(network), "", *_INSTRUCTIONS, *meanings])) + "expert:\nround: 1\nanswers:"]
+    for row in rows:
+        lines += [
+            "  # " + "".join(char if char.isprintable() else " " for char in row.wording),
+            f"  - question: {json.dumps(row.question, ensure_ascii=not row.question.isprintable())}",
+            *(f"    {name}: {value}" for name, value in _facts(row).items()),
+            *(f"    {name}:" for name in row.columns),
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def form_workbook(network: Network | None, rows: Sequence[FormRow], to: Addressee | None = None) -> bytes:
+    """The questionnaire as a workbook, with a sheet of instructions."""
+    from openpyxl import Workbook
+    from openpyxl.utils import get_column_letter as letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    from bbn_sr.files.writing import sheet_style as look
+
+    book = Workbook()
+    sheet = book.active
+    sheet.title = "Answers"
+    at = {name: index for index, name in enumerate(_columns(rows, to), start=1)}
+    look.set_up(sheet, [_WIDTHS.get(name, 9) for name in at], header_row=1)
+    look.header(sheet, 1, [*at])
+    rules = {
+        "probability": DataValidation(
+            "decimal", formula1="0", formula2="1", operator="between", error="Write a probability as 0.85 or 85%."
+        ),
+        "positive": DataValidation("decimal", formula1="0", operator="greaterThanOrEqual", error="Use 0 or more."),
+    }
+    for number, row in enumerate(rows, start=2):
+        cells = _cells(row)
+        if to:
+            cells |= {"expert": to.expert, "round": to.round, "notice": to.notice if number == 2 else ""}
+        texts = {name: value for name, value in cells.items() if value != ""}
+        for name, value in texts.items():
+            put(sheet, number, at[name], value).alignment = look.WRAPPED
+        sheet.row_dimensions[number].height = max(
+            _height(str(v), _WIDTHS[n]) for n, v in texts.items() if n in _WIDTHS and isinstance(v, str)
+        )
+        sheet.cell(number, 1).number_format = "@"  # or a spreadsheet turns the expert 01 into 1
+        for name in row.columns:
+            cell = sheet.cell(number, at[name])
+            cell.fill, cell.border = look.ATTENTION, look.BOXED
+    for support, group in groupby(enumerate(rows, start=2), key=lambda pair: pair[1].support):
+        if support in rules:
+            numbers = [number for number, _ in group]
+            rules[support].add(f"E{numbers[0]}:{letter(at['estimate'])}{numbers[-1]}")
+    for rule in (rule for rule in rules.values() if rule.sqref):
+        rule.allow_blank = rule.showErrorMessage = True
+        sheet.add_data_validation(rule)
+    sheet.auto_filter.ref = f"A1:{letter(len(at))}{len(rows) + 1}"
+
+    guide = book.create_sheet("How to answer")
+    look.set_up(guide, [_GUIDE_WIDTH])
+    paragraphs = [
+        (_title(network), look.TITLE),
+        (network.description.strip() if network else "", look.TEXT),
+        ("How to answer", look.HEADING),
+    ]
+    paragraphs += [
+        (line, look.TEXT) for line in ("Fill in the shaded cells of the sheet Answers.", *_instructions(rows, to))
+    ]
+    for title, lines in _meanings(network, rows):
+        paragraphs += [(title, look.HEADING), *((line, look.TEXT) for line in lines)]
+    for number, (text, font) in enumerate((pair for pair in paragraphs if pair[0]), start=1):
+        look.paragraph(guide, number, text, 1, font)
+        guide.row_dimensions[number].height = _height(text, _GUIDE_WIDTH, font.size)
+    return workbook_bytes(book)
+
+
+def _height(text: str, width: float, size: float = 11) -> float:
+    """In points. Not every spreadsheet program fits a row to its wrapped text on opening."""
+    return min(409, 4 + 1.35 * size * math.ceil(1.1 * len(text) * size / 11 / width))

@@ -1,0 +1,101 @@
+"""`template answers`: which questions go on the form."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from numbers import Integral
+from pathlib import Path
+
+from bbn_sr.core.errors import Problems, quote
+from bbn_sr.elicitation.answers.form import form_bytes, form_row, questions_in
+from bbn_sr.elicitation.answers.panel import Topic
+from bbn_sr.elicitation.answers.questions import row_of
+from bbn_sr.elicitation.answers.questions_reader import read_question_list
+from bbn_sr.elicitation.answers.ranking import rank_questions, top_questions
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.files.form import Form, Share
+from bbn_sr.files.provenance import network_provenance, provenance
+from bbn_sr.files.reading.files import FileLike, TableLike, read_input
+from bbn_sr.networks.loading import load_model
+from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The arguments of `template` that choose a questionnaire's questions."""
+
+    phases: Sequence[str] = ()
+    top: int | None = None
+    evidence: EvidenceLike | None = None
+    listed: TableLike | None = None
+    tables: Sequence[FileLike] = ()
+    settings: Settings = field(default_factory=lambda: Settings(engine="numpy"))
+
+    def check(self, kind: str) -> None:
+        problems, top = Problems(), self.top
+        for name, value in {
+            "top": top,
+            "for": self.evidence,
+            "questions": self.listed,
+            "tables": self.tables or None,
+        }.items():
+            if value is not None and kind != "answers":
+                problems.add(name, f"Only a form for answers takes --{name}.", name)
+            elif value is not None and top is None and name in ("for", "tables"):
+                problems.add(name, f"--{name} serves to rank the questions. Say how many to ask, with --top.", name)
+        if top is not None and (not isinstance(top, Integral) or isinstance(top, bool) or top < 1):
+            problems.add("top", f"{quote(top)} must be a whole number, 1 or more.", "top")
+        problems.check()
+
+
+def questionnaire(
+    output: str | os.PathLike[str],
+    model: FileLike | None,
+    choice: Choice,
+    check_place: Callable[[Iterable[Path]], object] = list,
+) -> tuple[Form, bytes]:
+    """The result, and the bytes of the form. `check_place` is given the files that were read, before the slow work."""
+    project = None if choice.evidence is None else load_project(choice.evidence, model, choice.tables)
+    loaded = project.model if project else load_model(model, choice.tables, complete=choice.top is not None)
+    network, files = loaded.network, list(project.files if project else loaded.files)
+    own, warnings = dict[str, Topic](), list[str]()
+    if choice.listed is not None:
+        files.append(read_input(choice.listed))
+        own, warnings = read_question_list(files[-1], network)
+    check_place(file.path for file in files if file.path)
+    chosen = questions_in(network, choice.phases) if choice.top or choice.phases or not own else []
+    words = ["template", "answers", output]
+    options: dict[str, object] = {"model": model, "phase": list(choice.phases), "questions": choice.listed}
+    ranking = None
+    if choice.top is None:
+        record = provenance(words, options, files)
+    else:
+        ranking = rank_questions(network, project.project if project else None, choice.settings)
+        chosen = top_questions(ranking, chosen, choice.top)
+        evidence = "EVIDENCE" if isinstance(choice.evidence, Mapping) else choice.evidence
+        options |= {"top": choice.top, "for": evidence, "tables": list(choice.tables), **vars(choice.settings)}
+        record = network_provenance(words, options, files, choice.settings, ranking.method, ranking.draws)
+        warnings += ranking.warnings
+        if (idle := min(choice.top, len(chosen)) - sum(ranking.shares[q.id] > 0 for q in chosen)) > 0:
+            warnings.append(f"{idle:,} of the questions chosen have no share at all. A smaller --top covers as much.")
+    # The model's order keeps related questions together, and says nothing of their shares.
+    listed = [network.questions[name] for name, topic in own.items() if topic.in_tables]
+    wanted = {row_of(question) for question in (*chosen, *listed)}
+    names = [name for name, question in network.questions.items() if row_of(question) in wanted]
+    rows = [form_row(network, name, own.get(name)) for name in dict.fromkeys([*names, *own])]
+    on_form = {row.question for row in rows}
+    shares = tuple(Share(*pair) for pair in ranking.shares.items() if pair[0] in on_form) if ranking else None
+    form = Form(
+        kind="answers",
+        output=os.fspath(output),
+        model=network.name,
+        questions=shares,
+        covered=min(math.fsum(item.share for item in shares), 1.0) if shares else None,
+        ranked_for=ranking.basis if ranking else None,
+        listed=tuple(own) or None,
+        next_command="fit",
+        warnings=tuple(warnings),
+        provenance=record,
+    )
+    return form, form_bytes(network, rows, Path(output).suffix)

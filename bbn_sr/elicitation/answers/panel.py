@@ -1,0 +1,125 @@
+"""Experts' answers, and what is known about the questions that they answer."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+
+from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.core.values import fold
+
+LEVELS = (0.05, 0.5, 0.95)
+
+
+@lru_cache(maxsize=64)
+def middle_of(levels: tuple[float, ...]) -> int:
+    """The index of the level nearest to the median."""
+    return min(range(len(levels)), key=lambda index: abs(levels[index] - 0.5), default=0)
+
+
+def natural(name: str) -> tuple[list[str], str]:
+    """A key that sorts E2 before E10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())], name
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """One expert's answer to one question, in one round.
+
+    `values` are the percentiles at `levels`. With no levels, the one value is a point estimate.
+    """
+
+    expert: str
+    question: str
+    values: tuple[float, ...]
+    levels: tuple[float, ...] = LEVELS
+    round: int = 1
+    place: str = field(default="", compare=False)
+
+    @property
+    def centre(self) -> float:
+        """The median, or the estimate."""
+        return self.values[middle_of(self.levels)]
+
+    @property
+    def width(self) -> float:
+        """The distance between the outermost percentiles: 0 for an estimate."""
+        return self.values[-1] - self.values[0]
+
+
+@dataclass(frozen=True, slots=True)
+class Topic:
+    """What a question is about. A `log` question is pooled and scored in logarithms."""
+
+    support: str
+    in_model: bool = False
+    log: bool = False
+    true_value: float | None = None
+    wording: str = ""
+
+    @property
+    def in_tables(self) -> bool:
+        """Whether its fit belongs in a tables file, which calibration and free-standing questions do not."""
+        return self.in_model and self.true_value is None
+
+
+@dataclass(frozen=True)
+class ExpertNote:
+    """What an expert wrote beside an answer, or in place of one. It is for the facilitator alone."""
+
+    expert: str
+    question: str
+    round: int
+    text: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The answers of every round. `topics` has the questions in the order in which they are shown.
+
+    `notice` labels whatever is made from the answers. `warnings` are the reader's.
+    """
+
+    answers: tuple[Answer, ...]
+    topics: Mapping[str, Topic]
+    notice: str = ""
+    warnings: tuple[str, ...] = ()
+    notes: tuple["ExpertNote", ...] = ()
+
+    @cached_property
+    def experts(self) -> tuple[str, ...]:
+        return tuple(sorted({answer.expert for answer in self.answers}, key=natural))
+
+    @cached_property
+    def standing(self) -> Mapping[str, tuple[Answer, ...]]:
+        """Each expert's latest answer, by question. The order owes nothing to that of the rows."""
+        position = {expert: index for index, expert in enumerate(self.experts)}
+        latest: dict[str, dict[str, Answer]] = {question: {} for question in self.topics}
+        for answer in sorted(self.answers, key=lambda answer: (answer.round, position[answer.expert])):
+            latest[answer.question][answer.expert] = answer
+        return {
+            question: tuple(given[expert] for expert in sorted(given, key=position.__getitem__))
+            for question, given in latest.items()
+            if given
+        }
+
+    def named(self, names: Iterable[str], place: str) -> list[str]:
+        """Experts' names as the answers spell them."""
+        known = {fold(expert): expert for expert in self.experts} | {expert: expert for expert in self.experts}
+        problems, found = Problems(), []
+        for name in names:
+            if expert := known.get(name) or known.get(fold(name)):
+                found.append(expert)
+            else:
+                hint = f"The experts are {listing(self.experts, 'and')}.{suggest(name, self.experts)}"
+                problems.add(place, f"{quote(name)} gave no answers. {hint}", place)
+        problems.check()
+        return found
+
+    def without(self, experts: Iterable[str]) -> "Panel":
+        """The panel as if these experts had never answered."""
+        if not (excluded := set(self.named(experts, "exclude"))):
+            return self
+        if len(excluded) == len(self.experts):
+            raise InputError("That leaves no expert. Keep at least one.", "exclude", "exclude")
+        return replace(self, answers=tuple(answer for answer in self.answers if answer.expert not in excluded))

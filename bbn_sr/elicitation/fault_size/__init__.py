@@ -1,0 +1,1 @@
+"""`fault-size`: a fault size from operating experience."""

@@ -1,0 +1,140 @@
+"""Fault size from operating experience."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from bbn_sr.core.errors import InputError, Problems, quote
+from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
+from bbn_sr.core.values import parse_number
+from bbn_sr.elicitation.fault_size.estimate import (
+    MEDIAN_LIMITS,
+    SIGMA_LIMITS,
+    DefectCounts,
+    FaultSize,
+    estimate_fault_size,
+)
+from bbn_sr.elicitation.fault_size.population import Hyperpriors
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.files.provenance import network_provenance
+from bbn_sr.files.reading.files import FileLike, TableLike, read_input
+from bbn_sr.files.writing.targets import output_path, write_output
+from bbn_sr.networks.loading import several
+from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.outcome import check_reliable, infer_project
+from bbn_sr.project.pfd.failure_models import residual_node
+from bbn_sr.project.remarks import project_warnings
+
+Range = tuple[float, float]
+
+
+def fault_size(
+    experience: TableLike,
+    *,
+    output: str | os.PathLike[str] | None = None,
+    median: Range | None = None,
+    sigma: Range | None = None,
+    typical: TableLike = "typical",
+    model: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    engine: str = ENGINES[0],
+    method: str = AUTO,
+) -> FaultSize:
+    """Estimate the probability that one residual defect fails a demand, from the experience of other systems.
+
+    `experience` is a table with the columns system, demands and failures. `output` names a tables file to write, which
+    `assess(..., tables=...)` takes. `median` and `sigma` are the (low, high) ranges of the hyperpriors: by default
+    (1e-8, 1e-2) and (0.1, 3). With few failures they decide the result; the result's `sensitivity` shows by how much.
+
+    `typical` is the evidence whose residual defects stand for those of the systems. The other arguments are for its
+    assessment, as in `assess`.
+
+    >>> fault_size("synthetic-experience", output="own-size.yaml").output
+    'own-size.yaml'
+    """
+    settings, tables = Settings(draws, seed, engine, method), several(tables)
+    problems = Problems()
+    with problems.at("median", "median"):
+        median = _range(median, Hyperpriors.median, MEDIAN_LIMITS)
+    with problems.at("sigma", "sigma"):
+        sigma = _range(sigma, Hyperpriors.sigma, SIGMA_LIMITS)
+    with problems.at():
+        file = read_input(experience, "evidence")
+        records = read_experience(file)
+    problems.check()
+    assert median and sigma
+    loaded = load_project(typical, model, tables)
+    files = [file, *loaded.files]
+    inputs = [item.path for item in files if item.path]
+    target = None if output is None else output_path(output, (".yaml", ".yml"), inputs)
+
+    project = loaded.project
+    entry_id, residual = project.output("fault_size"), residual_node(project)
+    posterior = infer_project(project, settings, wanted=[])
+    check_reliable(posterior.effective_draws, project.file)
+    worth = math.inf if posterior.method == EXACT else posterior.effective_draws
+    defects = DefectCounts(*posterior.sample.frequencies(residual), worth)
+    result = estimate_fault_size(records, Hyperpriors(median, sigma), defects)
+
+    words = ["fault-size", experience, "--median", *median, "--sigma", *sigma]
+    options = {"typical": typical, "model": model, "tables": tables, **vars(settings)}
+    # The fault size that this result replaces has no part in it, and nor has its notice.
+    replaced = project.network.entries[entry_id].notice if entry_id in project.network.entries else ""
+    inherited = [text for text in project_warnings(project, posterior.warnings) if text != replaced]
+    result = replace(
+        result,
+        output=None if output is None else os.fspath(output),
+        warnings=(*result.warnings, *inherited),
+        provenance=network_provenance(words, options, files, settings, posterior.method, posterior.draws),
+    )
+    if target is not None:
+        write_output(target, dump_tables_file(_tables_file(result, entry_id, file.name)), inputs)
+    return result
+
+
+def _range(given: object, default: Range, limits: Range) -> Range:
+    if given is None:
+        return default
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError(f"Give a low and a high value, such as {default}, not {quote(given)}.")
+    low, high = map(parse_number, given)
+    if not limits[0] <= low < high <= limits[1]:
+        hint = " Give the median itself, not its logarithm." if low < 0 and limits == MEDIAN_LIMITS else ""
+        raise InputError(
+            f"{low:g} to {high:g} is no range within {limits[0]:g} to {limits[1]:g}. Give the low value first.{hint}"
+        )
+    return low, high
+
+
+def _tables_file(result: FaultSize, entry_id: str, name: str) -> TablesFile:
+    (least, most), (narrowest, widest) = result.hyperpriors.median, result.hyperpriors.sigma
+    data = result.to_dict()
+    about = {
+        "hyperpriors": {
+            "median": [least, most],
+            "mu": {"uniform": {"low": math.log(least), "high": math.log(most)}},
+            "sigma": {"uniform": {"low": narrowest, "high": widest}},
+        },
+        **{key: data[key] for key in ("population", "fault_size", "typical_defects", "overstatement", "provenance")},
+    }
+    return TablesFile(
+        entries={entry_id: Entry(result.distribution, notice=_notice(result))},
+        title="Fault size from operating experience",
+        source=(
+            f"A hierarchical lognormal analysis of {name}, divided by the typical software's residual defects. "
+            f"{result.round_trip}"
+        ),
+        notice=_notice(result),
+        about=about,
+    )
+
+
+def _notice(result: FaultSize) -> str:
+    """Whoever assesses a project with the file must hear the same warnings as whoever made it."""
+    return " ".join(["About the fault size:", *result.warnings]) if result.warnings else ""

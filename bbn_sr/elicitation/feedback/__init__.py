@@ -1,0 +1,1 @@
+"""`fit --feedback`: what each expert is told after a round."""

@@ -1,0 +1,1 @@
+"""`fit`: from the experts' answers to tables."""

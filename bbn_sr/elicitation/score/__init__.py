@@ -1,0 +1,1 @@
+"""`score`: experts scored on calibration questions."""

@@ -1,0 +1,1 @@
+"""`sensitivity`: how far a result rests on each expert."""

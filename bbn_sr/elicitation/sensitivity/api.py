@@ -1,0 +1,76 @@
+"""`sensitivity`: outlier studies, and leaving out each expert."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from numbers import Integral
+
+from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.elicitation.answers.reader import Sources, answer_files, read_answers
+from bbn_sr.elicitation.answers.weights_reader import WeightsLike, read_weights, weights_option
+from bbn_sr.elicitation.fit.fitting import Method
+from bbn_sr.elicitation.sensitivity.study import Sensitivity, study_sensitivity
+from bbn_sr.elicitation.update.reader import load_reference
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.files.provenance import network_provenance
+from bbn_sr.files.reading.files import FileLike, TableLike
+from bbn_sr.networks.loading import several
+from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+
+
+def sensitivity(
+    answers: Sources,
+    evidence: EvidenceLike,
+    *,
+    reference: TableLike | None = None,
+    drop: int = 2,
+    family: str = "best",
+    expert_shape: str = "normal",
+    weights: WeightsLike = "equal",
+    model: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    engine: str = "numpy",
+    method: str = AUTO,
+) -> Sensitivity:
+    """Show how far a project's residual defects and PFD rest on outlying answers, and on each expert.
+
+    The `answers` are fitted as `fit` does, with `family`, `expert_shape` and `weights`, and then updated with the
+    `reference` data, if any. The `studies` do that again without the `drop` answers to each question that are furthest
+    from the average (Lee et al. 2018, IV), for each group of questions alone and for all together. The `experts` do it
+    without each expert in turn. `tables` supply the questions that nobody answered. The other arguments are those of
+    `assess`, and any `draws` are shared among all the cases.
+
+    >>> import pandas as pd
+    >>> answers = pd.DataFrame({"expert": ["A", "B", "C", "D"], "estimate": [0.7, 0.75, 0.8, 0.3]})
+    >>> sensitivity(answers.assign(question="design.detection_current/Medium/Low"), "typical").most_influential
+    'D'
+    """
+    settings, tables, fitting = Settings(draws, seed, engine, method), several(tables), Method(family, expert_shape)
+    if not isinstance(drop, Integral) or isinstance(drop, bool) or drop < 1:
+        raise InputError(f"{quote(drop)} must be a whole number, 1 or more.", "drop", "drop")
+    loaded = load_project(evidence, model, tables, complete=False)  # the answers may supply what is missing
+    project, files = loaded.project, answer_files(answers)
+    panel = read_answers(files, project.network)
+    weighting, weight_files = read_weights(weights, panel)
+    data = None if reference is None else load_reference(reference, project.network)
+    result = study_sensitivity(
+        project, panel, fitting, weighting, data.reference if data else None, int(drop), settings
+    )
+    words = ["sensitivity", *several(answers), "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
+    options = {
+        "reference": reference,
+        "drop": drop,
+        "family": None if fitting.family == "best" else fitting.family,
+        "expert_shape": None if fitting.expert_shape == "normal" else fitting.expert_shape,
+        "weights": weights_option(weighting, weight_files),
+        "model": model,
+        "tables": tables,
+        **vars(settings),
+    }
+    inputs = [*files, *weight_files, *(data.files if data else ()), *loaded.files]
+    record = network_provenance(words, options, inputs, settings, result.method, result.draws_made)
+    # An answered question takes its fit, whatever a tables file gave.
+    replaced = {question: file for question, file in record.tables_replaced.items() if question not in panel.standing}
+    return replace(result, provenance=replace(record, tables_replaced=replaced))

@@ -1,0 +1,162 @@
+"""The sensitivity studies, as a facilitator reads them: whether one expert drives the result."""
+
+from bbn_sr.core.errors import listing
+from bbn_sr.core.limits import EXACT
+from bbn_sr.elicitation.sensitivity.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of
+from bbn_sr.elicitation.sensitivity.study import Refit, Sensitivity
+from bbn_sr.project.remarks import assumptions_of
+from bbn_sr.project.views.changes_chart import changes_chart
+from bbn_sr.project.views.outcomes import (
+    TITLES,
+    change_cell,
+    change_text,
+    full_table,
+    headlines,
+    in_words,
+    outcome_cells,
+    outcome_columns,
+    precision,
+)
+from bbn_sr.project.views.tables import evidence_table
+from bbn_sr.report.document import Cell, Document, Headline, Percent, Table
+
+_STANDS_OUT = 2  # times the influence of the next expert
+
+
+def describe(result: Sensitivity) -> Document:
+    output = result.ranked_by
+    studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
+    experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
+    without = {f"Without {name}": case for name, case in experts.items()}
+    tables = [_studies(result, studies), _experts(result, experts), _in_full(result, studies | without)]
+    tables += [_phases(result, title, case) for title, case in studies.items()]
+    figures = headlines(result.base, "with every answer")
+    if name := result.most_influential:
+        note = f"{TITLES[output]} {change_text(experts[name].outputs[output])} without this expert"
+        figures.append(Headline("Most influential", name, note))
+    return Document(
+        title=f"Sensitivity of {result.project} to the experts",
+        conclusion=list(filter(None, _conclusion(result, experts))),
+        tables=[table for table in tables if table.rows],
+        charts=[
+            *changes_chart(
+                "experts",
+                "Each expert's influence",
+                "The change when one expert is left out, the greatest first.",
+                output,
+                [(label, case.outputs[output]) for label, case in without.items()],
+            ),
+            *changes_chart(
+                "outliers",
+                "The outlier studies",
+                "The change when the outlying answers to a group of questions are dropped.",
+                output,
+                [(label, case.outputs[output]) for label, case in studies.items()],
+            ),
+        ],
+        inputs=[_method(result), evidence_table(result)],
+        assumptions=(
+            "An outlier is an answer far from the others. That does not make it wrong.",
+            "Questions that nobody answered keep the model's tables in every case.",
+            *assumptions_of(result.subject.network, result.subject.evidence.values),
+        ),
+        headlines=figures,
+    )
+
+
+def _title(result: Sensitivity, study: str) -> str:
+    if study in (ALL, ATTRIBUTES):
+        return "All together" if study == ALL else "Attributes"
+    network = result.subject.network
+    titles = {node.title for node in network.nodes.values() if group_of(network, node.id) == study}
+    return (titles.pop() if len(titles) == 1 else "") or study
+
+
+def _conclusion(result: Sensitivity, experts: dict[str, Refit]) -> list[str]:
+    updated = ", updated with the reference data" * result.was_updated
+    sentences = [f"With every answer{updated}, the means are: {in_words(result.base)}."]
+    if name := result.most_influential:
+        first, second, *_ = [*(abs(case.outputs[result.ranked_by].change or 0) for case in experts.values()), 0]
+        verdict = "No other expert has half that influence." * (first > _STANDS_OUT * second and len(experts) > 2)
+        sentences.append(
+            f"{name} has the most influence. Without that expert: {in_words(experts[name])}. {verdict}".strip()
+        )
+    elif experts:
+        sentences.append("Leaving out any one expert is not seen to change that.")
+    if ALL in result.not_done:
+        sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
+    else:
+        sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
+    cases = [*result.studies.values(), *experts.values()]
+    return [*sentences, precision(cases, result.method, result.exact, result.draws_made)]
+
+
+def _what_was_dropped(result: Sensitivity) -> str:
+    fewest, most = result.dropped.fewest, result.dropped.most
+    if fewest == most:
+        return f"the most outlying {'answer' if most == 1 else f'{most} answers'} to each question"
+    count = result.studies[ALL].left_out
+    return f"{count:,} outlying answer{'s' * (count > 1)}, from {fewest} to {most} for each question"
+
+
+def _cells(case: Refit) -> list[Cell]:
+    cells = outcome_cells(case)
+    return [*cells[:2], case.residual_defects.sd, *cells[2:]]
+
+
+def _columns(result: Sensitivity) -> list[str]:
+    columns = outcome_columns(result.base)
+    return [*columns[:2], "SD", *columns[2:]]
+
+
+def _studies(result: Sensitivity, studies: dict[str, Refit]) -> Table:
+    rows: list[list[Cell]] = [
+        [title, case.left_out, *_cells(case)] for title, case in {"None": result.base, **studies}.items()
+    ]
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in result.not_done.items():
+        rows.append([_title(result, name), None, "Not done", *[None] * (len(_columns(result)) - 1)])
+        by_reason.setdefault(reason, []).append(_title(result, name))
+    note = (
+        f"Each question loses up to {result.dropped.most} of its answers, those furthest from the average, and keeps "
+        f"at least {LEAST_KEPT}. " * bool(studies)
+    ) + "SD is that of the residual defects."
+    for reason, titles in by_reason.items():
+        which = "" if len(titles) == len(rows) - 1 else f" ({listing(titles, 'and')})"
+        note += f" Not done{which}: {reason}"
+    return Table("Outlier studies", ["Outliers dropped from", "Answers", *_columns(result)], rows, note)
+
+
+def _experts(result: Sensitivity, experts: dict[str, Refit]) -> Table:
+    rows = [[name, case.left_out, result.outliers[name], *_cells(case)] for name, case in experts.items()]
+    note = "The greatest influence first. Outliers: how many of the expert's answers the outlier studies drop."
+    return Table("Leaving out each expert", ["Without", "Answers", "Outliers", *_columns(result)], rows, note)
+
+
+def _in_full(result: Sensitivity, cases: dict[str, Refit]) -> Table:
+    title = "Changes in full" if result.method == EXACT else "Changes and their errors"
+    return full_table(title, ["Case"], [([label], case) for label, case in cases.items()], result.method)
+
+
+def _phases(result: Sensitivity, study: str, case: Refit) -> Table:
+    """One outlier study phase by phase, as Lee et al. (2018, IV) give it."""
+    network = result.subject.network
+    rows: list[list[Cell]] = [
+        [network.full_title(name), before.mean, before.sd, after.mean, after.sd, change_cell(after)]
+        for name, before in result.base.nodes.items()
+        if (after := case.nodes[name])
+    ]
+    columns = ["Node", "Mean", "SD", "Mean without", "SD without", "Change in mean"]
+    return Table(f"By phase: {study}", columns, rows, "With every answer, and without this study's outliers.", True)
+
+
+def _method(result: Sensitivity) -> Table:
+    method = result.fit_method
+    rows: list[list[Cell]] = [
+        ["Model", result.model],
+        ["Family", method.family],
+        ["Each expert's curve", method.expert_shape],
+        ["Updated with reference data", "yes" if result.was_updated else "no"],
+    ]
+    rows += [[f"Weight of {name}", Percent(weight)] for name, weight in (method.weights or {}).items()]
+    return Table("Method", ["Item", "Value"], rows)

@@ -1,0 +1,1 @@
+"""`update`: tables updated with data."""

@@ -1,1 +1,0 @@
-"""A factor that multiplies all the Poisson means of one case, and varies from case to case as a Gamma."""

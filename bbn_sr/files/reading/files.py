@@ -1,0 +1,187 @@
+"""Finding, reading and decoding input files."""
+
+import codecs
+import hashlib
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path, PurePath
+
+from bbn_sr.core.errors import InputError, listing, suggest
+from bbn_sr.core.limits import FILE_BYTES
+from bbn_sr.files.reading.frames import DataFrame, csv_of, frame_lines, is_frame
+from bbn_sr.files.reading.grids import Line
+from bbn_sr.files.reading.ledger import Ledger
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+# A wheel carries the library inside the package; a checkout has it beside the package.
+LIBRARY = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
+SHELVES = ("networks", "evidence", "elicitation")
+_DATA_SUFFIXES = (".yaml", ".csv")
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file's bytes, and the name by which messages call it. An upload has no `path`.
+
+    `companions` are the files that were uploaded with it. `ledger` records what the readers have used of it.
+    """
+
+    name: str
+    data: bytes
+    path: Path | None = None
+    companions: tuple["InputFile", ...] = ()
+    ledger: Ledger = field(default_factory=Ledger, init=False, compare=False, repr=False)
+
+    @property
+    def suffix(self) -> str:
+        return PurePath(self.name).suffix.lower()
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()
+
+    def text(self) -> str:
+        return decode(self.data, self.name)
+
+
+@dataclass(frozen=True)
+class FrameFile(InputFile):
+    """A data frame. The table reader takes its `lines`, whose numbers and dates were never text. `data` is its CSV."""
+
+    lines: Sequence[Line] = field(default=(), compare=False, repr=False)
+
+
+def frame_file(frame: DataFrame) -> FrameFile:
+    """The name comes from the content, so that messages and provenance tell several frames apart."""
+    data = csv_of(lines := frame_lines(frame))
+    return FrameFile(f"data-frame-{hashlib.sha256(data).hexdigest()[:8]}.csv", data, lines=lines)
+
+
+FileLike = str | os.PathLike[str] | InputFile
+TableLike = FileLike | DataFrame
+Finder = Callable[[str | os.PathLike[str], tuple[str, ...], InputFile | None], InputFile]
+_FINDER: ContextVar[Finder | None] = ContextVar("finder", default=None)
+
+
+def shipped(*shelves: str) -> dict[str, Path]:
+    """The library's files by stem."""
+    paths = (path for shelf in shelves or SHELVES for path in sorted((LIBRARY / shelf).glob("*")))
+    return {path.stem: path for path in paths if path.suffix in _DATA_SUFFIXES}
+
+
+def read_input(source: TableLike, *shelves: str, beside: InputFile | None = None) -> InputFile:
+    """Read a path, a shipped file's stem or a data frame. `shelves` says which shipped files a message should offer.
+
+    A name written inside the file `beside` is relative to that file. An upload may name only its companions and
+    shipped files.
+    """
+    if isinstance(source, InputFile):
+        return _within_limit(source)
+    if is_frame(source):
+        return _within_limit(frame_file(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Give the name of a file, not a value of type {type(source).__name__}.")
+    return _within_limit((_FINDER.get() or find_input)(source, shelves, beside))
+
+
+@contextmanager
+def finding_by(finder: Finder) -> Iterator[None]:
+    """Within this, `read_input` asks the finder for every file that is given by name."""
+    token = _FINDER.set(finder)
+    try:
+        yield
+    finally:
+        _FINDER.reset(token)
+
+
+def find_input(source: str | os.PathLike[str], shelves: tuple[str, ...], beside: InputFile | None) -> InputFile:
+    """The usual way to find a file: among the uploads, on the disk, or in the library."""
+    name = os.fspath(source)
+    for other in beside.companions if beside else ():
+        if beside and other.name == name.removeprefix("./"):
+            return _within_limit(InputFile(other.name, other.data, None, beside.companions))
+    folder = Path() if beside is None else beside.path.parent if beside.path else None
+    try:
+        if folder is not None and (folder / name).exists() and not (folder / name).is_dir():
+            return _read(folder / name)
+        library = shipped()
+        if beside is not None:  # elsewhere, a missing "typical.yaml" of the user's own must not turn into our example
+            library |= {path.name: path for path in library.values()}
+        if name.lower() in library:
+            return _read(library[name.lower()])
+        if folder is not None and name and (folder / name).is_dir():
+            raise InputError(f'"{name}" is a folder. Name a file.')
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f'"{name}" cannot be read: {getattr(error, "strerror", None) or error}.') from None
+    stems = list(shipped(*shelves))
+    offer = suggest(name, stems) or (f" The shipped ones are {listing(stems, 'and')}." if shelves else "")
+    raise InputError(f'There is no file "{name}", and no shipped file of that name.{offer}')
+
+
+def _read(path: Path) -> InputFile:
+    with path.open("rb") as stream:
+        data = stream.read(FILE_BYTES + 1)
+    full = path.resolve()
+    in_library = full.parent.parent == LIBRARY and full.parent.name in SHELVES
+    return _within_limit(InputFile(f"{full.parent.name}/{full.name}" if in_library else str(path), data, full))
+
+
+def _within_limit(file: InputFile) -> InputFile:
+    if len(file.data) > FILE_BYTES:
+        raise InputError(f"The file is over the limit of {FILE_BYTES // 10**6} MB.", file.name)
+    return file
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text from UTF-8, UTF-16, UTF-32, CP949 or Windows-1252, with every kind of line ending as a line feed."""
+    encoding = encoding_of(data)
+    try:
+        text = data.decode("utf-8", "bbn-sr-cp1252") if encoding == "mixed" else data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"Byte {error.start + 1} is not valid text. Save the file as UTF-8.", name) from None
+    if "\0" in text:
+        raise InputError("This is not a text file. Save it as UTF-8 text, CSV or XLSX.", name)
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(data: bytes) -> str:
+    """A codec's name, or "mixed" for UTF-8 with some Windows-1252 in it."""
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if data.startswith(codecs.BOM_UTF8):
+        return "utf-8"
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) > min(len(data), 2000) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    with suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8"
+    with suppress(UnicodeDecodeError):
+        # An accent before a Latin letter is valid CP949 too, but gives a syllable that everyday Korean does not use.
+        wide = [char for char in set(data.decode("cp949")) if not char.isascii()]
+        common = [char for char in wide if char.encode("cp949")[-1] >= 0xA1]
+        if len(common) >= 0.9 * len(wide) and any("\uac00" <= char <= "\ud7a3" for char in common):
+            return "cp949"
+    # Lines from a UTF-8 file may have been pasted together with some from a Windows one.
+    lossy = [char for char in data.decode("utf-8", "replace") if not char.isascii()]
+    return "mixed" if 2 * lossy.count("\ufffd") <= len(lossy) else "cp1252"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("bbn-sr-cp1252", _as_cp1252)

@@ -1,1 +1,0 @@
-"""A panel's answers and weights: their readers, the questionnaire, and the fitted tables."""

@@ -1,1 +1,0 @@
-"""Observed data: failures, operating experience, classified defects and reference figures."""

@@ -1,0 +1,1 @@
+"""`demands`: what tests alone can show."""

@@ -1,0 +1,246 @@
+"""`growth`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+from bbn_sr.core.errors import InputError, Problems, listing, located, quote, suggest
+from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.core.results import Provenance, Quantity
+from bbn_sr.core.values import fold, parse_count, parse_number
+from bbn_sr.files.provenance import provenance
+from bbn_sr.files.reading.files import FileLike, TableLike, read_input
+from bbn_sr.methods.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
+from bbn_sr.methods.growth.classical import Growth, fit_growth
+from bbn_sr.methods.growth.columns_reader import LARGEST
+from bbn_sr.methods.growth.data import FailureCounts
+from bbn_sr.methods.growth.priors import Prior, gaffney_estimates
+from bbn_sr.methods.growth.reader import MOST_FAILURES, FailureFile, read_failure_data
+from bbn_sr.project.outcome import check_reliable
+
+if TYPE_CHECKING:
+    from bbn_sr.project.evidence.reader import EvidenceLike
+
+_MOST_PRIOR = 100.0 * MOST_FAILURES
+# The least and greatest value of each number among the options.
+_RANGES = {
+    "end_time": (1 / LARGEST, LARGEST),
+    "target_rate": (1 / LARGEST, LARGEST),
+    "prior_mean": (1e-6, _MOST_PRIOR),
+    "prior_sd": (1e-6, _MOST_PRIOR),
+    "prior_lines": (1, 10**8),
+    "further_tests": (0, LARGEST),
+    "further_intervals": (1, MOST_FURTHER_INTERVALS),
+}
+_INTERVALS_OF_TIMES = 100  # so short that counting in them loses next to nothing
+_PRIOR_SOURCES = ("prior_mean", "prior_lines", "prior_evidence")
+
+
+def growth(
+    data: TableLike,
+    *,
+    sheet: str | None = None,
+    dates: str | None = None,
+    start: date | str | float | None = None,
+    end_time: float | None = None,
+    target_rate: float | None = None,
+    bayes: bool = False,
+    covariate: str | None = None,
+    further_tests: float | None = None,
+    further_intervals: int | None = None,
+    prior_mean: float | None = None,
+    prior_sd: float | None = None,
+    prior_lines: int | None = None,
+    prior_evidence: "EvidenceLike | None" = None,
+    prior_node: str | None = None,
+    model: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    draws: int | None = None,
+    seed: int = DEFAULT_SEED,
+    engine: str = ENGINES[0],
+    method: str = AUTO,
+) -> Growth | BayesianGrowth:
+    """The faults that remain, from the failures seen in testing.
+
+    `data` is a CSV or XLSX file with the columns `time` and `failures`, or `failure_time`, or those of SFRAT,
+    C-SFRAT or Rsrat. For a tracker's export, with a row for each failure, `dates` names the column of dates; time is
+    then in days. `start` is the date, or the reading of the data's clock, at which testing began. `end_time` is when it
+    ended, counted from the start, if that is after the last row.
+
+    By default six classical models are fitted by maximum likelihood and ranked by AIC. With `target_rate`, in failures
+    per unit of the data's time, each gives the further test time needed.
+
+    With `bayes`, the four models of Park and Jang (2013) are fitted to counts; failure times are counted in 100 equal
+    intervals. `covariate` names the column of test effort (by default `test_cases`).
+    The prediction is for `further_tests` units of effort in `further_intervals`.
+    The prior on the initial faults is half-normal with scale `prior_sd`, or else a gamma whose mean is one of:
+    `prior_mean`; Gaffney's estimate for `prior_lines` lines of code; or the residual defects (or `prior_node`) in an
+    assessment of `prior_evidence`, which takes `model`, `tables`, `draws`, `seed`, `engine` and `method` as
+    `assess` does.
+
+    >>> round(growth("park-2013", bayes=True).models["model1"].remaining.mean, 2)
+    1.41
+    """
+    if isinstance(tables, Iterable) and not isinstance(tables, str):
+        tables = list(tables) or None
+    classical = {"sheet": sheet, "dates": dates, "start": start, "end_time": end_time}
+    classical |= {"target_rate": target_rate, "bayes": bayes}
+    bayesian = {"covariate": covariate, "further_tests": further_tests, "further_intervals": further_intervals}
+    priors = {"prior_mean": prior_mean, "prior_sd": prior_sd, "prior_lines": prior_lines}
+    network = {"prior_node": prior_node, "model": model, "tables": tables, "draws": draws}
+    network |= {"seed": None if seed == DEFAULT_SEED else seed, "engine": None if engine == ENGINES[0] else engine}
+    network["method"] = None if method == AUTO else method
+    options = _checked(classical, {**bayesian, **priors, "prior_evidence": prior_evidence}, network)
+
+    file = read_input(data)
+    read = read_failure_data(
+        file,
+        sheet=sheet,
+        dates=dates,
+        start=start,
+        end_time=options["end_time"],
+        covariate=covariate,
+        with_effort=bayes,
+    )
+    shown = options | ({"prior_evidence": "EVIDENCE"} if isinstance(prior_evidence, Mapping) else {})
+    record = provenance(["growth", data], shown, [file])
+    if not bayes:
+        result = fit_growth(read.data, options["target_rate"])
+        return replace(result, warnings=(*read.warnings, *result.warnings), provenance=record)
+
+    counts = _counts(read, options)
+    further = plan_tests(counts, options["further_intervals"], options["further_tests"])
+    if further.intervals > MOST_FURTHER_INTERVALS:
+        message = f"At the pace so far, these tests take over {MOST_FURTHER_INTERVALS:,} intervals, which is the limit."
+        raise InputError(message, "further_tests", "further_tests")
+    chosen = _prior(options) if prior_evidence is None else _network_prior(options, seed, engine, method)
+    if other := chosen.provenance:
+        inputs, paths = {**record.inputs, **other.inputs}, (*record.paths, *other.paths)
+        record = replace(other, command=record.command, inputs=inputs, paths=paths)
+    fitted = fit_bayesian(counts, chosen.prior, prior_source=chosen.source, further=further)
+    warnings = (*read.warnings, *_covariate_warnings(read, counts), *chosen.warnings, *fitted.warnings)
+    return replace(fitted, warnings=warnings, provenance=record)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _checked(classical: dict[str, Any], bayesian: dict[str, Any], network: dict[str, Any]) -> dict[str, Any]:
+    """All the options, with their numbers parsed. None is ever ignored in silence."""
+    options, problems = classical | bayesian | network, Problems()
+    given = [name for name, value in options.items() if value is not None]
+    for name in given:
+        with problems.at(name, name):
+            if name in _RANGES:
+                options[name] = _number(options[name], name)
+            elif name in ("sheet", "dates", "covariate", "prior_node") and not isinstance(options[name], str):
+                raise InputError(f"Give a name, not a value of type {type(options[name]).__name__}.")
+        if name in bayesian and not options["bayes"]:
+            problems.add(name, f"{_flag(name)} is for the Bayesian models. Add --bayes.", name)
+        if name in network and "prior_evidence" not in given:
+            problems.add(name, f"{_flag(name)} is only for a prior from a network. Add --prior-evidence.", name)
+    if not isinstance(options["bayes"], bool):
+        problems.add("bayes", f"{quote(options['bayes'])} is neither True nor False.", "bayes")
+    if options["bayes"] and "target_rate" in given:
+        message = "--target-rate is for the classical models. With --bayes, use --further-tests."
+        problems.add("target_rate", message, "target_rate")
+    if len(sources := [name for name in _PRIOR_SOURCES if name in given]) > 1:
+        problems.add("", f"{listing(map(_flag, sources), 'and')} each set the prior's mean. Give one.", sources[1])
+    if "prior_mean" in given and options["prior_mean"] and "prior_sd" not in given:
+        problems.add("prior_sd", "A prior mean needs --prior-sd, to say how sure it is.", "prior_sd")
+    problems.check()
+    return options
+
+
+def _number(value: object, name: str) -> float:
+    number = parse_count(value) if name in ("prior_lines", "further_intervals") else parse_number(value)
+    least, most = _RANGES[name]
+    if not least <= number <= most and not (name == "prior_mean" and number == 0):  # the paper's normal has mean 0
+        wanted = "be above 0" if number <= 0 < least < 1 else f"lie between {least:g} and {most:g}"
+        raise InputError(f"{number:g} must {wanted}.")
+    return number
+
+
+def _counts(read: FailureFile, options: Mapping[str, Any]) -> FailureCounts:
+    data = read.data
+    if not isinstance(data, FailureCounts):
+        data = data.counted([data.end * (step / _INTERVALS_OF_TIMES) for step in range(1, _INTERVALS_OF_TIMES + 1)])
+    if options["further_tests"] is not None and data.effort is None:
+        message = "Further tests need a column of test effort. Name one with --covariate, or use --further-intervals."
+        raise InputError(message, "further_tests", "further_tests")
+    return data
+
+
+def _covariate_warnings(read: FailureFile, counts: FailureCounts) -> list[str]:
+    if counts.effort is not None:
+        return []
+    if counts is not read.data:
+        return [
+            f"The failure times are counted in {len(counts.times)} intervals of {counts.times[0]:.4g} each, and the "
+            "prediction is for such intervals. Only no_covariate was fitted: the other models need each one's effort."
+        ]
+    offer = f"name one with --covariate: {listing(read.other_columns)}" if read.other_columns else "add test_cases"
+    return [f"Only no_covariate was fitted. The other three models need a column of test effort; {offer}."]
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    prior: Prior | None
+    source: str
+    warnings: tuple[str, ...] = ()
+    provenance: Provenance | None = None
+
+
+def _gamma(mean: float, sd: float) -> Prior:
+    if not 1e-3 <= sd / mean <= 30:
+        message = f"The prior's sd, {sd:g}, must be from 0.001 to 30 times its mean, {mean:g}. Give another --prior-sd."
+        raise InputError(message, "prior_sd", "prior_sd")
+    return Prior(sd, mean)
+
+
+def _prior(options: Mapping[str, Any]) -> _Chosen:
+    sd = options["prior_sd"]
+    if lines := options["prior_lines"]:
+        estimates = gaffney_estimates(lines)
+        figures = listing((f"{value:,.0f}" for value in estimates), "and")
+        source = f"the mean of Gaffney's estimates ({figures}) for {lines:,} lines of code"
+        caution = (
+            "Gaffney's formulas describe commercial software. Safety software that was reviewed before testing has "
+            "shown far fewer faults: 6 where they gave over 270 (Park and Jang 2013)."
+        )
+        return _Chosen(_gamma(fmean(estimates), sd or fmean(estimates) / 2), source, (caution,))
+    if sd is None:
+        return _Chosen(None, "default")
+    return _Chosen(_gamma(options["prior_mean"], sd) if options["prior_mean"] else Prior(sd), "given")
+
+
+def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: str) -> _Chosen:
+    from bbn_sr.assessment.assess.api import assess
+
+    settings = {name: options[name] for name in ("model", "tables", "draws")}
+    assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
+    check_reliable(assessment.effective_draws, assessment.file)
+    network, name = assessment.subject.network, assessment.subject.output("residual_defects")
+    with located("prior_node", "prior_node"):
+        if (wanted := options["prior_node"]) is not None:
+            counts = {fold(node): node for node in assessment.nodes if node in network.whole_numbers}
+            if fold(wanted) not in counts:
+                offer = suggest(wanted, counts.values()) or f" Use one such as {name}."
+                raise InputError(f"{quote(wanted)} is not a count in the network {network.name}.{offer}")
+            name = counts[fold(wanted)]
+        count = assessment.nodes[name]
+        if not isinstance(count, Quantity) or count.mean < 1e-6 or not (count.sd or options["prior_sd"]):
+            raise InputError(f"{name} is certain or 0 in this assessment, so it makes no prior. Name another node.")
+    caution = (
+        f"The prior takes {name} as the faults present when these tests began. The assessment must not already hold "
+        "their results, or they count twice."
+    )
+    return _Chosen(
+        _gamma(count.mean, options["prior_sd"] or count.sd),
+        f"{name} in the assessment of {assessment.project}",
+        (*assessment.warnings, caution),
+        assessment.provenance,
+    )

@@ -1,0 +1,1 @@
+"""`orcas`: failure modes from classified defects."""

@@ -1,0 +1,1 @@
+"""`vvqm`: a failure rate from V&V checklists."""

@@ -1,0 +1,1 @@
+"""`convert`: a network in another format."""

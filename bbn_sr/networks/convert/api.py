@@ -1,0 +1,84 @@
+"""`convert`."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import PurePath
+
+from bbn_sr.core.errors import InputError
+from bbn_sr.core.limits import DEFAULT_DRAWS
+from bbn_sr.engine.discrete.ordering import TooDense
+from bbn_sr.engine.inference import infer
+from bbn_sr.engine.partition import root_distributions
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.files.provenance import provenance, replaced_in_words, tables_replaced
+from bbn_sr.files.reading.files import FileLike
+from bbn_sr.files.writing.output_kinds import NETWORK_MARK
+from bbn_sr.files.writing.targets import output_path, write_output
+from bbn_sr.networks.convert.writer import TARGETS, Conversion, convert_network
+from bbn_sr.networks.loading import several
+from bbn_sr.project.evidence.observations import Observe, ObservedProject, load_case
+from bbn_sr.project.evidence.reader import EvidenceLike
+from bbn_sr.project.outcome import infer_project
+from bbn_sr.project.project import Project
+from bbn_sr.project.remarks import project_warnings, table_sources
+
+
+def convert(
+    network: FileLike,
+    output: str | os.PathLike[str],
+    *,
+    evidence: EvidenceLike | None = None,
+    observe: Observe = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+) -> Conversion:
+    """Write a network in the format that the extension of `output` names.
+
+    `network` is a YAML, BIF, Hugin NET, GeNIe XDSL or XMLBIF file, or a shipped model. `output` ends in .yaml, .bif,
+    .net, .xdsl, .xmlbif, .bug (for JAGS and WinBUGS) or .dot (for Graphviz). `evidence` and `observe`, as in `query`,
+    go into a BUGS model, and shade the observed nodes of a DOT graph. The result's `renamed` lists each name that the
+    format cannot hold, and `left_out` each such node.
+
+    >>> convert("sdlc", "sdlc.dot").output
+    'sdlc.dot'
+    """
+    tables = several(tables)
+    kind = TARGETS.get(PurePath(output).suffix.lower()) if isinstance(output, str | os.PathLike) else None
+    case = load_case(network, tables, evidence, observe, complete=kind != "DOT")
+    inputs = [file.path for file in case.files if file.path]
+    target = output_path(output, list(TARGETS), inputs)
+    if kind == "BUGS":
+        _check_possible(case.project)
+    elif kind != "DOT" and (evidence is not None or case.words):
+        raise InputError(f"{kind} holds no evidence. Leave it out, or write BUGS (.bug).", os.fspath(output))
+    result = convert_network(_with_sources(case), target)
+    options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
+    record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
+    write_output(target, NETWORK_MARK * (kind == "YAML") + result.file_text, inputs)
+    warnings = project_warnings(case.project, [*case.warnings, *result.warnings])
+    return replace(result, warnings=warnings, provenance=record)
+
+
+def _with_sources(case: ObservedProject) -> Project:
+    """The project with a network that says where its numbers came from, since no tables file goes with the output."""
+    project, network = case.project, case.project.network
+    description = " ".join([network.description, *table_sources(network)]).strip()
+    notice = f"{network.notice} {replaced_in_words(tables_replaced(case.files))}".strip()
+    of_project = " ".join(text for text in project_warnings(project) if text not in network.notices)
+    return replace(project, network=replace(network, description=description, notice=notice), notice=of_project)
+
+
+def _check_possible(project: Project) -> None:
+    """A sampler given impossible evidence would run on, and look as if it had not converged yet."""
+    try:
+        root_distributions(project.network, project.evidence, project.network.nodes)
+    except InputError as error:
+        hint = " Give it with --evidence or --observe."
+        raise InputError(replace(problem, message=problem.message + hint) for problem in error.problems) from None
+    settings = Settings(DEFAULT_DRAWS, engine="numpy")
+    with suppress(TooDense):  # which is no obstacle to a sampler
+        if project.tests:
+            infer_project(project, settings, wanted=[])
+        elif project.evidence.values:
+            infer(project.network, project.evidence, settings, wanted=[])

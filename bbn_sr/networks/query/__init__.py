@@ -1,0 +1,1 @@
+"""`query`: the posteriors of any network."""

@@ -1,0 +1,1 @@
+"""General mathematics that knows no network: distributions, quadrature and roots."""

@@ -1,0 +1,211 @@
+"""From a project's evidence to its residual defects and probability of failure on demand."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from bbn_sr.core.errors import Problem
+from bbn_sr.core.limits import EXACT
+from bbn_sr.core.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result
+from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
+from bbn_sr.engine.spread.intervals import Spread, table_spread
+from bbn_sr.project.assumed_network import RECORDED
+from bbn_sr.project.assumptions import Assumed
+from bbn_sr.project.cautions import ClaimLimit, cautions_of
+from bbn_sr.project.count_checks import CountCheck, check_counts
+from bbn_sr.project.outcome import PlannedOutcome, solve_project
+from bbn_sr.project.pfd.failure_models import residual_node, tests_likelihood
+from bbn_sr.project.pfd.shared_size import PfdDistribution
+from bbn_sr.project.plan import IndependentPlan, Plan
+from bbn_sr.project.project import Project, Tests
+from bbn_sr.project.ratings import reversal_warnings
+from bbn_sr.project.remarks import project_warnings
+
+# An estimate is weak when four standard errors are more than this share of it: from ratings alone, and when weighted.
+_MEAN_TOLERANCE = {False: 0.02, True: 0.04}
+_PLAN_TOLERANCE = {False: 0.04, True: 0.06}
+_SPREAD_DRAWS = 1_000  # enough for a 90% interval, and soon done; `query` takes more
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResidualDefects(Quantity):
+    """`p_zero` is the probability that no defect is left."""
+
+    p_zero: float
+
+
+@dataclass(frozen=True)
+class Attributes(Record):
+    rated: int
+    total: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment(Result):
+    """A project's residual defects and PFD, with the posterior of every node.
+
+    `method` says how the counts were solved, and `assumed` what differs from the published model. The `cautions`
+    belong with every use of the result. `counts` says how expected each observed count was. `effective_draws` is what
+    the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
+    qualities' probabilities move over draws of the tables.
+
+    Reports also read the `subject` that was assessed, its `outcome` in brief, the whole `pfd_distribution`, the same
+    with own fault sizes if there is a plan, and the number of `draws_made`.
+    """
+
+    view = "assessment.assess.view"
+
+    project: str
+    file: str
+    model: str
+    method: str
+    assumed: Assumed
+    pfd: Quantity
+    residual_defects: ResidualDefects
+    plan: Plan | None = field(default=None, metadata=OPTIONAL)
+    claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
+    uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    cautions: tuple[str, ...]
+    tests: Tests | None = field(default=None, metadata=OPTIONAL)
+    attributes: Attributes
+    counts: Mapping[str, CountCheck]
+    effective_draws: int
+    nodes: Mapping[str, Quantity | Probabilities] = field(repr=False)
+    spread: Spread | None = field(default=None, repr=False)
+    subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    outcome: PlannedOutcome = field(metadata=HIDDEN, repr=False, compare=False)
+    own_sizes_distribution: PfdDistribution | None = field(metadata=HIDDEN, repr=False, compare=False)
+    pfd_distribution: PfdDistribution = field(metadata=HIDDEN, repr=False, compare=False)
+    draws_made: int = field(metadata=HIDDEN, repr=False)
+
+    @property
+    def is_reliable(self) -> bool:
+        return self.effective_draws >= RELIABLE_DRAWS
+
+    def _rows(self) -> list[dict[str, Any]]:
+        headline = {"pfd": self.pfd, "residual_defects": self.residual_defects}
+        return node_rows({**headline, **self.nodes})
+
+
+def node_rows(nodes: Mapping[str, Quantity | Probabilities]) -> list[dict[str, Any]]:
+    """One row for each node, with a column for each summary and for each state."""
+    rows: list[dict[str, Any]] = [{"node": name} | node.to_dict() for name, node in nodes.items()]
+    return [row | {f"P({state})": p for state, p in row.pop("probabilities", {}).items()} for row in rows]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """Several projects. `problems` says why any file gave no assessment."""
+
+    view = "assessment.assess.comparison_view"
+
+    assessments: tuple[Assessment, ...]
+    problems: tuple[Problem, ...]
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [
+            {"file": item.file, "project": item.project, "rated": item.attributes.rated}
+            | {f"pfd_{key}": value for key, value in item.pfd.to_dict().items()}
+            | {f"residual_defects_{key}": value for key, value in item.residual_defects.to_dict().items()}
+            | (
+                {"confidence_now": item.plan.confidence_now, "tests_needed": item.plan.tests_needed}
+                | {"independent_sizes_tests_needed": (own := item.plan.independent_sizes) and own.tests_needed}
+                if item.plan
+                else {}
+            )
+            for item in self.assessments
+        ]
+
+
+def assess_project(project: Project, settings: Settings) -> Assessment:
+    """Under the project's assumptions, and with a test plan if it has a goal."""
+    solved = solve_project(project, settings, project.network.nodes)
+    assumed, posterior, outcome, residual = solved.project, solved.posterior, solved.outcome, residual_node(project)
+    assert outcome.pfd is not None
+    pfd = solved.pfd.summary(outcome.pfd.mc_error)
+    residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=solved.pfd.p_zero)
+    plan, own_sizes = outcome.plan, solved.with_own_sizes(settings) if outcome.plan else None
+    if plan and own_sizes and (own := own_sizes.outcome.plan):
+        plan = replace(plan, independent_sizes=IndependentPlan(own.confidence_now, own.tests_needed, own.mc_error))
+    size = solved.pfd.model.fault_size
+    after = solved.pfd.fault_size() if project.tests and size.sd else size.summary()
+    counts, count_warnings = check_counts(assumed, settings)
+    ratings = [node.id for node in project.network.with_role("rating")]
+    spread, spread_warnings = _quality_spread(assumed, settings.seed)
+    cautions = cautions_of(project, settings, pfd.mean)
+    warnings = [
+        *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
+        *reversal_warnings(assumed, settings, residual, tests_likelihood(assumed), posterior),
+        *_plan_warnings(plan, solved.pfd.model.coverage),
+        *_precision_warnings(residual_defects, pfd, plan, posterior),
+    ]
+    return Assessment(
+        project=project.name,
+        file=project.file,
+        model=project.network.name,
+        method=posterior.method,
+        assumed=cautions.assumed,
+        pfd=pfd,
+        residual_defects=residual_defects,
+        plan=plan,
+        claim_limit=cautions.claim_limit,
+        uncalibrated=cautions.uncalibrated,
+        cautions=cautions.sentences,
+        tests=project.tests,
+        attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
+        counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},
+        effective_draws=round(posterior.effective_draws),
+        nodes={**posterior.nodes, project.output("fault_size"): after},
+        spread=spread,
+        warnings=tuple(warnings),
+        subject=project,
+        outcome=replace(outcome, plan=plan, pfd=replace(outcome.pfd, mean=pfd.mean)),
+        pfd_distribution=solved.pfd,
+        own_sizes_distribution=own_sizes.pfd if own_sizes else None,
+        draws_made=posterior.draws,
+    )
+
+
+def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[str]]:
+    qualities = [node.id for node in project.network.with_role("quality")]
+    spread, warnings = table_spread(project.network, project.evidence, qualities, draws=_SPREAD_DRAWS, seed=seed)
+    if spread and project.tests:
+        spread = replace(spread, not_counted=(*spread.not_counted, "tests"))
+    return spread, warnings
+
+
+def _plan_warnings(plan: Plan | None, coverage: float) -> list[str]:
+    warnings = []
+    if plan and plan.tests_needed is None:
+        hidden = "the defects that tests cannot reveal keep the confidence too low"
+        why = "the evidence allows no PFD as low as the goal" if coverage == 1 else hidden
+        warnings.append(f"No number of tests can be given: {why}.")
+    if plan and not plan.independent_sizes:
+        warnings.append(
+            "The plan with independent fault sizes cannot be worked out for these tests. It usually needs many more "
+            "of them, so the plan given may be too small."
+        )
+    return warnings
+
+
+def _precision_warnings(defects: Quantity, pfd: Quantity, plan: Plan | None, posterior: Posterior) -> list[str]:
+    if posterior.method == EXACT:
+        return []
+    if defects.mean == 0:
+        return [
+            f"None of {posterior.draws:,} draws had a residual defect. The PFD is shown as 0, but is only too small "
+            "to estimate from so few draws."
+        ]
+    tolerance = _MEAN_TOLERANCE[posterior.weighted]
+    estimates = [("the mean of the residual defects", defects.mean, defects.mc_error, tolerance)]
+    estimates.append(("the mean PFD", pfd.mean, pfd.mc_error, tolerance))
+    if plan and plan.tests_needed:
+        estimates.append(
+            ("the number of tests needed", plan.tests_needed, plan.mc_error, _PLAN_TOLERANCE[posterior.weighted])
+        )
+    return [
+        f"A weak estimate: {what} has a Monte Carlo error of {error / value:.1%} after {posterior.draws:,} draws. "
+        "More draws would narrow it."
+        for what, value, error, allowed in estimates
+        if 4 * error > allowed * value
+    ]

@@ -1,0 +1,99 @@
+"""What no headline or export may leave out: what was assumed, whether that is kind, and the limit of claims."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.results import Record
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.project.assumed_network import not_applicable
+from bbn_sr.project.assumptions import Assumed, changed, in_words
+from bbn_sr.project.calibrated import uncalibrated
+from bbn_sr.project.outcome import PlannedOutcome, outcome_of
+from bbn_sr.project.project import Project
+
+_NOTABLE = 0.002  # a smaller share of a result is within the accuracy of the plans
+
+
+@dataclass(frozen=True)
+class ClaimLimit(Record):
+    """The lowest `pfd` that may be claimed, by its `source`. The mean is `beyond` the limit if it is under it."""
+
+    pfd: float
+    source: str
+    beyond: bool
+
+
+@dataclass(frozen=True)
+class Cautions:
+    """`assumed` has the assumptions that were changed and apply. The `sentences` go into every headline and export."""
+
+    assumed: Assumed
+    claim_limit: ClaimLimit | None
+    sentences: tuple[str, ...]
+    uncalibrated: PlannedOutcome | None  # for a calibrated network, the outcome without its factor
+
+
+def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) -> Cautions:
+    reasons = not_applicable(project, project.goal is not None)
+    assumed = {name: value for name, value in changed(project.assumed).items() if name not in reasons}
+    sentences = [f"This is not the published model: it assumes that {in_words(assumed)}."] if assumed else []
+    if assumed and mean_pfd is not None:
+        sentences += _kinder(project, assumed, settings)
+    sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
+    plain, beside = uncalibrated(project, settings)
+    sentences += beside
+    limit = None
+    if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
+        limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
+        under = [*["mean PFD"] * limit.beyond, *["goal"] * (project.goal is not None and project.goal < limit.pfd)]
+        if under:
+            sentences.append(
+                f"The {listing(under, 'and')} {'are' if under[1:] else 'is'} under the claim limit of "
+                f"{_number(limit.pfd)} ({limit.source.rstrip('.')}). Do not claim less than the limit. No number here "
+                "was altered for it."
+            )
+    return Cautions(assumed, limit, tuple(sentences), plain)
+
+
+def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]:
+    """Each is tried alone, so that a harsh assumption cannot hide a kind one."""
+
+    def under(own: Mapping[str, str | float]) -> PlannedOutcome | None:
+        try:
+            return outcome_of(replace(project, assumed=own), replace(settings, engine="numpy"))
+        except InputError:  # such as counts that only the assumption makes possible
+            return None
+
+    if (published := under({})) is None:
+        return ["The published model gives no result for this evidence, so the assumptions cannot be compared with it."]
+    alone = ", taken alone" * (len(assumed) > 1)
+    return [
+        f"The value assumed for {name} gives a kinder result than the published one{alone}: "
+        f"{_in_brief(own)}, against {_in_brief(published)}. It needs a justification of its own."
+        for name in assumed
+        if (own := under({name: assumed[name]})) and _is_kinder(own, published)
+    ]
+
+
+def _in_brief(outcome: PlannedOutcome) -> str:
+    needed = outcome.plan.tests_needed if outcome.plan else None
+    return f"a mean PFD of {_number(outcome.mean_pfd)}" + ("" if needed is None else f" and {needed:,} further tests")
+
+
+def _is_kinder(own: PlannedOutcome, published: PlannedOutcome) -> bool:
+    def lower(value: float, than: float, *errors: float) -> bool:
+        return value < than * (1 - _NOTABLE) - 3 * sum(errors)
+
+    assert own.pfd is not None and published.pfd is not None
+    if lower(own.pfd.mean, published.pfd.mean, own.pfd.mc_error, published.pfd.mc_error):
+        return True
+    if not (own.plan and published.plan) or own.plan.tests_needed is None:
+        return False
+    needed = published.plan.tests_needed
+    return needed is None or lower(own.plan.tests_needed + 1, needed, own.plan.mc_error, published.plan.mc_error)
+
+
+def _number(value: float) -> str:
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"

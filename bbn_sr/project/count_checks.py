@@ -1,0 +1,116 @@
+"""How expected a project's counts of defects were."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import numpy as np
+
+from bbn_sr.core.errors import listing
+from bbn_sr.core.limits import MONTE_CARLO
+from bbn_sr.core.results import Quantity, Record
+from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.inference import carry_exactly, infer
+from bbn_sr.engine.partition import Partition
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.sampling.summaries import Draws
+from bbn_sr.numerics.arrays import Array
+from bbn_sr.project.project import Project
+
+_DRAWS = 20_000
+_CONFLICT = 0.01  # a tail probability below this is a conflict
+
+
+@dataclass(frozen=True)
+class CountCheck(Record):
+    """A count beside what the model expected from the size and ratings alone, with the chance of each tail."""
+
+    observed: int
+    expected: Quantity
+    p_at_most: float
+    p_at_least: float
+
+    @property
+    def conflict(self) -> bool:
+        return min(self.p_at_most, self.p_at_least) < _CONFLICT
+
+
+def check_counts(project: Project, settings: Settings) -> tuple[dict[str, CountCheck], list[str]]:
+    """A check of each observed count, and the warnings that they call for."""
+    counts = project.counts
+    if not counts:
+        return {}, []
+    network, before = project.network, project.evidence.without(counts)
+    found = [node.id for node in network.with_role("found") if node.id in counts]
+    exact: Mapping[str, Array] = {}
+    if settings.method != MONTE_CARLO:
+        with suppress(NotExact):
+            residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
+            partition = Partition(network, before, counts, residual)
+            exact = carry_exactly(partition, Settings(engine="numpy", method=settings.method)).counts
+    checks = {name: _check(Draws.exact(name, exact[name]), [name], counts[name]) for name in counts if name in exact}
+    together = {}
+    if len(checks) < len(counts) or len(found) > 1:
+        drawn = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO)
+        sample = infer(network, before, drawn, wanted=(), keep=counts).sample
+        checks = {name: checks.get(name) or _check(sample, [name], seen) for name, seen in counts.items()}
+        if len(found) > 1:  # counts that are each a little odd can be very odd together
+            together["The total of the defects found"] = _check(sample, found, sum(counts[name] for name in found))
+    conflicts = {name: item for name, item in (checks | together).items() if item.conflict}
+    return checks, [*_conflict_warnings(conflicts), *_zero_warning(project, found), *_source_warning(project)]
+
+
+def _check(sample: Draws, names: Sequence[str], seen: int) -> CountCheck:
+    """Of the sum of these nodes."""
+    values = np.sum([sample.values[name] for name in names], axis=0)
+    mean, error = sample.mean(values)
+    p05, p50, p95 = np.quantile(values, [0.05, 0.5, 0.95], weights=sample.weights, method="inverted_cdf").tolist()
+    expected = Quantity(mean, sample.mean((values - mean) ** 2)[0] ** 0.5, p05, p50, p95, error)
+    return CountCheck(seen, expected, *(min(sample.mean(tail)[0], 1.0) for tail in (values <= seen, values >= seen)))
+
+
+def _conflict_warnings(conflicts: Mapping[str, CountCheck]) -> list[str]:
+    warnings = []
+    for name, item in conflicts.items():
+        few = item.p_at_most < item.p_at_least
+        tail = item.p_at_most if few else item.p_at_least
+        chance = f"{tail:.2%}" if tail >= 0.0005 else "under 0.05%"
+        warnings.append(
+            f"{name} is {item.observed:,}, which conflicts with the model: it expected about {item.expected.mean:,.3g} "
+            f"(90%: {item.expected.p05:,.0f} to {item.expected.p95:,.0f}), and the chance of so "
+            f"{'few' if few else 'many'} is {chance}."
+        )
+    if any(item.p_at_most < _CONFLICT for item in conflicts.values()):
+        warnings.append(
+            "The model reads few defects found as few defects made, which lowers the PFD. If reviews were shallow or "
+            "reports are missing, that is unsafe: check the records, and assess without the counts too."
+        )
+    if any(item.p_at_least < _CONFLICT for item in conflicts.values()):
+        warnings.append("Many defects found may mean that the size is too low, or that the reports hold duplicates.")
+    return warnings
+
+
+def _zero_warning(project: Project, found: list[str]) -> list[str]:
+    zeros = [name for name in found if project.counts[name] == 0]
+    if not zeros:
+        return []
+    return [
+        f"No defect was found in {listing(zeros, 'and')}. Finding nothing does not show that there is nothing. "
+        "If no records were kept, leave the count blank instead of writing 0."
+    ]
+
+
+def _source_warning(project: Project) -> list[str]:
+    def words(name: str) -> str:
+        return "-" + "-".join(re.findall(r"[^\W_]+", name.casefold())) + "-"
+
+    names = [words(project.name), words(PurePath(project.file).stem)]
+    sources = sorted({source for entry in project.network.entries.values() for source in entry.sources})
+    return [
+        f'The tables already include the anomaly reports of the source "{source}". If this is that project, its '
+        "defects found are counted twice, and the result is too certain."
+        for source in sources
+        if any(words(source) in name for name in names)
+    ]

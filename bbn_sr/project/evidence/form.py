@@ -1,0 +1,173 @@
+"""A form for a project's evidence, for any network, as YAML, CSV or XLSX."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from bbn_sr.core.errors import InputError, listing, quote
+from bbn_sr.core.limits import FORMAT
+from bbn_sr.core.results import plain
+from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
+from bbn_sr.files.writing.spreadsheets import csv_bytes
+from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
+from bbn_sr.networks.criteria import criteria_of, sources_of
+from bbn_sr.project.evidence.fields import GUIDE, Field, inline_yaml, scales
+from bbn_sr.project.evidence.settings import ITEMS, RECORD
+
+SUFFIXES = (".yaml", ".yml", ".csv", ".xlsx")
+_ABOUT = ("format", "project", "model", "notice")
+_TESTS = ("tests.demands", "tests.failures")
+
+
+def evidence_form(
+    network: Network,
+    suffix: str,
+    values: Mapping[str, Any] | None = None,
+    *,
+    model: str | None = None,
+    notes: Mapping[str, str] | None = None,
+) -> bytes:
+    """The file's bytes. `model` is what the form should call the network: by default, its name.
+
+    `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" and their like. A value is
+    text, a number, a mapping of weights or a distribution. Each is written, even one that a blank form omits.
+    So is each of the `notes`.
+    """
+    if suffix.lower() not in SUFFIXES:
+        raise InputError(f"A form is {listing(SUFFIXES)}, not {quote(suffix)}.")
+    given = {item: _plain(value) for item, value in (values or {}).items() if value is not None and value != ""}
+    given = {"model": network.name} | given | {"format": FORMAT} | ({"model": model} if model else {})
+    notes = {item: note for item, note in (notes or {}).items() if note.strip()}
+    fields = [
+        replace(field, value=given.get(field.item), note=notes.get(field.item, ""))
+        for field in _fields(network, notes | given)
+    ]
+    title = f"Evidence for the model {network.name}" + f": {network.title}" * bool(network.title)
+    if suffix.lower() == ".xlsx":
+        from bbn_sr.project.evidence.workbook import form_workbook
+
+        return form_workbook(title, fields)
+    return _as_csv(fields) if suffix.lower() == ".csv" else _as_yaml(title, fields).encode("utf-8", "replace")
+
+
+def _plain(value: Any) -> Any:
+    value = plain(value)
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
+    yield Field("format", "Version of this file's format", "Leave it as it is.")
+    yield Field("model", "Model", "Leave it as it is.")
+    yield Field("project", "Project", "Its name, for the report.")
+    if "notice" in given:
+        yield Field("notice", "Notice", "A warning that every result carries.")
+    settings = _settings(network, given)
+    yield from (Field(item, *ITEMS[item]) for item in settings if item in RECORD)
+    for node in network.nodes.values():
+        if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
+            headings = tuple(network.groups[group] for group in network.groups_of(node.id))
+            is_count = node.id in network.whole_numbers
+            title, criteria = node.title or node.id, criteria_of(network).get(node.id)
+            yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
+    for item in given:
+        if item not in network.nodes and item not in (*_ABOUT, *_TESTS, *settings):
+            yield Field(item, item, "The model has no such node.", ("Other items",))
+    if "fault_size" in network.outputs or any(item in given for item in _TESTS):
+        demands, failures = _TESTS
+        heading = ("Tests of the final software",)
+        yield Field(demands, "Demands", WHICH_TESTS_COUNT, heading, is_count=True)
+        yield Field(failures, "Failures among them", "With demands, write 0 if none failed.", heading, is_count=True)
+    yield from (Field(item, *ITEMS[item], ("Goal and assumptions",)) for item in settings if item not in RECORD)
+
+
+def _settings(network: Network, given: Mapping[str, Any]) -> list[str]:
+    """Those that a form for this network has. One that gives no PFD has no goal and no assumptions."""
+    has_pfd, taken = "fault_size" in network.outputs, {name.partition(".")[0] for name in network.nodes}
+    offered = (item for item in ITEMS if item in RECORD or has_pfd or item in given)
+    return [item for item in offered if item.partition(".")[0] not in taken]
+
+
+def _is_required(node: Node) -> bool:
+    return isinstance(node, QuantityNode) and not node.parents and not node.distributions
+
+
+def _hint(network: Network, node: Node) -> str:
+    if isinstance(node, StateNode):
+        is_rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
+        how = "Usually left blank. If you give it, its ratings have no effect." if is_rated else ""
+    elif node.id in network.whole_numbers:
+        how = "A count. If no records were kept, leave it blank: 0 says that there was none."
+    else:
+        how = "Required. " * _is_required(node) + (f"A number ({node.unit})" if node.unit else "A number")
+        how += ", or a distribution such as {uniform: {low: 40, high: 70}}." if node.role == "size" else "."
+    return " ".join(f"{node.description} {how}".split())
+
+
+def _as_csv(fields: list[Field]) -> bytes:
+    rows = [
+        [
+            field.item,
+            field.cell,
+            " / ".join([*field.headings, field.title]),
+            _help_cell(field),
+            field.note,
+        ]
+        for field in fields
+    ]
+    return csv_bytes([["item", "value", "title", "help", "note"], *rows])
+
+
+def _help_cell(field: Field) -> str:
+    """A CSV file has no place for a legend, so each cell stands alone."""
+    parts = [field.help, _choices(field)] if field.criteria else [_choices(field), field.help]
+    return " ".join(filter(None, [*parts, *sources_of([field.criteria])]))
+
+
+def _choices(field: Field) -> str:
+    if field.meanings.keys() >= set(field.states):
+        return " ".join(f"{state}: {field.meanings[state]}" for state in field.states)
+    return f"{listing(field.states)}."
+
+
+def _as_yaml(title: str, fields: list[Field]) -> str:
+    sources = sources_of(field.criteria for field in fields)
+    lines = [line for text in (title, "", *GUIDE, *sources) for line in _comment(text)]
+    for users, meanings in scales(fields):
+        lines += ["#", *_comment(f"For {users}:")]
+        lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
+    lines += [f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
+    settings = [field for field in fields if field.item in ITEMS and field.node is None]
+    lines += [_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD]
+    lines += ["", "observations:"]
+    headings: tuple[str, ...] = ()
+    for field in fields:
+        if field.item not in (*_ABOUT, *_TESTS) and field not in settings:
+            if field.headings != headings:
+                lines += ["", *(_comment(" / ".join(field.headings), "  # ---- ") if field.headings else [])]
+            headings = field.headings
+            lines += _yaml_field(field.item, field)
+    if tests := [field for field in fields if field.item in _TESTS]:
+        lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
+    for key in dict.fromkeys(field.item.partition(".")[0] for field in settings if field.item not in RECORD):
+        own = [field for field in settings if field.item.partition(".")[0] == key]
+        written = [line for field in own for line in _yaml_field(field.item.rpartition(".")[2], field)]
+        lines += ["", *([line.strip() for line in written] if own[0].item == key else [f"{key}:", *written])]
+    if noted := [f"  {inline_yaml(field.item)}: {inline_yaml(field.note)}" for field in fields if field.note]:
+        lines += ["", "notes:", *noted]
+    return "\n".join(lines) + "\n"
+
+
+def _yaml_field(key: str, field: Field) -> list[str]:
+    title = _one_line(field.title + f" ({', '.join(field.states)})" * bool(field.states))
+    # The spaces after the colon keep a value that is typed there apart from the comment.
+    line = f"  {inline_yaml(key)}: {inline_yaml(field.value):<8}  # {title}"
+    return [*(_comment(field.help, "  # ") if field.help else []), line]
+
+
+def _one_line(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
+def _comment(text: str, start: str = "# ") -> list[str]:
+    return [start + line for line in textwrap.wrap(_one_line(text), 118 - len(start))] or ["#"]

@@ -1,0 +1,302 @@
+"""A project's evidence, from YAML, a table or a mapping."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic import Field
+
+from bbn_sr.core.errors import InputError, Problem, Problems, listing, located, place_of, quote, suggest
+from bbn_sr.core.limits import OBSERVATIONS
+from bbn_sr.core.results import plain
+from bbn_sr.core.validation import Count, Schema, Text
+from bbn_sr.core.values import check_format, clean_text, fold, is_missing, parse_count, parse_number
+from bbn_sr.engine.model.evidence import Evidence, Observation, flatten, observe
+from bbn_sr.engine.model.network import Network
+from bbn_sr.engine.partition import root_distributions
+from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input
+from bbn_sr.files.reading.tabular import InputTable, Row, read_tables
+from bbn_sr.files.reading.unread import warn_of_shift
+from bbn_sr.files.reading.xlsx import is_workbook, workbook_lines
+from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
+from bbn_sr.networks.loading import Model, load_model
+from bbn_sr.project.assumptions import changed
+from bbn_sr.project.evidence.notes import mapping_notes, table_notes
+from bbn_sr.project.evidence.settings import (
+    KEYS,
+    TEXT_ITEMS,
+    AssumeLike,
+    SettingsSchema,
+    read_assume,
+    read_settings,
+    split_settings,
+)
+from bbn_sr.project.project import Project, Tests
+
+EvidenceLike = TableLike | Mapping[str, Any]
+_ABOUT = ("format", "project", "model", "notice", "tests.demands", "tests.failures")
+_RANGE = re.compile(
+    r'[^"]*"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?'
+    r'(?P<high>\d+(?:[.,]\d+)?)"'
+    r" is not a (?:number|count)\."
+)
+
+
+class TestsSchema(Schema):
+    demands: Count | None = None
+    failures: Count | None = None
+
+
+class EvidenceSchema(SettingsSchema):
+    """What is known about one project."""
+
+    format: Count = 1
+    project: Text | None = None
+    model: Text | None = Field(None, description="A shipped model or a network file. By default sdlc.")
+    notice: Text | None = Field(None, description="A warning for every result, such as that the data are invented.")
+    observations: dict[str, Any] | None = Field(None, description="By node id, dotted or nested.")
+    tests: TestsSchema | None = None
+    notes: dict[str, Text | None] | None = Field(None, description="The assessor's remarks, by item.")
+
+
+@dataclass(frozen=True)
+class LoadedProject:
+    """A project as it was read, with its model.
+
+    `files` are all that were read: the evidence first, then the model's. `assume` is that option, checked.
+    """
+
+    project: Project
+    model: Model
+    files: tuple[InputFile, ...]
+    assume: Mapping[str, str | float]
+
+
+def load_project(
+    source: EvidenceLike,
+    model: FileLike | None = None,
+    tables: FileLike | Iterable[FileLike] | None = None,
+    *,
+    default_model: str | None = None,
+    complete: bool = True,
+    assume: AssumeLike = None,
+) -> LoadedProject:
+    """The model is `model`, or else the one that the evidence names, or else the default.
+
+    With `complete` false, inputs that the model needs may be missing, as in a form that is partly filled in.
+    `assume` overrides what the evidence assumes. Left at None, the caller uses no assumptions, and a warning says so.
+    """
+    problems = Problems()
+    data: Mapping[str, Any] | None
+    if isinstance(source, Mapping):
+        file, data = InputFile("evidence", json.dumps(plain(source), default=str).encode()), with_folded_keys(source)
+    else:
+        data = read_yaml(file) if (file := read_input(source, "evidence")).suffix in YAML_SUFFIXES else None
+    tables_read = _tables(file) if data is None else []
+    items = _items_of_tables(tables_read, problems) if data is None else _items_of_mapping(data, problems)
+    about, observations = _sorted_out(items, problems)
+    if model is None and "model" in about:
+        with located(about["model"].place, "model"):
+            beside = None if isinstance(source, Mapping) else file
+            model = read_input(clean_text(about["model"].value), "networks", beside=beside)
+    loaded = load_model(default_model if model is None else model, tables, complete=complete)
+    evidence, tests, flags = Evidence(), None, {}
+    observations, items_of_settings = split_settings(observations, loaded.network)
+    settings = read_settings(items_of_settings, loaded.network, problems)
+    with problems.at():
+        flags = read_assume(assume, loaded.network)
+    settings["assumed"] |= flags
+    if assume is None and (unused := changed(settings.pop("assumed"))):
+        settings["warnings"] = (
+            f"This command takes no assumptions, so {listing(unused, 'and')} of {file.name} is not used.",
+        )
+    with problems.at(file.name):
+        tests = _tests(about)
+    with problems.at(file.name):
+        evidence = observe_items(loaded.network, observations)
+        root_distributions(loaded.network, evidence, loaded.network.nodes if complete else ())
+    _check_left_out(file, tables_read, loaded.network, problems)
+    notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
+    problems.check()
+    name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
+    project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes, **settings)
+    return LoadedProject(project, loaded, (file, *loaded.files), flags)
+
+
+def read_evidence(file: InputFile, network: Network) -> Project:
+    """A project's observations on a network that is loaded already, whatever model the file names."""
+    problems, evidence = Problems(), Evidence()
+    is_yaml = file.suffix in YAML_SUFFIXES
+    tables = [] if is_yaml else _tables(file)
+    items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(tables, problems)
+    about, observations = _sorted_out(items, problems)
+    with problems.at(file.name):
+        evidence = observe_items(network, split_settings(observations, network)[0])
+    _check_left_out(file, tables, network, problems)
+    problems.check()
+    name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
+    return Project(name or file.stem, file.name, network, evidence, notice=notice)
+
+
+def observe_items(network: Network, items: Sequence[Observation]) -> Evidence:
+    """The engine's `observe`, with advice for a range such as 40-70 where a number is wanted."""
+    try:
+        return observe(network, items)
+    except InputError as error:
+        raise InputError([_with_range_advice(problem, network) for problem in error.problems]) from None
+
+
+def _with_range_advice(problem: Problem, network: Network) -> Problem:
+    if not (found := _RANGE.match(problem.message)):
+        return problem
+    try:
+        low, high = sorted(map(parse_number, (found["low"], found["high"])))
+        observe(network, [Observation(problem.item, {"uniform": {"low": low, "high": high}})])
+    except InputError:  # this node takes no distribution
+        return problem
+    advice = f"For a range, write {{uniform: {{low: {low:.15g}, high: {high:.15g}}}}}."
+    return replace(problem, message=f"{found[0]} {advice} In a comma-separated file, put quotes around it.")
+
+
+def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[tuple[bool, Observation]]:
+    """Each item, and whether it is an observation."""
+    for key, value in data.items():
+        item = Observation(key, value, place_of(data, key))
+        if key == "observations":
+            if isinstance(value, Mapping):
+                yield from ((True, leaf) for leaf in flatten(Observation("", value, item.place)) if leaf.name)
+            elif value is not None:
+                problems.add(item.place, f"observations must hold node ids with values, not {quote(value)}.")
+        elif key.startswith("observations."):
+            yield True, Observation(key.partition(".")[2], value, item.place)
+        elif key.partition(".")[0] in KEYS:
+            yield True, item
+        elif key != "notes" and (key != "tests" or not (is_missing(value) or value == {})):
+            for leaf in flatten(item):
+                if fold(leaf.name) in _ABOUT:
+                    yield False, leaf
+                else:
+                    keys = [*_ABOUT, "observations", "notes", *KEYS]
+                    hint = suggest(leaf.name, keys) or " Node ids go under observations."
+                    message = f"{quote(leaf.name)} is not a key of an evidence file. Use {listing(keys)}.{hint}"
+                    problems.add(leaf.place, message, leaf.name)
+                    break
+
+
+def _tables(file: InputFile) -> list[InputTable]:
+    return read_tables(file, ("item", "value"), numbers=("value",), sums=())  # a total's name is no item
+
+
+def _items_of_tables(tables: Iterable[InputTable], problems: Problems) -> Iterator[tuple[bool, Observation]]:
+    for table in tables:
+        table.check_titles(has_item)
+        with problems.at():
+            table.faults.check()
+        for row in table.rows:
+            with problems.at(row.place):
+                if name := row.text("item"):
+                    is_observation = fold(name) not in _ABOUT
+                    is_text = fold(name).replace(" ", "_") in TEXT_ITEMS
+                    value = evidence_cell(row) if is_observation and not is_text else row.raw("value")
+                    yield is_observation, Observation(name, value, row.place, row.mark)
+                elif not is_missing(row.raw("value")):
+                    raise InputError(f"The value {quote(row.raw('value'))} has no item. Name the node that it is for.")
+
+
+def _check_left_out(file: InputFile, tables: Sequence[InputTable], network: Network, problems: Problems) -> None:
+    for table in tables:
+        warn_of_stray_states(table, network)
+    if tables and is_workbook(file):
+        _check_other_sheets(file, {table.sheet for table in tables}, network, problems)
+
+
+def warn_of_stray_states(table: InputTable, network: Network, prefix: str = "") -> None:
+    """A rating that was typed beside its cell would pass for "not observed". Items are `prefix` and a node's id."""
+    ids = {prefix + fold(name): name for name in network.nodes}
+    for row in (row for row in table.rows if is_missing(row.cells.get("value"))):
+        if node := ids.get(fold(row.cells.get("item"))):
+            states = {fold(state) for state in network.states(node)}
+            words = states | {state[:1] for state in states}
+            for column, cell in row.cells.items():
+                is_weights = isinstance(cell, str) and cell.startswith("{") and cell.endswith("}")
+                if column not in ("item", "value", "source") and cell and (is_weights or fold(cell) in words):
+                    warn_of_shift(table, row.place, "value", column, cell)
+
+
+def _check_other_sheets(file: InputFile, read: set[str | None], network: Network, problems: Problems) -> None:
+    """A sheet without the header is left out with a warning, unless it gives a value for an item."""
+    items = {"tests.demands", "tests.failures", *map(fold, network.nodes)}
+    for sheet, lines in workbook_lines(file).items():
+        for number, cells in () if sheet in read else lines:
+            first, *rest = (cell for cell in cells if cell is not None)
+            if isinstance(first, str) and fold(first) in items and not all(map(is_missing, rest)):
+                message = "The sheet would be left out. Give it the header item and value, or hide it."
+                problems.add(f'{file.name}, sheet "{sheet}", row {number}', message)
+                break
+
+
+def has_item(row: Row) -> bool:
+    """Whether the row gives a value for something that is spelt like a node id."""
+    is_id = re.fullmatch(r"[^\W\d]\w*(\.\w+)+|[a-z]+(_[a-z]+)+", clean_text(row.cells.get("item"))[:200])
+    return bool(is_id) and not is_missing(row.cells.get("value"))
+
+
+def evidence_cell(row: Row) -> Any:
+    """A cell may hold weights or a distribution as they are written in YAML, with or without the outer braces."""
+    value = row.raw("value")
+    if not isinstance(value, str) or ":" not in value:
+        return value
+    text = value.strip().replace(";", ",").replace(":", ": ")
+    try:
+        data = parse_yaml(text if text.startswith("{") else f"{{{text}}}", row.place)
+    except InputError:
+        return value
+    leaves = list(flatten(Observation("", data)))
+    if any(leaf.value is None for leaf in leaves):
+        raise InputError(f"{quote(value)} is not clear. Write weights like {{Medium: 0.7, Low: 0.3}}.")
+    return {leaf.name: leaf.value for leaf in leaves}
+
+
+def _sorted_out(
+    items: Iterable[tuple[bool, Observation]], problems: Problems
+) -> tuple[dict[str, Observation], list[Observation]]:
+    about: dict[str, Observation] = {}
+    observations = []
+    for is_observation, item in items:
+        if is_observation:
+            observations.append(item)
+            if len(observations) > OBSERVATIONS:
+                raise InputError(f"The evidence is over the limit of {OBSERVATIONS:,} observations.", item.place)
+        elif (key := fold(item.name)) in about:
+            problems.add(item.place, f"{key} is given twice; the first is at {about[key].place}. Keep one.", key)
+        elif isinstance(item.value, list | dict):
+            problems.add(item.place, f"{key} takes one value, not {quote(item.value)}.", key)
+        else:
+            about[key] = item
+    if "format" in about:
+        check_format(about["format"].value, about["format"].place)
+    return {key: item for key, item in about.items() if not is_missing(item.value)}, observations
+
+
+def _tests(about: Mapping[str, Observation]) -> Tests | None:
+    problems, counts = Problems(), {}
+    given = {key: about[key] for key in ("tests.demands", "tests.failures") if key in about}
+    for key, item in given.items():
+        try:
+            counts[key] = parse_count(item.value, item.mark)
+        except InputError as error:
+            problems.add(item.place, f"{key}: {error}", key)
+    problems.check()
+    if not any(counts.values()):
+        return None
+    if len(given) == 1:
+        # No failures is the hopeful reading, so it is never assumed.
+        (key, item), other = *given.items(), "tests.failures" if "tests.demands" in given else "tests.demands"
+        raise InputError(f"{key} is given without {other}. Give both; write 0 if no test failed.", item.place, other)
+    demands, failures = counts.values()
+    if failures > demands:
+        message = f"tests.failures is {failures:,}, more than the {demands:,} of tests.demands."
+        raise InputError(message, given["tests.failures"].place, "tests.failures")
+    return Tests(demands, failures)

@@ -1,0 +1,1 @@
+"""The tables and charts that several results for a project show."""

@@ -1,1 +1,0 @@
-"""From defects and test data to failure probabilities."""

@@ -1,0 +1,20 @@
+"""Any result as a Document, through the function `describe` of the view that the result names."""
+
+from dataclasses import replace
+from importlib import import_module
+
+from bbn_sr.core.results import Result
+from bbn_sr.files.provenance import replaced_in_words
+from bbn_sr.report.document import Document, Table
+
+
+def describe(result: Result) -> Document:
+    """The result's own view, with its cautions after the first sentence, and any entries that were replaced."""
+    document: Document = import_module(f"bbn_sr.{result.view}").describe(result)
+    if cautions := [text for text in getattr(result, "cautions", ()) if text not in document.conclusion]:
+        document = replace(document, conclusion=[*document.conclusion[:1], *cautions, *document.conclusion[1:]])
+    if not (replaced := result.tables_replaced):
+        return document
+    table = Table("Entries replaced", ["Question", "Taken from"], list(replaced.items()))
+    conclusion = [*document.conclusion, replaced_in_words(replaced)]
+    return replace(document, conclusion=conclusion, inputs=[*document.inputs, table])

@@ -1,0 +1,1 @@
+"""The commands that draw on many of the others."""

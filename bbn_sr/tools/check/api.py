@@ -1,0 +1,250 @@
+"""`check`."""
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from bbn_sr.assessment.calibrate.calibration import check_portfolio, portfolio_warnings
+from bbn_sr.assessment.calibrate.reader import load_portfolio
+from bbn_sr.assessment.system.reader import read_system
+from bbn_sr.core.errors import InputError, PlacedDict, listing, located
+from bbn_sr.elicitation.answers import columns as answer_columns
+from bbn_sr.elicitation.answers import excalibur_reader as excalibur
+from bbn_sr.elicitation.answers import weights_reader as weights
+from bbn_sr.elicitation.answers.questions_reader import read_question_list
+from bbn_sr.elicitation.answers.reader import load_panel
+from bbn_sr.elicitation.fault_size.reader import read_experience
+from bbn_sr.elicitation.update.cases import learn
+from bbn_sr.elicitation.update.cases_reader import holds_cases, load_cases
+from bbn_sr.elicitation.update.reader import load_reference
+from bbn_sr.engine.inference import infer
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.files.provenance import provenance
+from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input, shipped
+from bbn_sr.files.reading.tabular import NoHeader, read_tables
+from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
+from bbn_sr.methods.growth import reader as failure_data
+from bbn_sr.methods.orcas.reader import read_case
+from bbn_sr.networks import foreign
+from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
+from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.remarks import project_warnings
+from bbn_sr.tools.dossier.reader import read_case_file
+from bbn_sr.tools.models.catalogue import CheckedFile
+
+_KIND_OF_KEY = {
+    "entries": "tables",
+    **dict.fromkeys(("nodes", "extends", "templates"), "network"),
+    **dict.fromkeys(("observations", "tests"), "evidence"),
+    "answers": "answers",
+    "sources": "reference data",
+    "defects": "ORCAS",
+    **dict.fromkeys(("programs", "channels"), "system"),
+}
+_KIND_OF_HEADER: dict[tuple[str, ...], str] = {
+    ("source", "item", "value"): "reference data",
+    ("item", "value"): "evidence",
+    **dict.fromkeys(answer_columns.HEADERS, "answers"),
+    **dict.fromkeys(answer_columns.LIST_HEADERS, "questions"),
+    weights.HEADER: "weights",
+    ("system", "demands", "failures"): "experience",
+    **dict.fromkeys((("project", "function_points"), ("project", "evidence")), "portfolio"),
+    ("class",): "ORCAS",
+    **dict.fromkeys((*failure_data.HEADERS, *failure_data.OTHER_HEADERS), "failure data"),
+}
+
+
+@dataclass(frozen=True)
+class _Request:
+    file: InputFile
+    model: FileLike | None
+    tables: list[FileLike]
+
+
+_Finding = tuple[str, Iterable[str], Iterable[InputFile]]  # a summary, warnings, and the files that were read
+
+
+def check(
+    file: TableLike, *, model: FileLike | None = None, tables: FileLike | Iterable[FileLike] | None = None
+) -> CheckedFile:
+    """Read any input file as its command would, and raise an InputError that lists all that is wrong with it.
+
+    Tables, evidence, answers and reference data are checked against `model`, with `tables` laid over it.
+
+    >>> check("idips-rps").kind
+    'evidence'
+    """
+    request = _Request(read_input(file), model, several(tables))
+    kind = _kind(request.file, model)
+    with located(request.file.name):
+        summary, warnings, files = _CHECKS[kind](request)
+    record = provenance(["check", file], {"model": model, "tables": request.tables}, [request.file, *files])
+    return CheckedFile(file=request.file.name, kind=kind, summary=summary, warnings=(*warnings,), provenance=record)
+
+
+def _kind(file: InputFile, model: FileLike | None = None) -> str:
+    if file.suffix in (*foreign.SUFFIXES, *foreign.NOT_READ):
+        return "network"
+    if file.suffix in excalibur.SUFFIXES:
+        return "answers"
+    if file.suffix in YAML_SUFFIXES and isinstance(data := parse_yaml(file.text(), file.name), PlacedDict):
+        keys = with_folded_keys(data)
+        if "evidence" in keys:
+            return "case"
+        if kind := next((kind for key, kind in _KIND_OF_KEY.items() if key in keys), None):
+            return kind
+    try:
+        # A copy has a ledger of its own, so that what is only looked at here does not count as read.
+        columns = {name for table in read_tables(replace(file), *_KIND_OF_HEADER) for name in table.columns}
+    except NoHeader as error:
+        if answer_columns.is_wide(file):
+            return "answers"
+        with suppress(NoHeader):  # of a model whose size has another name
+            read_tables(replace(file), ("project",))
+            return "portfolio"
+        if model is not None and holds_cases(replace(file), load_model(model, complete=False).network):
+            return "cases"
+        raise InputError(
+            f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
+            f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
+            file.name,
+        ) from None
+    kind = next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
+    return "answers" if kind == "questions" and "expert" in columns else kind
+
+
+def _cases(request: _Request) -> _Finding:
+    loaded = load_model(request.model, request.tables)
+    cases = load_cases(request.file, loaded.network)
+    found = learn(loaded.network, cases, prior_weight=None, only_check=True)
+    return f"Cases: {found.cases:,}. Nodes recorded: {len(cases.states):,}.", found.warnings, loaded.files
+
+
+def _network(request: _Request) -> _Finding:
+    loaded = load_model(request.file, request.tables)
+    network = loaded.network
+    links = network.graph.number_of_edges()
+    return (
+        f"The network {network.name} has {len(network.nodes):,} nodes and {links:,} links.",
+        network.notices,
+        loaded.files,
+    )
+
+
+def _tables(request: _Request) -> _Finding:
+    entries = read_tables_file(request.file).entries
+    model = request.model
+    if model is None:  # the shipped model that knows most of its questions
+        known = {name: load_model(shipped()[name]).network.questions.keys() for name in (DEFAULT_MODEL, "vvqm")}
+        model = shipped()[max(known, key=lambda name: len(known[name] & entries.keys()))]
+    loaded = load_model(model, [*request.tables, request.file])
+    summary = f"It gives {len(entries):,} of the {len(loaded.network.questions):,} entries of {loaded.network.name}."
+    return summary, loaded.network.notices, loaded.files
+
+
+def _evidence(request: _Request) -> _Finding:
+    loaded = load_project(request.file, request.model, request.tables, assume=())
+    project = loaded.project
+    posterior = infer(project.network, project.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
+    tests = f", and {project.tests.demands:,} tests" if project.tests else ""
+    summary = f"{project.name}: {len(project.evidence.values):,} observations on {project.network.name}{tests}."
+    return summary, project_warnings(project, posterior.warnings), loaded.files
+
+
+def _answers(request: _Request) -> _Finding:
+    loaded = load_panel(request.file, request.model)
+    panel = loaded.panel
+    summary = f"Experts: {len(panel.experts):,}. Questions answered: {len(panel.standing):,}."
+    return summary, filter(None, [panel.notice, *panel.warnings]), [*loaded.files, *loaded.model_files]
+
+
+def _questions(request: _Request) -> _Finding:
+    model = load_model(request.model, complete=False)
+    topics, warnings = read_question_list(request.file, model.network)
+    known = sum(topic.true_value is not None for topic in topics.values())
+    return f"Questions: {len(topics):,}. With a true value: {known:,}.", warnings, model.files
+
+
+def _weights(request: _Request) -> _Finding:
+    return f"Experts with a weight: {len(weights.read_weights_alone(request.file)):,}.", (), ()
+
+
+def _reference(request: _Request) -> _Finding:
+    model = load_model(request.model, request.tables)
+    loaded = load_reference(request.file, model.network)
+    summary = f"Its sources are {listing((source.id for source in loaded.reference.sources), 'and')}."
+    return summary, loaded.reference.notices, [*loaded.files, *model.files]
+
+
+def _experience(request: _Request) -> _Finding:
+    experience = read_experience(request.file)
+    failures = sum(system.failures for system in experience.systems)
+    return f"Systems: {len(experience.systems):,}. Failures: {failures:,}.", filter(None, [experience.notice]), ()
+
+
+def _portfolio(request: _Request) -> _Finding:
+    model = load_model(request.model, request.tables)
+    loaded = load_portfolio(request.file, model, request.tables)
+    portfolio = loaded.portfolio
+    check_portfolio(portfolio)
+    summary = f"Projects: {len(portfolio.projects):,}. The count to predict is {portfolio.predicted}."
+    return summary, portfolio_warnings(portfolio), [*loaded.files, *model.files]
+
+
+def _orcas(request: _Request) -> _Finding:
+    # The effort of a plain list of defects is given on the command line.
+    case, files = read_case(request.file, {} if request.file.suffix in YAML_SUFFIXES else {"effort": 1e15})
+    return f"{case.project}: {len(case.defects):,} rows of classified defects.", (), files
+
+
+def _system(request: _Request) -> _Finding:
+    from bbn_sr.assessment.system.api import load_programs
+
+    loaded = read_system(request.file)
+    warnings, files = list(loaded.warnings), list[InputFile]()
+    for name, program in load_programs(request.file, loaded, request.model, request.tables).items():
+        _, found, _ = _evidence(replace(request, file=program.files[0]))
+        warnings += (f"{name}: {warning}" for warning in found)
+        files += program.files
+    system = loaded.system
+    return f"{system.title}. Programs: {len(system.programs)}. Channels: {len(system.channels)}.", warnings, files
+
+
+def _failure_data(request: _Request) -> _Finding:
+    tables = read_tables(request.file, *failure_data.HEADERS, *failure_data.OTHER_HEADERS)
+    read = [failure_data.read_failure_data(request.file, sheet=table.sheet) for table in tables]
+    summary = f"Data sets: {len(tables):,}. Rows: {sum(len(table.rows) for table in tables):,}."
+    return summary, [warning for item in read for warning in item.warnings], ()
+
+
+def _case(request: _Request) -> _Finding:
+    """The files that it names must be there, and the evidence sound. Check the others one by one."""
+    case = read_case_file(request.file)
+    tables = [*case.files.get("tables", ()), *request.tables]
+    model, fitted = request.model or case.one("model"), "answers" in case.files
+    loaded = load_project(case.files["evidence"][0], model, tables, complete=not fitted, assume=())
+    files = [file for own in case.files.values() for file in own]
+    return (
+        f"A case of {loaded.project.name}, with {listing(case.files, 'and')}.",
+        project_warnings(loaded.project),
+        files,
+    )
+
+
+_CHECKS: dict[str, Callable[[_Request], _Finding]] = {
+    "network": _network,
+    "tables": _tables,
+    "evidence": _evidence,
+    "answers": _answers,
+    "questions": _questions,
+    "weights": _weights,
+    "reference data": _reference,
+    "experience": _experience,
+    "portfolio": _portfolio,
+    "cases": _cases,
+    "ORCAS": _orcas,
+    "system": _system,
+    "case": _case,
+    "failure data": _failure_data,
+}

@@ -1,0 +1,1 @@
+"""`case` and `reproduce`: one dossier for a reviewer, and its check."""

@@ -1,0 +1,1 @@
+"""`verify`: the papers' figures, computed again."""
