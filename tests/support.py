@@ -8,13 +8,17 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+REFERENCES = ROOT / "tests" / "references"
+FAULTS = ROOT / "tests" / "faults"  # invented inputs, each of which once gave a wrong result
 
 
 def shared(*parts):
-    """A reference file from beside the checkout. Call it inside a test, which is skipped where the file is absent."""
+    """Somebody else's file, from beside the checkout. Call it inside a test, which is skipped without that folder."""
+    if not SHARED.exists():
+        pytest.skip("../shared is not beside the checkout")
     path = SHARED.joinpath(*parts)
     if not path.exists():
-        pytest.skip(f"../shared/{'/'.join(parts)} is not beside the checkout")
+        pytest.fail(f"../shared/{'/'.join(parts)} is missing")
     return path
 
 

@@ -9,14 +9,14 @@ import yaml
 import bbn_sr
 from tests.engine.counts import dense
 from tests.life_cycle import PHASES, entries, found, idips_observations
-from tests.support import shared
+from tests.support import REFERENCES
 
 COUNTS, NO_COUNTS = (20, 35, 45, 30, 12), (None,) * 5
 
 
 @pytest.mark.parametrize("index", range(7))
 def test_the_precise_results_hold_on_both_engines_for_any_seed(index):
-    case = json.loads(shared("sdlc", "precise_results.json").read_text())[index]
+    case = json.loads((REFERENCES / "precise_results.json").read_text())[index]
     evidence, expected = {key: case[key] for key in ("observations", "tests") if key in case}, case["expected"]
     first, second = (
         bbn_sr.assess(evidence, goal=1e-4, engine=engine, seed=seed, method="exact", draws=100).to_dict()

@@ -11,7 +11,7 @@ from bbn_sr.engine.model.ranked import ranked_table
 from bbn_sr.engine.spread.intervals import table_spread
 from bbn_sr.engine.spread.table_draws import EntrySampler
 from bbn_sr.numerics.distributions import Beta, Constant, Gamma, Normal, Uniform
-from tests.networks import discrete, enumerate_posteriors, network_of, random_network
+from tests.small_networks import discrete, enumerate_posteriors, network_of, random_network
 
 YES_NO = ("yes", "no")
 
