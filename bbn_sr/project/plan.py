@@ -1,12 +1,12 @@
 """How many further tests a goal needs."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from bbn_sr.core.results import OPTIONAL, Record
 from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
+from bbn_sr.numerics.roots import first_from_0
 from bbn_sr.project.pfd.shared_size import PfdDistribution
 
 MOST_PER_GOAL = 1000  # where tests cannot reveal every defect, no more are tried than this over the goal
@@ -43,32 +43,24 @@ def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Draw
     now = pfd.confidence(goal)
     if now >= confidence:
         return Plan(goal, confidence, now, 0, 0.0)
-    most = _MOST if pfd.model.coverage == 1 else MOST_PER_GOAL / goal
-    needed = _first(lambda tests: pfd.confidence(goal, float(tests)) - confidence, now - confidence, 1 / goal, most)
+    needed = _tests_needed(pfd, goal, confidence, now)
     return Plan(goal, confidence, now, needed, _error(pfd, goal, float(needed), sample) if needed else 0.0)
 
 
-def _first(excess: Callable[[int], float], at_zero: float, scale: float, most: float) -> int | None:
-    """The first number of tests whose `excess` is not below 0. The `scale` is a number that would be usual."""
-    low, below = 0, at_zero
-    high = max(math.ceil(scale / 8), 1)
-    while (above := excess(high)) < 0:
-        if high >= most:
-            return None
-        # Confidence can rise and fall again, so the steps stay short for as long as that is looked for.
-        low, below = high, above
-        high = min(
-            math.ceil(high * (16 if high > MOST_PER_GOAL * scale else 2 if most == _MOST else 1.5)), int(most) + 1
-        )
-    moved, steps = 0, 0
-    while high - low > max(1, high >> 40):  # false position, in the Illinois form
-        share = below / (below - above) if (steps := steps + 1) < 20 else 0.5
-        middle = min(max(low + math.ceil((high - low) * share), low + 1), high - 1)
-        if (value := excess(middle)) < 0:
-            low, below, above, moved = middle, value, above / (1 + (moved < 0)), -1
-        else:
-            high, above, below, moved = middle, value, below / (1 + (moved > 0)), 1
-    return high
+def _tests_needed(pfd: PfdDistribution, goal: float, confidence: float, now: float) -> int | None:
+    usual, reveals_all = 1 / goal, pfd.model.coverage == 1
+
+    def excess(tests: int) -> float:
+        return pfd.confidence(goal, float(tests)) - confidence
+
+    def growth(tests: int) -> float:
+        """Confidence can rise and fall again, so the strides stay short for as long as that is looked for."""
+        if tests > MOST_PER_GOAL * usual:
+            return 16
+        return 2 if reveals_all else 1.5
+
+    most = _MOST if reveals_all else MOST_PER_GOAL / goal
+    return first_from_0(excess, now - confidence, max(math.ceil(usual / 8), 1), growth, most)
 
 
 def _error(pfd: PfdDistribution, goal: float, tests: float, sample: Draws) -> float:

@@ -10,6 +10,7 @@ from scipy import special
 from bbn_sr.engine.sampling.blocks import log_poisson
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Histogram
+from bbn_sr.numerics.roots import first_whole
 
 STEP = 0.02
 _LEAST = 1e-9  # a mean that is smaller gives a count of 0 just as surely
@@ -76,10 +77,7 @@ class LogGrid:
         near = float(self.quantiles(np.array(level)))
         reach = 8 * math.sqrt(near + 1) + 2 * STEP * near + 10
         low, high = max(int(near - reach), 0) - 1, int(near + reach)
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.count_cdf(middle) >= level else (middle, high)
-        return high
+        return first_whole(lambda count: self.count_cdf(count) >= level, low, high)
 
 
 def cell_of(values: Array) -> Array:

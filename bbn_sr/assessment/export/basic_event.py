@@ -11,6 +11,7 @@ from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import OPTIONAL, Quantity, Record, Result
 from bbn_sr.numerics.distributions import Beta, Distribution, Gamma, Lognormal, Normal
+from bbn_sr.numerics.roots import bisect
 from bbn_sr.project.assumptions import Assumed
 from bbn_sr.project.cautions import ClaimLimit
 from bbn_sr.project.outcome import PlannedOutcome
@@ -191,10 +192,8 @@ def _shape(value: Quantity, with_shape: Callable[[float], Distribution], by_mome
     if not crossings:  # no shape reaches it: take the one that comes nearest
         return math.exp(min(logs, key=lambda log: abs(float(with_shape(math.exp(log)).cdf(value.p95)) - 0.95)))
     low, high = min(crossings, key=lambda pair: abs(pair[0] - start))
-    for _ in range(40):
-        middle = (low + high) / 2
-        low, high = (middle, high) if too_low(middle) == too_low(low) else (low, middle)
-    return math.exp(high)
+    at_high = too_low(high)
+    return math.exp(bisect(lambda log: too_low(log) == at_high, low, high, 5e-14))
 
 
 def _without_underflow(quantity: Quantity) -> Quantity:

@@ -10,6 +10,7 @@ from bbn_sr.engine.counts.kernels import Thinning
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.quadrature import FAR, Rule, chance_marks, legendre, mean_marks, rule
+from bbn_sr.numerics.roots import narrow
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _BINS = 48  # neighbouring counts say almost the same of a quantity, and are taken together
@@ -114,11 +115,11 @@ def summary(parts: list[Part]) -> Quantity:
     # The mixture's quantile lies between those of its parts.
     own = [part.ppf(_LEVELS) for part in parts]
     low, high = np.min(own, axis=0), np.max(own, axis=0)
-    rows, steps = np.arange(len(_LEVELS)), np.linspace(0, 1, 17)
-    for _ in range(4 if len(parts) > 1 else 0):
-        x = low[:, None] + (high - low)[:, None] * steps
-        short = (sum(part.mass * part.cdf(x) for part in parts) < total * _LEVELS[:, None]).sum(axis=1)
-        low, high = x[rows, np.clip(short - 1, 0, len(steps) - 1)], x[rows, np.minimum(short, len(steps) - 1)]
+
+    def is_short(x: Array) -> Array:
+        return np.asarray(sum(part.mass * part.cdf(x) for part in parts) < total * _LEVELS[:, None])
+
+    low, high = narrow(is_short, low, high, steps=4 if len(parts) > 1 else 0, parts=16)
     for value in (part.moments[0] for part in parts if not part.prior.sd):
         high = np.where((low <= value) & (value <= high), value, high)
     return Quantity(float(mean), math.sqrt(variance), *high.tolist())

@@ -1,6 +1,6 @@
 """Input-domain testing: what a number of test demands shows about the PFD (Kang et al. 2009, 2.2).
 
-Forms and help texts import WHICH_TESTS_COUNT, so SciPy is imported only where it is used.
+Forms and help texts import WHICH_TESTS_COUNT, so SciPy and NumPy are imported only where they are used.
 """
 
 import math
@@ -79,22 +79,21 @@ def further_tests(goal: float, confidence: float, a: float, b: float) -> int:
         with localcontext(prec=60):
             total = (1 - Decimal(repr(confidence))).ln() / (1 - Decimal(repr(goal))).ln()
             return max(math.ceil(round(total, 30) - Decimal(repr(b))), 0)
-    too_few, enough = -1, 0
-    while confidence_in(goal, a, b + enough) < confidence:
-        too_few, enough = enough, 2 * enough + 1
-    while enough - too_few > 1:
-        middle = (too_few + enough) // 2
-        too_few, enough = (middle, enough) if confidence_in(goal, a, b + middle) < confidence else (too_few, middle)
-    return enough
+    from bbn_sr.numerics.roots import first_from_0, first_whole
+
+    def excess(tests: int) -> float:
+        return confidence_in(goal, a, b + tests) - confidence
+
+    enough = first_from_0(excess, excess(0)) or 0
+    # That search may overshoot a number above 2**40, by 1 part in 2**40.
+    return first_whole(lambda tests: excess(tests) >= 0, enough - (enough >> 40) - 1, enough)
 
 
 def beta_quantile(level: float, a: float, b: float) -> float:
     """By bisection of the logarithm: SciPy's own inverse can be far out where b is in the billions."""
-    low, high = math.log(1e-300), 0.0
-    for _ in range(64):
-        middle = (low + high) / 2
-        low, high = (middle, high) if confidence_in(math.exp(middle), a, b) < level else (low, middle)
-    return math.exp(high)
+    from bbn_sr.numerics.roots import bisect
+
+    return math.exp(bisect(lambda log: confidence_in(math.exp(log), a, b) >= level, math.log(1e-300), 0.0, 4e-17))
 
 
 def judge_tests(

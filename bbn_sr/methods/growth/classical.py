@@ -15,6 +15,7 @@ from bbn_sr.methods.growth.diagnostics import MISFIT, Trend, fit_p_value, has_la
 from bbn_sr.methods.growth.likelihood import Likelihood
 from bbn_sr.methods.headlines import CLOSE_AIC, CONSTANT, ConstantRate, beaten_by, constant_rate
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.roots import narrow
 
 _NO_GAIN = 1e-8  # per failure: a peak no higher than this above a limit is that limit, but for rounding
 _FEW_FAILURES = 20
@@ -212,11 +213,11 @@ def _figures(curves: Curves, end: float, target_rate: float | None) -> dict[str,
 def _time_to(curves: Curves, target: float) -> Array:
     """The further time until the rate is below the target for good. A low rate that is still rising does not count."""
     start = np.clip(curves.peak(), 1.0, 1e100)
-    low, high = np.log(start), np.full(start.shape, STEEP)
-    for _ in range(60):
-        middle = (low + high) / 2
-        above = curves.rate(np.exp(middle)) > target
-        low, high = np.where(above, middle, low), np.where(above, high, middle)
+
+    def is_above(log_time: Array) -> Array:
+        return (curves.rate(np.exp(log_time[:, 0])) > target)[:, None]
+
+    _, high = narrow(is_above, np.log(start), np.full(start.shape, STEEP), steps=60)
     time = np.where(curves.unbounded | (high == STEEP), np.inf, np.expm1(high))
     return np.where(curves.rate(start) > target, time, 0.0)
 

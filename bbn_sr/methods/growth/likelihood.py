@@ -14,6 +14,7 @@ from scipy import special
 from bbn_sr.methods.growth.curves import Curves
 from bbn_sr.methods.growth.data import FailureCounts, FailureData
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.roots import narrow
 
 DROP = 1.6448536269514722**2 / 2  # the fall in log-likelihood at the ends of a 90% interval
 _CELLS = 50_000  # of one working array, so that it stays in the cache
@@ -144,20 +145,9 @@ def _spread(function: Function, scan: Array, centre: Array, floor: float, steps:
         outward = sign * scan
         inner = np.maximum(np.where(above, outward, -np.inf).max(axis=1), sign * centre)
         outer = np.minimum(np.where(outward > inner[:, None], outward, np.inf).min(axis=1), sign * edge)
-        end = _crossing(function, sign * inner, sign * outer, floor)
+        end, _ = narrow(lambda x: function(x) >= floor, sign * inner, sign * outer, steps=60, parts=4, tolerance=2e-5)
         # Towards a limit nothing changes any more, so the points crowd at the centre.
         points = centre[:, None] + (end - centre)[:, None] * np.where((end == edge)[:, None], shares**2, shares)
         points[:, -1] = end
         sides.append(points)
     return np.hstack([sides[0], centre[:, None], sides[1]])
-
-
-def _crossing(function: Function, inner: Array, outer: Array, floor: float) -> Array:
-    rows = np.arange(len(inner))
-    for _ in range(60):
-        if np.all(np.abs(outer - inner) < 2e-5):
-            break
-        points = np.linspace(inner, outer, 5, axis=1)
-        last = np.cumprod(function(points[:, 1:-1]) >= floor, axis=1).sum(axis=1)
-        inner, outer = points[rows, last], points[rows, last + 1]
-    return inner

@@ -12,6 +12,7 @@ from bbn_sr.core.results import Quantity, Record
 from bbn_sr.methods.growth.hazards import HazardModel, Intervals
 from bbn_sr.methods.growth.priors import SCORE_WEIGHTS, SCORES, InitialFaults
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.roots import first_whole
 
 _LEVELS = (0.05, 0.5, 0.95)
 _POINTS, _STRIDE = 46368, 28657  # Fibonacci numbers, which give the most even lattice
@@ -155,8 +156,4 @@ def _quantity(mean: float, variance: float, points: Array) -> Quantity:
 
 def _least(cdf: Callable[[int], float], level: float, largest_mean: float) -> float:
     """The least whole number at which `cdf` reaches `level`."""
-    low, high = -1, int(2 * largest_mean + 10)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if cdf(middle) >= level else (middle, high)
-    return float(high)
+    return float(first_whole(lambda count: cdf(count) >= level, -1, int(2 * largest_mean + 10)))

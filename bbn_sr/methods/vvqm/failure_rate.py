@@ -15,6 +15,7 @@ from bbn_sr.core.results import Quantity
 from bbn_sr.methods.vvqm import goal_curve as curve
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution, tanh_sinh
+from bbn_sr.numerics.roots import bisect
 
 _LEVELS = (0.05, 0.5, 0.95)
 _LOG_RANGE = (-690.0, 300.0)
@@ -104,10 +105,8 @@ def _quantity(mean: float, variance: float, cdf: Callable[[float], float], mc_er
         low, high = _LOG_RANGE
         if cdf(math.exp(low)) >= level:
             return 0.0
-        for _ in range(45):
-            middle = (low + high) / 2
-            low, high = (low, middle) if cdf(math.exp(middle)) >= level else (middle, high)
-        return float(f"{math.exp(high):.9g}")
+        found = bisect(lambda log: cdf(math.exp(log)) >= level, low, high, 3e-11)
+        return float(f"{math.exp(found):.9g}")
 
     sd = math.sqrt(variance)
     if sd <= 1e-12 * mean:  # rounding alone
