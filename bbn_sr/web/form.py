@@ -69,7 +69,11 @@ def _field(network: Network, node: Node) -> dict[str, Any]:
     if criteria := criteria_of(network).get(node.id):
         field["criteria"] = {"text": criteria.text, "source": criteria.source}
     if isinstance(node, StateNode):
-        meanings = [node.meanings.get(state, "") for state in node.states]
-        rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
-        field |= {"takes": "state", "states": node.states, "meanings": meanings, "rated": rated}
+        field |= _of_states(network, node)
     return field
+
+
+def _of_states(network: Network, node: StateNode) -> dict[str, Any]:
+    meanings = [node.meanings.get(state, "") for state in node.states]
+    rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
+    return {"takes": "state", "states": node.states, "meanings": meanings, "rated": rated}

@@ -19,21 +19,43 @@ def labels(result: Comparison) -> list[str]:
 
 
 def describe(result: Comparison) -> Document:
-    items = result.assessments
-    planned = any(item.plan for item in items)
-    goals = {(item.plan.goal, item.plan.confidence) for item in items if item.plan}
-    plan_columns = [*["Goal", "Wanted"] * (len(goals) > 1), "Confidence now", "Tests needed", "Independent sizes"]
+    errors = [[problem.place, problem.message] for problem in result.problems]
+    return Document(
+        title="Comparison of projects",
+        conclusion=_conclusion(result),
+        tables=[_table(result)],
+        charts=comparison_charts(result.assessments, labels(result)),
+        inputs=[Table("Files left out", ["Place", "Error"], errors)] if errors else [],
+        assumptions=_assumptions(result),
+    )
+
+
+def _goals(result: Comparison) -> set[tuple[float, float]]:
+    return {(item.plan.goal, item.plan.confidence) for item in result.assessments if item.plan}
+
+
+def _table(result: Comparison) -> Table:
+    goals = _goals(result)
+    columns = ["Project", "Mean PFD", "PFD, 95%", "Residual defects", "Defects, 95%", "None left", "Rated"]
+    if len(goals) > 1:
+        columns += ["Goal", "Wanted"]
+    if goals:
+        columns += ["Confidence now", "Tests needed", "Independent sizes"]
     rows = []
-    for label, item in zip(labels(result), items, strict=True):
+    for label, item in zip(labels(result), result.assessments, strict=True):
         row: list[Cell] = [label, item.pfd.mean, item.pfd.p95, item.residual_defects.mean, item.residual_defects.p95]
         row += [Percent(item.residual_defects.p_zero), f"{item.attributes.rated} of {item.attributes.total}"]
         if plan := item.plan:
-            own = plan.independent_sizes
-            row += [*[plan.goal, Percent(plan.confidence)] * (len(goals) > 1), Confidence(plan.confidence_now)]
-            row += [needed_cell(plan), needed_cell(own) if own else None]
-        rows.append(row + [None] * (len(plan_columns) * (planned and not plan)))
-    columns = ["Project", "Mean PFD", "PFD, 95%", "Residual defects", "Defects, 95%", "None left", "Rated"]
-    columns += plan_columns if planned else []
+            if len(goals) > 1:
+                row += [plan.goal, Percent(plan.confidence)]
+            independent = needed_cell(plan.independent_sizes) if plan.independent_sizes else None
+            row += [Confidence(plan.confidence_now), needed_cell(plan), independent]
+        rows.append(row + [None] * (len(columns) - len(row)))
+    return Table("Projects", columns, rows, WHICH_TESTS_COUNT if goals else "")
+
+
+def _conclusion(result: Comparison) -> list[str]:
+    items = result.assessments
     conclusion = ["No project could be assessed."]
     if items:
         best, worst = (pick(items, key=lambda item: item.pfd.mean) for pick in (min, max))
@@ -42,7 +64,7 @@ def describe(result: Comparison) -> Document:
             f"{show(worst.pfd.mean)} ({worst.project})."
         ]
     if plan := next((item.plan for item in items if item.plan), None):
-        goal, level = ("its goal", "what is wanted") if len(goals) > 1 else (show(plan.goal), wanted(plan))
+        goal, level = ("its goal", "what is wanted") if len(_goals(result)) > 1 else (show(plan.goal), wanted(plan))
         conclusion.append(
             f"Confidence now is the confidence that the PFD is at most {goal}. Tests needed are the further tests "
             f"without a failure that bring it to {level}; the last column has them with independent fault sizes. "
@@ -55,15 +77,7 @@ def describe(result: Comparison) -> Document:
     conclusion += _methods(result)
     if result.problems:
         conclusion.append("Some files had errors, and are left out.")
-    errors = [[problem.place, problem.message] for problem in result.problems]
-    return Document(
-        title="Comparison of projects",
-        conclusion=conclusion,
-        tables=[Table("Projects", columns, rows, WHICH_TESTS_COUNT if planned else "")],
-        charts=comparison_charts(items, labels(result)),
-        inputs=[Table("Files left out", ["Place", "Error"], errors)] if errors else [],
-        assumptions=_assumptions(result),
-    )
+    return conclusion
 
 
 def _methods(result: Comparison) -> list[str]:

@@ -5,8 +5,9 @@ from bbn_sr.report.document import Cell, Document, Precise, Table
 from bbn_sr.tools.dossier.reproduction import DRAWN, DRAWN_ERRORS, OTHER_VERSIONS, SAME_VERSIONS, Reproduction
 
 TOLERANCES = (
-    f"With the same versions, numbers must agree to {SAME_VERSIONS:.4%}. With others they must agree to "
-    f"{OTHER_VERSIONS:.1%}, and those that were drawn to {DRAWN_ERRORS} Monte Carlo errors or {DRAWN:.0%}; sentences "
+    f"With the same versions, numbers must agree to {SAME_VERSIONS.relative:.4%}. With others they must agree "
+    f"to {OTHER_VERSIONS.relative:.1%}, and those that were drawn to {DRAWN_ERRORS} Monte Carlo errors or "
+    f"{DRAWN.relative:.0%}; sentences "
     "are then not compared."
 )
 

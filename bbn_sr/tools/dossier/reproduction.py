@@ -1,4 +1,12 @@
-"""A dossier's stored results beside those that its inputs give now."""
+"""A dossier's stored results beside those that its inputs give now.
+
+The two JSON trees are walked together. A stored number s and a computed one c agree if
+
+    |s - c| <= max(relative * max(|s|, |c|), absolute)
+
+with the `Tolerance` that applies to them. Which one that is depends on whether the versions are those of the dossier,
+and on whether the number was drawn: other libraries draw other numbers from the same seed.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -12,9 +20,25 @@ NO_SIGNATURE = (
     "The hashes catch a slip, and are no signature: whoever can alter a file can alter its hash too. Nor does this "
     "show that the evidence is true."
 )
-SAME_VERSIONS, OTHER_VERSIONS, DRAWN_ERRORS, DRAWN = 1e-6, 1e-3, 6, 0.1
-_ZERO = 1e-15
-_DRAWN_KEYS = ("spread", "uncertainty", "system")
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """How far two numbers may differ: by a share of the larger, or by an amount, whichever allows more."""
+
+    relative: float
+    absolute: float
+
+
+SAME_VERSIONS = Tolerance(1e-6, 1e-15)
+OTHER_VERSIONS = Tolerance(1e-3, 1e-9)
+DRAWN = Tolerance(0.1, 1e-9)  # with other versions; and three more allowances:
+DRAWN_ERRORS = 6  # so many of the figure's own Monte Carlo errors
+DRAWN_COUNT = 1  # a percentile of a count moves in whole steps
+DRAWN_PROBABILITY = 0.01  # for a figure that is larger than this
+
+_ALWAYS_DRAWN = ("spread", "uncertainty", "system")  # parts that are drawn, whatever the method
+_ABOUT_DRAWS = ("causes", "effective_draws", "agrees")  # these change with the draws, and are no figures of the claim
 
 
 @dataclass(frozen=True)
@@ -51,57 +75,95 @@ class Reproduction(Result):
 
 
 class ResultsCheck:
-    """Walks two results together. Other libraries may draw other numbers, and another release may use other words."""
+    """Walks two results together, and counts the `numbers` that it compares.
+
+    Its methods pass down the `path` in the JSON, and the `noise`: the absolute difference that drawing again may
+    explain there, or None where nothing was drawn.
+    """
 
     def __init__(self, file: str, other_libraries: bool, other_release: bool) -> None:
-        self._file, self._loose, self._reworded = file, other_libraries or other_release, other_release
+        self._file = file
+        self._other_versions = other_libraries or other_release
+        self._other_release = other_release
         self.numbers = 0
 
-    def mismatches(self, stored: Any, computed: Any, path: str = "", slack: float | None = None) -> Iterator[Mismatch]:
-        """`slack` is the absolute difference that sampling may explain, or None where nothing was drawn."""
+    def mismatches(self, stored: Any, computed: Any, path: str = "", noise: float | None = None) -> Iterator[Mismatch]:
         if isinstance(stored, dict) and isinstance(computed, dict):
-            error = computed.get("mc_error") or computed.get("change_mc_error")
-            if self._loose and (error or computed.get("method") == MONTE_CARLO):
-                slack = DRAWN_ERRORS * error if isinstance(error, float) else slack or 0.0
-            for key in stored if self._reworded else {**stored, **computed}:
-                own = f"{path}.{key}".removeprefix(".")
-                if key not in stored or key not in computed:
-                    yield Mismatch(self._file, "is in only one of the two results", own)
-                elif not (self._loose and (key in ("causes", "effective_draws", "agrees") or key.endswith("mc_error"))):
-                    drawn = slack or 0.0 if self._loose and key in _DRAWN_KEYS else slack
-                    yield from self.mismatches(stored[key], computed[key], own, drawn)
+            yield from self._in_mappings(stored, computed, path, self._noise_in(computed, noise))
         elif isinstance(stored, list) and isinstance(computed, list):
-            if self._loose and all(isinstance(item, str) for item in computed):
-                return  # sentences, which hold rounded numbers
-            if len(stored) != len(computed):
-                yield Mismatch(self._file, "has another number of items", path, len(stored), len(computed))
-                return
-            if self._loose and all(isinstance(item, dict) and "item" in item for item in (*stored, *computed)):
-                stored, computed = (sorted(own, key=lambda item: str(item["item"])) for own in (stored, computed))
-            for index, pair in enumerate(zip(stored, computed, strict=True)):
-                yield from self.mismatches(*pair, f"{path}[{index}]", slack)
-        elif not self._agree(stored, computed, slack):
-            shown = (value if isinstance(value, str | int | float | None) else "..." for value in (stored, computed))
-            yield Mismatch(self._file, "differs", path, *(_fit_for_json(value) for value in shown))
+            yield from self._in_lists(stored, computed, path, noise)
+        elif not self._agree(stored, computed, noise):
+            yield Mismatch(self._file, "differs", path, _fit_for_json(stored), _fit_for_json(computed))
 
-    def _agree(self, stored: Any, computed: Any, slack: float | None) -> bool:
-        if not all(isinstance(value, int | float) and not isinstance(value, bool) for value in (stored, computed)):
-            return stored == computed or (self._loose and isinstance(computed, str) and " " in computed)
+    def _noise_in(self, computed: dict[str, Any], around: float | None) -> float | None:
+        """The noise within a mapping: from the error that it states, or else that `around` it."""
+        if not self._other_versions:
+            return None  # the same seed then gives the same draws
+        error = computed.get("mc_error") or computed.get("change_mc_error")
+        if isinstance(error, float) and error > 0:
+            return DRAWN_ERRORS * error
+        if error or computed.get("method") == MONTE_CARLO:
+            return around or 0.0
+        return around
+
+    def _in_mappings(
+        self, stored: dict[str, Any], computed: dict[str, Any], path: str, noise: float | None
+    ) -> Iterator[Mismatch]:
+        keys = stored if self._other_release else stored | computed  # a later release may add keys
+        for key in keys:
+            item = f"{path}.{key}".removeprefix(".")
+            if key not in stored or key not in computed:
+                yield Mismatch(self._file, "is in only one of the two results", item)
+            elif self._other_versions and (key in _ABOUT_DRAWS or key.endswith("mc_error")):
+                continue
+            elif self._other_versions and key in _ALWAYS_DRAWN:
+                yield from self.mismatches(stored[key], computed[key], item, noise or 0.0)
+            else:
+                yield from self.mismatches(stored[key], computed[key], item, noise)
+
+    def _in_lists(self, stored: list[Any], computed: list[Any], path: str, noise: float | None) -> Iterator[Mismatch]:
+        if self._other_versions and all(isinstance(item, str) for item in computed):
+            return  # sentences, which hold rounded numbers
+        if len(stored) != len(computed):
+            yield Mismatch(self._file, "has another number of items", path, len(stored), len(computed))
+            return
+        if self._other_versions and all(isinstance(row, dict) and "item" in row for row in (*stored, *computed)):
+            # Rows that are ranked by their effect may change places.
+            stored, computed = (sorted(rows, key=lambda row: str(row["item"])) for rows in (stored, computed))
+        for index, (was, now) in enumerate(zip(stored, computed, strict=True)):
+            yield from self.mismatches(was, now, f"{path}[{index}]", noise)
+
+    def _agree(self, stored: Any, computed: Any, noise: float | None) -> bool:
+        if not (_is_number(stored) and _is_number(computed)):
+            is_sentence = isinstance(computed, str) and " " in computed
+            return stored == computed or (self._other_versions and is_sentence)
         self.numbers += 1
         if not abs(stored) < 1e308:
             return False
-        if slack is not None:  # a count's percentile can move by 1, and a probability by 0.01
-            whole = 1 if float(computed).is_integer() and float(stored).is_integer() else 0
-            return math.isclose(
-                stored, computed, rel_tol=DRAWN, abs_tol=max(slack, whole, 0.01 * (computed > 0.01), 1e-9)
-            )
-        tolerance = OTHER_VERSIONS if self._loose else SAME_VERSIONS
-        return math.isclose(stored, computed, rel_tol=tolerance, abs_tol=1e-9 if self._loose else _ZERO)
+        tolerance = self._tolerance(stored, computed, noise)
+        return math.isclose(stored, computed, rel_tol=tolerance.relative, abs_tol=tolerance.absolute)
+
+    def _tolerance(self, stored: float, computed: float, noise: float | None) -> Tolerance:
+        if not self._other_versions:
+            return SAME_VERSIONS
+        if noise is None:
+            return OTHER_VERSIONS
+        allowances = [DRAWN.absolute, noise]
+        if float(stored).is_integer() and float(computed).is_integer():
+            allowances.append(DRAWN_COUNT)
+        if computed > DRAWN_PROBABILITY:
+            allowances.append(DRAWN_PROBABILITY)
+        return Tolerance(DRAWN.relative, max(allowances))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _fit_for_json(value: Any) -> Any:
-    return (
-        str(value)[:80]
-        if isinstance(value, str) or (isinstance(value, int | float) and not abs(value) < 1e308)
-        else value
-    )
+    """A stranger's value, short and finite."""
+    if isinstance(value, dict | list):
+        return "..."
+    if isinstance(value, str) or (_is_number(value) and not abs(value) < 1e308):
+        return str(value)[:80]
+    return value
