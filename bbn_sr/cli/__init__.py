@@ -2,50 +2,21 @@
 
 import gc
 import glob
+import inspect
 import io
 import os
 import sys
-from collections.abc import Sequence
-from importlib import import_module
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from bbn_sr import __version__
-from bbn_sr.cli.help import EXAMPLES, ByJob
-from bbn_sr.cli.options import read_numbers_as_files_do
-from bbn_sr.cli.output import as_asked, print_error
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job, find_commands
 from bbn_sr.core.errors import InputError
-
-COMMANDS = tuple(EXAMPLES)
-_HOMES = {
-    "query": "bbn_sr.networks.query.command",
-    "convert": "bbn_sr.networks.convert.command",
-    "assess": "bbn_sr.assessment.assess.command",
-    "stress": "bbn_sr.assessment.stress.command",
-    "advise": "bbn_sr.assessment.advise.command",
-    "diff": "bbn_sr.assessment.diff.command",
-    "calibrate": "bbn_sr.assessment.calibrate.command",
-    "export": "bbn_sr.assessment.export.command",
-    "fit": "bbn_sr.elicitation.fit.command",
-    "update": "bbn_sr.elicitation.update.command",
-    "score": "bbn_sr.elicitation.score.command",
-    "sensitivity": "bbn_sr.elicitation.sensitivity.command",
-    "fault-size": "bbn_sr.elicitation.fault_size.command",
-    "demands": "bbn_sr.methods.demands.command",
-    "growth": "bbn_sr.methods.growth.command",
-    "orcas": "bbn_sr.methods.orcas.command",
-    "vvqm": "bbn_sr.methods.vvqm.command",
-    "case": "bbn_sr.tools.dossier.command",
-    "reproduce": "bbn_sr.tools.dossier.reproduce_command",
-    "check": "bbn_sr.tools.check.command",
-    "models": "bbn_sr.tools.models.command",
-    "template": "bbn_sr.tools.template.command",
-    "verify": "bbn_sr.tools.verify.command",
-    "serve": "bbn_sr.web.command",
-    "system": "bbn_sr.assessment.system.command",
-}
 
 
 def _print_version(wanted: bool) -> None:
@@ -62,9 +33,37 @@ def _options(
     """Put a defensible number on the reliability of safety software."""
 
 
+def _example(name: str, command: Command) -> str:
+    return f"bbn-sr {name} {command.example}".strip()
+
+
+class _ByJob(TyperGroup):
+    """The list of commands, in groups."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        commands = find_commands()
+        for job in Job:
+            with formatter.section(job.value):
+                for name, command in commands.items():
+                    if command.job is job:
+                        formatter.write(f"  {name:<12} {command.summary:<42} {_example(name, command)}\n")
+
+
+def _as_function(name: str, command: Command) -> Callable[..., None]:
+    """Typer reads a command's flags from the signature of a function."""
+
+    def function(**given: Any) -> None:
+        command.run(Call(name, given, command.next_step))
+
+    parameters = [flag.parameter() for flag in command.flags]
+    function.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return function
+
+
 def _app(arguments: Sequence[str]) -> typer.Typer:
     app = typer.Typer(
-        cls=ByJob,
+        cls=_ByJob,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
@@ -72,10 +71,8 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
     app.callback()(_options)
-    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
-        command = import_module(_HOMES[name]).command
-        read_numbers_as_files_do(command)
-        app.command(name, epilog=f"Example: {EXAMPLES[name]}")(as_asked(name, command))
+    for name, command in find_commands(*arguments[:1]).items():
+        app.command(name, help=command.help, epilog=f"Example: {_example(name, command)}")(_as_function(name, command))
     return app
 
 
@@ -94,6 +91,12 @@ def _ignore_write_errors(unraisable: "sys.UnraisableHookArgs") -> None:
         sys.__unraisablehook__(unraisable)
 
 
+def _print_error(error: InputError) -> None:
+    from bbn_sr.report.terminal import printable
+
+    print(printable(f"Error: {error}" if len(error.problems) == 1 else f"Errors:\n{error}"), file=sys.stderr)
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     try:
@@ -102,13 +105,13 @@ def run(arguments: Sequence[str]) -> int:
         finally:
             sys.stdout.flush()  # a full disk may show only here
     except InputError as error:
-        print_error(error)
+        _print_error(error)
         return 2
     except MemoryError:
-        print_error(InputError("There is not enough memory for this input. Use fewer draws, or a smaller network."))
+        _print_error(InputError("There is not enough memory for this input. Use fewer draws, or a smaller network."))
         return 2
     except OSError as error:
-        print_error(InputError(f"The output cannot be written: {error.strerror or error}.", error.filename or ""))
+        _print_error(InputError(f"The output cannot be written: {error.strerror or error}.", error.filename or ""))
         return 2
     except SystemExit as stop:
         return int(stop.code or 0)

@@ -23,3 +23,6 @@ DEFAULT_CONFIDENCE = 0.95
 DEFAULT_TOP_GATE = "FunctionFailure"
 ENGINES = ("pgmpy", "numpy")
 METHODS = AUTO, EXACT, MONTE_CARLO = ("auto", "exact", "monte-carlo")
+DEFAULT_METHOD = AUTO
+DEFAULT_ENGINE = "pgmpy"
+QUICK_ENGINE = "numpy"  # the default where a command solves many cases, or must answer at once

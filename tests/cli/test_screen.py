@@ -4,8 +4,7 @@ import shlex
 
 import pytest
 
-from bbn_sr.cli import COMMANDS
-from bbn_sr.cli.help import JOBS
+from bbn_sr.cli.commands import Job, find_commands
 
 
 @pytest.mark.parametrize(
@@ -34,5 +33,7 @@ def test_each_next_step_runs_as_it_is_printed_up_to_the_reviewers_check(cli, tmp
 
 def test_the_help_groups_every_command_by_job_with_an_example(cli):
     text = cli("--help").out
-    assert all(f"{job}:" in text for job in JOBS)
-    assert all(f"bbn-sr {name}" in text and f"Example: bbn-sr {name}" in cli(name, "--help").out for name in COMMANDS)
+    assert all(f"{job.value}:" in text for job in Job)
+    assert all(
+        f"bbn-sr {name}" in text and f"Example: bbn-sr {name}" in cli(name, "--help").out for name in find_commands()
+    )

@@ -1,16 +1,14 @@
 """`advise`: what to improve or rate next."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from bbn_sr.assessment.advise.advice import Advice, advise_project
-from bbn_sr.assessment.assess.api import project_options
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike
-from bbn_sr.networks.loading import several
-from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.api import Run
+from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
 
 
@@ -22,8 +20,8 @@ def advise(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Advice:
     """Rank what a project could improve by its effect on the residual defects, and say what is worth rating next.
 
@@ -36,10 +34,6 @@ def advise(
     >>> best.node, best.to
     ('installation.vv.quality', 'High')
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    loaded = load_project(evidence, model, tables, assume=assume or ())
-    result = advise_project(loaded.project, settings)
-    words = ["advise", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    options = {"model": model, "tables": tables, **project_options(loaded.project, loaded), **vars(settings)}
-    record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
-    return replace(result, provenance=record)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    result = advise_project(run.load(evidence, assume=assume or ()), run.settings)
+    return replace(result, provenance=run.record(["advise", evidence], result.method, result.draws_made))

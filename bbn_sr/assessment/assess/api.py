@@ -7,18 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from bbn_sr.core.errors import InputError, Problem
-from bbn_sr.core.limits import AUTO, DEFAULT_CONFIDENCE, DEFAULT_SEED, ENGINES
-from bbn_sr.core.values import check_probability
+from bbn_sr.core.limits import (
+    DEFAULT_ENGINE,
+    DEFAULT_METHOD,
+    DEFAULT_SEED,
+)
+from bbn_sr.core.results import Provenance
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike, read_input
 from bbn_sr.networks.loading import load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.project.api import Run, check_goal
 from bbn_sr.project.assessment import Assessment, Comparison, assess_project
-from bbn_sr.project.assumptions import show_assumed
-from bbn_sr.project.evidence.reader import EvidenceLike, LoadedProject, load_project
+from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike, assume_words
-from bbn_sr.project.project import Project
 
 
 def assess(
@@ -31,8 +33,8 @@ def assess(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Assessment:
     """A project's residual defects and probability of failure on demand.
 
@@ -47,15 +49,9 @@ def assess(
     >>> round(assess("typical", engine="numpy").residual_defects.mean, 1)
     5.3
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    _check_goal(goal, confidence)
-    loaded = load_project(evidence, model, tables, assume=assume or ())
-    project = with_goal(loaded.project, goal, confidence)
-    result = assess_project(project, settings)
-    options = {"model": model, "tables": tables, **project_options(project, loaded, goal, confidence), **vars(settings)}
-    words = ["assess", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    record = network_provenance(words, options, loaded.files, settings, result.method, result.draws_made)
-    return replace(result, provenance=record)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    result = assess_project(run.load_with_options(evidence, assume, goal, confidence), run.settings)
+    return replace(result, provenance=run.record(["assess", evidence], result.method, result.draws_made))
 
 
 def assess_many(
@@ -68,8 +64,8 @@ def assess_many(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
     progress: Callable[[], None] | None = None,
 ) -> Comparison:
     """Assess several projects as `assess` does each. `progress` is called after each one.
@@ -80,73 +76,51 @@ def assess_many(
     >>> len(result.assessments), len(result.problems)
     (1, 1)
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    _check_goal(goal, confidence)
-    # A fault in what they all share is reported once.
-    shared = list(load_model(model, tables).files) if model is not None else [read_input(table) for table in tables]
-    for file in shared if model is None else ():
-        read_tables_file(file)
-    options: dict[str, Any] = {
-        "model": model,
-        "tables": tables,
-        "goal": goal,
-        "confidence": confidence,
-        "assume": assume_words(assume),
-        **vars(settings),
-    }
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    check_goal(goal, confidence)
+    _read_shared_files(run)
+    options: dict[str, Any] = {"model": model, "tables": run.tables, "goal": goal, "confidence": confidence}
+    options |= {"assume": assume_words(assume)}
     sources = [evidence] if isinstance(evidence, Mapping) else several(evidence)  # type: ignore[arg-type]
     assessments, problems = [], []
     for source in sources:
         try:
-            assessments.append(assess(source, **options))
+            assessments.append(assess(source, **options, **vars(run.settings)))
         except InputError as error:
             problems += [_naming(source, problem) for problem in error.problems]
         if progress:
             progress()
-    names = ["EVIDENCE" if isinstance(source, Mapping) else source for source in sources]
     drawn = max((item.draws_made for item in assessments), default=0)
-    record = network_provenance(["assess", *names], options, shared, settings, None, drawn)
-    each = [item.provenance for item in assessments if item.provenance]
-    inputs = {name: digest for item in each for name, digest in item.inputs.items()}
-    replaced = {question: file for item in each for question, file in item.tables_replaced.items()}
-    paths = (
-        *(path for item in each for path in item.paths),
-        *(Path(n) for n in names if isinstance(n, str | PathLike)),
-    )
     return Comparison(
         assessments=tuple(assessments),
         problems=tuple(problems),
         warnings=tuple(f"{item.file}: {warning}" for item in assessments for warning in item.warnings),
-        provenance=replace(record, inputs=inputs, paths=paths, tables_replaced=replaced),
+        provenance=_with_all_inputs(run.record(["assess", *sources], None, drawn, **options), sources, assessments),
+    )
+
+
+def _read_shared_files(run: Run) -> None:
+    """A fault in what all the projects share is reported once."""
+    if run.model is not None:
+        run.files += load_model(run.model, run.tables).files
+        return
+    run.files += map(read_input, run.tables)
+    for file in run.files:
+        read_tables_file(file)
+
+
+def _with_all_inputs(record: Provenance, sources: Iterable[Any], assessments: Iterable[Assessment]) -> Provenance:
+    """No output may replace an evidence file, even one that could not be read."""
+    each = [item.provenance for item in assessments if item.provenance]
+    named = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+    return replace(
+        record,
+        inputs={name: digest for item in each for name, digest in item.inputs.items()},
+        paths=(*(path for item in each for path in item.paths), *named),
+        tables_replaced={question: file for item in each for question, file in item.tables_replaced.items()},
     )
 
 
 def _naming(source: EvidenceLike, problem: Problem) -> Problem:
     name = "" if isinstance(source, Mapping) else str(getattr(source, "name", source))
     return problem if name in str(problem) else replace(problem, place=f"{name}: {problem.place}".removesuffix(": "))
-
-
-def _check_goal(goal: float | None, confidence: float | None) -> None:
-    for name, value in (("goal", goal), ("confidence", confidence)):
-        if value is not None:
-            check_probability(value, name)
-
-
-def with_goal(project: Project, goal: float | None, confidence: float | None) -> Project:
-    """The project with these options in place of what its evidence says."""
-    goal = project.goal if goal is None else check_probability(goal, "goal")
-    confidence = project.confidence if confidence is None else check_probability(confidence, "confidence")
-    if goal is None and confidence is not None:
-        raise InputError("A confidence needs a goal: give the PFD to be shown, such as --goal 1e-4.", item="goal")
-    return replace(project, goal=goal, confidence=None if goal is None else confidence or DEFAULT_CONFIDENCE)
-
-
-def project_options(
-    project: Project, loaded: LoadedProject, goal: float | None = None, confidence: float | None = None
-) -> dict[str, Any]:
-    """The options that gave the project its goal and its assumptions, for the record."""
-    return {
-        "goal": goal and project.goal,
-        "confidence": (goal or confidence) and project.confidence,
-        "assume": [f"{name}={show_assumed(value)}" for name, value in loaded.assume.items()],
-    }

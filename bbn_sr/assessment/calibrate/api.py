@@ -7,13 +7,14 @@ from dataclasses import replace
 from bbn_sr.assessment.calibrate.calibration import Calibration, study_calibration
 from bbn_sr.assessment.calibrate.reader import load_portfolio
 from bbn_sr.assessment.calibrate.writer import calibrated_network
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, MONTE_CARLO
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, MONTE_CARLO, QUICK_ENGINE
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import LaidTables, network_provenance
+from bbn_sr.files.provenance import LaidTables
 from bbn_sr.files.reading.files import FileLike, TableLike, read_input
 from bbn_sr.files.writing.output_kinds import CALIBRATED
 from bbn_sr.files.writing.targets import check_output, output_path, write_output
-from bbn_sr.networks.loading import load_model, name_from, several
+from bbn_sr.networks.loading import load_model, name_from
+from bbn_sr.project.api import Run
 
 
 def calibrate(
@@ -25,8 +26,8 @@ def calibrate(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
     progress: Callable[[int, int], None] | None = None,
 ) -> Calibration:
     """Score a model on finished projects, learn a factor on its defect densities, and score it again.
@@ -39,15 +40,16 @@ def calibrate(
     >>> result.before.errs, result.after.fits
     ('high', True)
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    file, base = read_input(portfolio, "evidence"), load_model(model, tables)
-    loaded = load_portfolio(file, base, tables, predict)
-    files = [file, *loaded.files, *base.files]
-    inputs = [item.path for item in files if item.path]
-    target = None if output is None else check_output(output_path(output, (".yaml", ".yml"), inputs), kind=CALIBRATED)
-    result = study_calibration(loaded.portfolio, settings, progress)
-    options = {"predict": predict, "model": model, "tables": tables, **vars(settings), "output": output}
-    record = network_provenance(["calibrate", portfolio], options, files, settings, MONTE_CARLO, result.draws_made)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    file, base = read_input(portfolio, "evidence"), load_model(model, run.tables)
+    loaded = load_portfolio(file, base, run.tables, predict)
+    run.files += [file, *loaded.files, *base.files]
+    target = None if output is None else output_path(output, (".yaml", ".yml"), run.paths)
+    if target is not None:
+        check_output(target, kind=CALIBRATED)
+    result = study_calibration(loaded.portfolio, run.settings, progress)
+    options = {"predict": predict, **run.options, "output": output}
+    record = run.record(["calibrate", portfolio], MONTE_CARLO, result.draws_made, **options)
     result = replace(result, provenance=record)
     if output is None or target is None:
         return result
@@ -62,5 +64,5 @@ def calibrate(
         tables=[name_from(target, item) for item in base.files if isinstance(item, LaidTables)],
         notices=result.lasting,
     )
-    write_output(target, text, inputs)
+    write_output(target, text, run.paths)
     return replace(result, output=os.fspath(output))

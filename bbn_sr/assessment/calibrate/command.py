@@ -1,59 +1,40 @@
-from typing import Annotated
+"""The command `bbn-sr calibrate`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import KEEP_THE_RESULT, Call, progress_bar
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
+from bbn_sr.core.limits import QUICK_ENGINE
 
 
-def command(
-    portfolio: Annotated[
-        str, Argument(metavar="PORTFOLIO", help="A row for each project (CSV, XLSX or YAML), or a shipped example.")
+def _run(call: Call) -> None:
+    with progress_bar("Calibrating") as update:
+        result = call.result(progress=update)
+    call.show(result)
+
+
+def _next_step(call: Call, result: Any) -> str:
+    return call.then("to use it", "assess", "EVIDENCE", model=call["output"]) if result.output else KEEP_THE_RESULT
+
+
+COMMAND = Command(
+    job=Job.ASSESS,
+    place=6,
+    summary="Test the model on finished projects",
+    example="synthetic-portfolio",
+    help="Score the model on finished projects, and fit it to them.\n\n"
+    "Learns one factor on the defect densities, and scores again on projects that the fit did not see.",
+    flags=[
+        Flag("portfolio", "PORTFOLIO", "A row for each project (CSV, XLSX or YAML), or a shipped example."),
+        Flag("--predict", "COLUMN", "The count, or sum of counts, to score. By default the last."),
+        flags.output("FILE.yaml", "Write the calibrated network, for --model."),
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(QUICK_ENGINE, draws="For each project. By default 10,000, or more if too few fit."),
+        *flags.ON_SCREEN_OR_IN_FILES,
     ],
-    predict: Annotated[
-        str | None,
-        Option("--predict", metavar="COLUMN", help="The count, or sum of counts, to score. By default the last."),
-    ] = None,
-    output: Annotated[
-        str | None, Option("--output", "-o", metavar="FILE.yaml", help="Write the calibrated network, for --model.")
-    ] = None,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    draws: Annotated[
-        int | None, Option("--draws", metavar="N", help="For each project. By default 10,000, or more if too few fit.")
-    ] = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = "numpy",
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """Score the model on finished projects, and fit it to them.
-
-    Learns one factor on the defect densities, and scores again on projects that the fit did not see.
-    """
-    from rich.console import Console
-    from rich.progress import Progress
-
-    from bbn_sr.assessment.calibrate.api import calibrate
-    from bbn_sr.report.output import check_outputs
-
-    check_outputs(report=report, xlsx=xlsx)  # before the long work, and before the network is written
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Calibrating", total=None)
-        result = calibrate(
-            portfolio,
-            predict=predict,
-            output=output,
-            model=model,
-            tables=tables,
-            draws=draws,
-            seed=seed,
-            engine=engine,
-            method=method,
-            progress=lambda done, total: bar.update(task, completed=done, total=total),
-        )
-    finish(result, as_json, report, xlsx)
+    next_step=_next_step,
+    run=_run,
+)

@@ -1,17 +1,16 @@
 """`diff`: two revisions of a project's evidence."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
-from bbn_sr.assessment.assess.api import project_options, with_goal
 from bbn_sr.assessment.diff.revisions import Revisions, compare_revisions
 from bbn_sr.core.errors import Problems
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike
 from bbn_sr.networks.loading import several
-from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.api import Run
+from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
 
 
@@ -27,8 +26,8 @@ def diff(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Revisions:
     """Every item that changed between two revisions of the evidence, ranked by its effect, and the two results.
 
@@ -39,18 +38,15 @@ def diff(
     >>> [(change.item, round(change.effect, 2)) for change in diff(old, new).changes]
     [('function_points', 0.48)]
     """
-    settings, tables, old_tables = Settings(draws, seed, engine, method), several(tables), several(old_tables)
-    earlier = [table for table in old_tables if table != "none"] if old_tables else tables
-    problems, both = Problems(), []
-    for source, own in ((old, earlier), (new, tables)):
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    old_tables = several(old_tables)
+    earlier = [table for table in old_tables if table != "none"] if old_tables else run.tables
+    problems, projects = Problems(), []
+    for source, its_tables in ((old, earlier), (new, run.tables)):
         with problems.at():
-            both.append(load_project(source, model, own, assume=assume or ()))
+            projects.append(run.load_with_options(source, assume, goal, confidence, tables=its_tables))
     problems.check()
-    projects = [with_goal(loaded.project, goal, confidence) for loaded in both]
-    result = compare_revisions(projects[0], projects[1], settings)
-    options = {"model": model, "tables": tables, "old_tables": old_tables}
-    words = ["diff", *("EVIDENCE" if isinstance(source, Mapping) else source for source in (old, new))]
-    given = {**options, **project_options(projects[1], both[1], goal, confidence), **vars(settings)}
+    result = compare_revisions(projects[0], projects[1], run.settings)
     drawn = max(result.old.draws_made, result.new.draws_made)
-    record = network_provenance(words, given, [*both[0].files, *both[1].files], settings, result.method, drawn)
-    return replace(result, provenance=record)
+    options = {"model": model, "tables": run.tables, "old_tables": old_tables}
+    return replace(result, provenance=run.record(["diff", old, new], result.method, drawn, **options))

@@ -1,47 +1,35 @@
-from typing import Annotated
+"""The command `bbn-sr diff`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import OF_PROJECT, Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
+from bbn_sr.core.limits import QUICK_ENGINE
 
 
-def command(
-    old: Annotated[str, Argument(metavar="OLD", help="The earlier revision of the evidence.")],
-    new: Annotated[str, Argument(metavar="NEW", help="The later revision.")],
-    goal: options.Goal = None,
-    confidence: options.Confidence = None,
-    assume: options.Assume = None,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    old_tables: Annotated[
-        list[str] | None,
-        Option("--old-tables", metavar="FILE", help="For OLD, in place of --tables; or none. Repeatable."),
-    ] = None,
-    draws: options.Draws = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = "numpy",
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """What changed between two revisions of the evidence, ranked by its effect on the result."""
-    from bbn_sr.assessment.diff.api import diff
+def _next_step(call: Call, result: Any) -> str:
+    return call.then("to see what the new result rests on", "stress", call["new"], keep=OF_PROJECT)
 
-    result = diff(
-        old,
-        new,
-        model=model,
-        tables=tables,
-        old_tables=old_tables,
-        goal=goal,
-        confidence=confidence,
-        assume=assume,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-    )
-    finish(result, as_json, report, xlsx)
+
+COMMAND = Command(
+    job=Job.HAND_OVER,
+    place=3,
+    summary="What changed between two revisions",
+    example="typical idips-rps",
+    help="What changed between two revisions of the evidence, ranked by its effect on the result.",
+    flags=[
+        Flag("old", "OLD", "The earlier revision of the evidence."),
+        Flag("new", "NEW", "The later revision."),
+        flags.GOAL,
+        flags.CONFIDENCE,
+        flags.ASSUME,
+        flags.MODEL,
+        flags.TABLES,
+        Flag("--old-tables", "FILE", "For OLD, in place of --tables; or none. Repeatable.", list[str]),
+        *flags.solving(QUICK_ENGINE),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+)

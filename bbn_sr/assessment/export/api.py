@@ -4,16 +4,14 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from bbn_sr.assessment.assess.api import project_options
 from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event
 from bbn_sr.assessment.export.mode_events import ModeEvents
 from bbn_sr.assessment.export.writer import EVENT_SUFFIXES, event_bytes
 from bbn_sr.core.errors import InputError, located
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
+from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, EXACT
 from bbn_sr.core.values import parse_number
 from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike
 from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.methods.orcas.api import case_file, export_modes
@@ -21,8 +19,9 @@ from bbn_sr.methods.vvqm.api import source_of_a
 from bbn_sr.methods.vvqm.assessment import VvqmAssessment, check_input, gives_failure_rate, run_vvqm
 from bbn_sr.methods.vvqm.goal_curve import FALSE_PASS
 from bbn_sr.networks.loading import several
+from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
-from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
 from bbn_sr.project.outcome import check_reliable
 
@@ -40,8 +39,8 @@ def export(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> BasicEvent | ModeEvents:
     """Assess a project, and write its PFD with its uncertainty as a basic event for a PRA.
 
@@ -57,50 +56,41 @@ def export(
     >>> export("typical", output="event.xml", event="RPS-SW").output
     'event.xml'
     """
-    settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    event = check_event_name(event)
+    of_a = {"a_from": a_from, "a_tables": several(a_tables)}
     if case := case_file(evidence):
-        unused = {
-            "a_from": a_from,
-            "a_tables": several(a_tables),
-            "model": model,
-            "tables": tables,
-            "assume": assume or None,
-        }
-        if given := [name for name, value in unused.items() if value not in (None, [])]:
-            raise InputError("This is for a network, and ORCAS uses none.", f"--{given[0].replace('_', '-')}", given[0])
+        of_network = {**of_a, "model": model, "tables": run.tables, "assume": assume or None}
+        _refuse_any(of_network, "This is for a network, and ORCAS uses none.")
         if method == EXACT:
             raise CannotBeExact.because("the uncertainty of an ORCAS case is drawn")
-        return export_modes(case, evidence, output, event, mission_time, settings)
-    loaded = load_project(evidence, model, tables, assume=assume or ())
-    inputs = [file.path for file in loaded.files if file.path]
-    target = None if output is None else output_path(output, EVENT_SUFFIXES, inputs)
+        return export_modes(case, evidence, output, event, mission_time, run.settings)
+    project = run.load(evidence, assume=assume or ())
+    target = None if output is None else output_path(output, EVENT_SUFFIXES, run.paths)
 
-    files, of_rate = list(loaded.files), {"mission_time": mission_time, "a_from": a_from, "a_tables": several(a_tables)}
-    if gives_failure_rate(loaded.project.network):
-        if loaded.project.assumed:
-            message = f"The network {loaded.project.network.name} gives a failure rate, and assumptions are for a PFD."
+    network, of_rate = project.network, {"mission_time": mission_time, **of_a}
+    if gives_failure_rate(network):
+        if project.assumed:
+            message = f"The network {network.name} gives a failure rate, and assumptions are for a PFD."
             raise InputError(message, item="assume")
-        source, more = source_of_a(a_from, a_tables, settings)
-        rated = run_vvqm(loaded.project, settings, source)
+        rated = run_vvqm(project, run.settings, source_of_a(a_from, a_tables, run))
         result, drawn = rate_event_of(rated, event, mission_time), rated.draws_made
-        files += more
-        inputs += [file.path for file in more if file.path]
-    elif given := [name for name, value in of_rate.items() if value not in (None, [])]:
-        message = f"This is for a failure rate, and the network {loaded.project.network.name} gives a PFD."
-        raise InputError(message, f"--{given[0].replace('_', '-')}", given[0])
     else:
-        assessment = assess_project(loaded.project, settings)
+        _refuse_any(of_rate, f"This is for a failure rate, and the network {network.name} gives a PFD.")
+        assessment = assess_project(project, run.settings)
         result, drawn = event_of(assessment, event), assessment.draws_made
 
-    words = ["export", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    of_rate |= {"a_from": "EVIDENCE"} if isinstance(a_from, Mapping) else {}
-    options = {"output": output, "event": event, **of_rate, "model": model, "tables": tables}
-    options |= project_options(loaded.project, loaded) | vars(settings)
-    record = network_provenance(words, options, files, settings, result.method, drawn)
+    record = run.record(["export", evidence], result.method, drawn, output=output, event=event, **of_rate)
     result = replace(result, output=None if output is None else os.fspath(output), provenance=record)
     if target is not None:
-        write_output(target, event_bytes(result, target.suffix), inputs)
+        write_output(target, event_bytes(result, target.suffix), run.paths)
     return result
+
+
+def _refuse_any(options: Mapping[str, object], why: str) -> None:
+    for name, value in options.items():
+        if value not in (None, []):
+            raise InputError(why, f"--{name.replace('_', '-')}", name)
 
 
 def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:

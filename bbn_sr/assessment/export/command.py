@@ -1,51 +1,35 @@
-from typing import Annotated
+"""The command `bbn-sr export`."""
 
-from typer import Option
+from typing import Any
 
-from bbn_sr.cli.options import AFrom, Assume, ATables, Draws, Engine, EvidenceFile, Json, Method, Model, Seed, Tables
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
 
-def command(
-    evidence: EvidenceFile,
-    output: Annotated[
-        str, Option("--output", "-o", metavar="FILE.xml|FILE.csv", help="Open-PSA (.xml), or a neutral table (.csv).")
+def _next_step(call: Call, result: Any) -> str:
+    return "Next, refer to the event in the fault tree. For channels and votes, see: bbn-sr system --help"
+
+
+COMMAND = Command(
+    job=Job.HAND_OVER,
+    place=1,
+    summary="A basic event for the PRA",
+    example="idips-rps -o event.xml",
+    help="Write a project's result, or an ORCAS case's failure modes, as basic events for a PRA.",
+    flags=[
+        flags.EVIDENCE,
+        flags.output("FILE.xml|FILE.csv", "Open-PSA (.xml), or a neutral table (.csv).", flags.REQUIRED),
+        Flag("--event", "NAME", "The name by which the fault tree refers to the event.", default="SoftwareFailure"),
+        Flag("--mission-time", "HOURS", "For a failure rate. By default half the surveillance period.", float),
+        flags.A_FROM,
+        flags.A_TABLES,
+        flags.ASSUME,
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(),
+        *flags.ON_SCREEN,
     ],
-    event: Annotated[
-        str, Option("--event", metavar="NAME", help="The name by which the fault tree refers to the event.")
-    ] = "SoftwareFailure",
-    mission_time: Annotated[
-        float | None,
-        Option("--mission-time", metavar="HOURS", help="For a failure rate. By default half the surveillance period."),
-    ] = None,
-    a_from: AFrom = None,
-    a_tables: ATables = None,
-    assume: Assume = None,
-    model: Model = None,
-    tables: Tables = None,
-    draws: Draws = None,
-    seed: Seed = DEFAULT_SEED,
-    engine: Engine = "pgmpy",
-    method: Method = AUTO,
-    as_json: Json = False,
-) -> None:
-    """Write a project's result, or an ORCAS case's failure modes, as basic events for a PRA."""
-    from bbn_sr.assessment.export.api import export
-
-    result = export(
-        evidence,
-        output=output,
-        event=event,
-        mission_time=mission_time,
-        a_from=a_from,
-        a_tables=a_tables,
-        model=model,
-        tables=tables,
-        assume=assume,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-    )
-    finish(result, as_json)
+    next_step=_next_step,
+)

@@ -1,17 +1,15 @@
 """`stress`: what a result rests on."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
-from bbn_sr.assessment.assess.api import project_options, with_goal
 from bbn_sr.assessment.stress.challenges import Stress, stress_project
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike
-from bbn_sr.networks.loading import several
+from bbn_sr.project.api import Run
 from bbn_sr.project.challenges_reader import read_challenges
-from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
 
 
@@ -25,8 +23,8 @@ def stress(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Stress:
     """What a project's result rests on: the result under each challenge, and without each piece of evidence.
 
@@ -36,11 +34,8 @@ def stress(
     >>> result.decides, round(result.assumptions["fault_sizes"].plan.tests_needed, -2)
     ('fault_sizes', 18200)
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    loaded = load_project(evidence, model, tables, assume=assume or ())
-    project = with_goal(loaded.project, goal, confidence)
-    result = stress_project(project, read_challenges(project.network), settings)
-    options = {"model": model, "tables": tables, **project_options(project, loaded, goal, confidence), **vars(settings)}
-    words = ["stress", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    project = run.load_with_options(evidence, assume, goal, confidence)
+    result = stress_project(project, read_challenges(project.network), run.settings)
     drawn = max(item.draws_made for item in (result.base, *result.assumptions.values(), *result.without.values()))
-    return replace(result, provenance=network_provenance(words, options, loaded.files, settings, result.method, drawn))
+    return replace(result, provenance=run.record(["stress", evidence], result.method, drawn))

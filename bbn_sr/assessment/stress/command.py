@@ -1,36 +1,32 @@
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+"""The command `bbn-sr stress`."""
+
+from typing import Any
+
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import OF_PROJECT, Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.core.limits import QUICK_ENGINE
 
 
-def command(
-    evidence: options.EvidenceFile,
-    goal: options.Goal = None,
-    confidence: options.Confidence = None,
-    assume: options.Assume = None,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    draws: options.Draws = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = "numpy",
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """What a result rests on: under each challenge to the model, and without each piece of evidence."""
-    from bbn_sr.assessment.stress.api import stress
+def _next_step(call: Call, result: Any) -> str:
+    return call.then("to hand it to a reviewer", "case", call["evidence"], keep=OF_PROJECT, output="dossier.zip")
 
-    result = stress(
-        evidence,
-        model=model,
-        tables=tables,
-        goal=goal,
-        confidence=confidence,
-        assume=assume,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-    )
-    finish(result, as_json, report, xlsx)
+
+COMMAND = Command(
+    job=Job.ASSESS,
+    place=4,
+    summary="What the result rests on",
+    example="idips-rps --goal 1e-4",
+    help="What a result rests on: under each challenge to the model, and without each piece of evidence.",
+    flags=[
+        flags.EVIDENCE,
+        flags.GOAL,
+        flags.CONFIDENCE,
+        flags.ASSUME,
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(QUICK_ENGINE),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+)

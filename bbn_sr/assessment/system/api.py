@@ -13,14 +13,18 @@ from bbn_sr.assessment.system.function import ProtectionFunction, solve_system
 from bbn_sr.assessment.system.model import Program
 from bbn_sr.assessment.system.reader import LoadedSystem, read_system
 from bbn_sr.core.errors import InputError, Problems, located
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
+from bbn_sr.core.limits import (
+    DEFAULT_ENGINE,
+    DEFAULT_METHOD,
+    DEFAULT_SEED,
+    DEFAULT_TOP_GATE,
+)
 from bbn_sr.core.results import plain
 from bbn_sr.core.values import check_probability
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike, InputFile, read_input
 from bbn_sr.files.writing.targets import output_path, write_output
-from bbn_sr.networks.loading import several
+from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.calibrated import without_factor
 from bbn_sr.project.evidence.reader import LoadedProject, load_project
@@ -39,8 +43,8 @@ def system(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> ProtectionFunction:
     """The PFD of a protection function, from its programs, the channels that run them, and its logic.
 
@@ -53,17 +57,17 @@ def system(
     >>> system({"programs": {"trip": {"pfd": 1e-3}}, "channels": channels, "fails": vote}).pfd.mean
     0.001
     """
-    settings, tables, event = Settings(draws, seed, engine, method), several(tables), check_event_name(event)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    settings, event = run.settings, check_event_name(event)
     goal = None if goal is None else check_probability(goal, "goal")
     if isinstance(file, Mapping):
         source = InputFile("system", json.dumps(plain(file), default=str, ensure_ascii=False).encode(errors="replace"))
     else:
         source = read_input(file, "evidence")
     loaded = read_system(source, beside=not isinstance(file, Mapping))
-    projects = load_programs(source, loaded, model, tables)
-    files = [source, *(item for project in projects.values() for item in project.files)]
-    inputs = [item.path for item in files if item.path]
-    target = None if output is None else output_path(output, (".xml",), inputs)
+    projects = load_programs(source, loaded, model, run.tables)
+    run.files += [source, *(item for project in projects.values() for item in project.files)]
+    target = None if output is None else output_path(output, (".xml",), run.paths)
 
     assessed = {name: assess_project(item.project, settings) for name, item in projects.items()}
     for assessment in assessed.values():
@@ -75,18 +79,17 @@ def system(
     with located(source.name):
         result = _with_uncalibrated(solve_system(loaded.system, programs, seed, goal), assessed, settings)
 
-    options: dict[str, Any] = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
-    options |= {"model": model, "tables": tables, **vars(settings)}
+    options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
     words = ["system", "SYSTEM" if isinstance(file, Mapping) else file]
     drawn = max([result.cases, *(item.draws_made for item in assessed.values())])
     result = replace(
         result,
         output=None if output is None else os.fspath(output),
         warnings=(*loaded.warnings, *result.warnings),
-        provenance=network_provenance(words, options, files, settings, None, drawn),
+        provenance=run.record(words, None, drawn, **options),
     )
     if target is not None:
-        write_output(target, fault_tree_bytes(result, event), inputs)
+        write_output(target, fault_tree_bytes(result, event), run.paths)
     return result
 
 

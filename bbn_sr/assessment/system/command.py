@@ -1,34 +1,35 @@
-from typing import Annotated, Any
+"""The command `bbn-sr system`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, DEFAULT_TOP_GATE, ENGINES
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import OF_MODEL, Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
+from bbn_sr.core.limits import DEFAULT_TOP_GATE
 
 
-def command(
-    file: Annotated[str, Argument(metavar="FILE", help="Programs, channels and logic in YAML, or a shipped example.")],
-    goal: options.Goal = None,
-    output: Annotated[
-        str | None, Option("--output", "-o", metavar="FILE.xml", help="Also write an Open-PSA fault tree.")
-    ] = None,
-    event: Annotated[
-        str, Option("--event", metavar="NAME", help="The name of the fault tree's top gate.")
-    ] = DEFAULT_TOP_GATE,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    draws: options.Draws = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = ENGINES[0],
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """The PFD of a protection function, from its programs, channels and votes."""
-    from bbn_sr.assessment.system.api import system
+def _next_step(call: Call, result: Any) -> str:
+    if call["output"]:
+        return f"Next, solve it with its uncertainty: scram --probability true --uncertainty true {call['output']}"
+    return call.then("for a fault tree", "system", call["file"], keep=OF_MODEL, output="tree.xml")
 
-    settings: dict[str, Any] = {"draws": draws, "seed": seed, "engine": engine, "method": method}
-    result = system(file, goal=goal, output=output, event=event, model=model, tables=tables, **settings)
-    finish(result, as_json, report, xlsx)
+
+COMMAND = Command(
+    job=Job.HAND_OVER,
+    place=2,
+    summary="From programs to a protection function",
+    example="trip-system",
+    help="The PFD of a protection function, from its programs, channels and votes.",
+    flags=[
+        Flag("file", "FILE", "Programs, channels and logic in YAML, or a shipped example."),
+        flags.GOAL,
+        flags.output("FILE.xml", "Also write an Open-PSA fault tree."),
+        Flag("--event", "NAME", "The name of the fault tree's top gate.", default=DEFAULT_TOP_GATE),
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+)

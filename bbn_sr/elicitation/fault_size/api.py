@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, Problems, quote
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT
+from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, EXACT
 from bbn_sr.core.values import parse_number
 from bbn_sr.elicitation.fault_size.estimate import (
     MEDIAN_LIMITS,
@@ -19,12 +19,10 @@ from bbn_sr.elicitation.fault_size.population import Hyperpriors
 from bbn_sr.elicitation.fault_size.reader import read_experience
 from bbn_sr.engine.model.entries import Entry
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike, TableLike, read_input
 from bbn_sr.files.writing.targets import output_path, write_output
-from bbn_sr.networks.loading import several
 from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
-from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.api import Run
 from bbn_sr.project.outcome import check_reliable, infer_project
 from bbn_sr.project.pfd.failure_models import residual_node
 from bbn_sr.project.remarks import project_warnings
@@ -43,8 +41,8 @@ def fault_size(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> FaultSize:
     """Estimate the probability that one residual defect fails a demand, from the experience of other systems.
 
@@ -58,7 +56,7 @@ def fault_size(
     >>> fault_size("synthetic-experience", output="own-size.yaml").output
     'own-size.yaml'
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
     problems = Problems()
     with problems.at("median", "median"):
         median = _range(median, Hyperpriors.median, MEDIAN_LIMITS)
@@ -69,21 +67,18 @@ def fault_size(
         records = read_experience(file)
     problems.check()
     assert median and sigma
-    loaded = load_project(typical, model, tables)
-    files = [file, *loaded.files]
-    inputs = [item.path for item in files if item.path]
-    target = None if output is None else output_path(output, (".yaml", ".yml"), inputs)
+    run.files.append(file)
+    project = run.load(typical)
+    target = None if output is None else output_path(output, (".yaml", ".yml"), run.paths)
 
-    project = loaded.project
     entry_id, residual = project.output("fault_size"), residual_node(project)
-    posterior = infer_project(project, settings, wanted=[])
+    posterior = infer_project(project, run.settings, wanted=[])
     check_reliable(posterior.effective_draws, project.file)
     worth = math.inf if posterior.method == EXACT else posterior.effective_draws
     defects = DefectCounts(*posterior.sample.frequencies(residual), worth)
     result = estimate_fault_size(records, Hyperpriors(median, sigma), defects)
 
     words = ["fault-size", experience, "--median", *median, "--sigma", *sigma]
-    options = {"typical": typical, "model": model, "tables": tables, **vars(settings)}
     # The fault size that this result replaces has no part in it, and nor has its notice.
     replaced = project.network.entries[entry_id].notice if entry_id in project.network.entries else ""
     inherited = [text for text in project_warnings(project, posterior.warnings) if text != replaced]
@@ -91,10 +86,10 @@ def fault_size(
         result,
         output=None if output is None else os.fspath(output),
         warnings=(*result.warnings, *inherited),
-        provenance=network_provenance(words, options, files, settings, posterior.method, posterior.draws),
+        provenance=run.record(words, posterior.method, posterior.draws, typical=typical),
     )
     if target is not None:
-        write_output(target, dump_tables_file(_tables_file(result, entry_id, file.name)), inputs)
+        write_output(target, dump_tables_file(_tables_file(result, entry_id, file.name)), run.paths)
     return result
 
 

@@ -1,78 +1,49 @@
-from typing import Annotated
+"""The command `bbn-sr fit`."""
 
-from typer import Argument, Option
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call, use_the_tables
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
-from bbn_sr.cli.options import Json, Model, Report, Xlsx
-from bbn_sr.cli.output import finish
+
+def _run(call: Call) -> None:
+    call.show(call.result(), details=bool(call["show"]))  # --show asks for tables by name
 
 
-def command(
-    answers: Annotated[
-        list[str],
-        Argument(metavar="ANSWERS", help="Answers (CSV, XLSX, YAML or Excalibur .dtt), or a shipped example."),
-    ],
-    output: Annotated[
-        str | None, Option("--output", "-o", metavar="FILE.yaml", help="Write the tables, for assess --tables.")
-    ] = None,
-    model: Model = None,
-    family: Annotated[
-        str,
-        Option(
+COMMAND = Command(
+    job=Job.ELICIT,
+    place=1,
+    summary="Tables from the experts' answers",
+    example="synthetic-round -o fitted.yaml",
+    help="Fit tables to experts' answers.\n\n"
+    "Pools the answers to each question, fits seven families, and takes the best admissible one.",
+    flags=[
+        Flag("answers", "ANSWERS", "Answers (CSV, XLSX, YAML or Excalibur .dtt), or a shipped example.", list[str]),
+        flags.output("FILE.yaml", "Write the tables, for assess --tables."),
+        flags.MODEL,
+        Flag(
             "--family",
-            metavar="NAME",
-            help="best (by AIC), conjugate, beta, gamma, logistic, lognormal, normal, pareto or weibull.",
+            "NAME",
+            "best (by AIC), conjugate, beta, gamma, logistic, lognormal, normal, pareto or weibull.",
+            default="best",
         ),
-    ] = "best",
-    expert_shape: Annotated[
-        str,
-        Option(
+        Flag(
             "--expert-shape",
-            metavar="normal|conjugate",
-            help="Each expert's curve. normal is the paper's; conjugate suits skewed answers.",
+            "normal|conjugate",
+            "Each expert's curve. normal is the paper's; conjugate suits skewed answers.",
+            default="normal",
         ),
-    ] = "normal",
-    weights: Annotated[
-        str,
-        Option(
+        Flag(
             "--weights",
-            metavar="WEIGHTS",
-            help="equal, cooke, optimised, pairs such as E1=2,E2=1, or a table with the columns expert and weight.",
+            "WEIGHTS",
+            "equal, cooke, optimised, pairs such as E1=2,E2=1, or a table with the columns expert and weight.",
+            default="equal",
         ),
-    ] = "equal",
-    exclude: Annotated[
-        list[str] | None, Option("--exclude", metavar="EXPERT", help="Leave an expert out. Repeatable.")
-    ] = None,
-    show: Annotated[
-        list[str] | None,
-        Option("--show", metavar="QUESTION", help="Give a question's ranking of families, and its chart. Repeatable."),
-    ] = None,
-    feedback: Annotated[
-        str | None,
-        Option("--feedback", metavar="FOLDER", help="Write each expert's feedback page, and form for the next round."),
-    ] = None,
-    report: Report = None,
-    xlsx: Xlsx = None,
-    as_json: Json = False,
-) -> None:
-    """Fit tables to experts' answers.
-
-    Pools the answers to each question, fits seven families, and takes the best admissible one.
-    """
-    from bbn_sr.elicitation.fit.api import fit
-
-    if (output or feedback) and (report or xlsx):
-        from bbn_sr.report.output import check_outputs
-
-        check_outputs(report=report, xlsx=xlsx)  # before the tables are written
-    result = fit(
-        answers,
-        output=output,
-        model=model,
-        family=family,
-        expert_shape=expert_shape,
-        weights=weights,
-        exclude=exclude,
-        show=show,
-        feedback=feedback,
-    )
-    finish(result, as_json, report, xlsx)
+        Flag("--exclude", "EXPERT", "Leave an expert out. Repeatable.", list[str]),
+        Flag("--show", "QUESTION", "Give a question's ranking of families, and its chart. Repeatable.", list[str]),
+        Flag("--feedback", "FOLDER", "Write each expert's feedback page, and form for the next round."),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=use_the_tables,
+    run=_run,
+)

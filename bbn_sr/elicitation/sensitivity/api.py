@@ -1,21 +1,21 @@
 """`sensitivity`: outlier studies, and leaving out each expert."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 
 from bbn_sr.core.errors import InputError, quote
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.elicitation.answers.reader import Sources, answer_files, read_answers
 from bbn_sr.elicitation.answers.weights_reader import WeightsLike, read_weights, weights_option
 from bbn_sr.elicitation.fit.fitting import Method
 from bbn_sr.elicitation.sensitivity.study import Sensitivity, study_sensitivity
 from bbn_sr.elicitation.update.reader import load_reference
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike, TableLike
 from bbn_sr.networks.loading import several
-from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.api import Run
+from bbn_sr.project.evidence.reader import EvidenceLike
 
 
 def sensitivity(
@@ -31,8 +31,8 @@ def sensitivity(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Sensitivity:
     """Show how far a project's residual defects and PFD rest on outlying answers, and on each expert.
 
@@ -47,30 +47,28 @@ def sensitivity(
     >>> sensitivity(answers.assign(question="design.detection_current/Medium/Low"), "typical").most_influential
     'D'
     """
-    settings, tables, fitting = Settings(draws, seed, engine, method), several(tables), Method(family, expert_shape)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
+    fitting = Method(family, expert_shape)
     if not isinstance(drop, Integral) or isinstance(drop, bool) or drop < 1:
         raise InputError(f"{quote(drop)} must be a whole number, 1 or more.", "drop", "drop")
-    loaded = load_project(evidence, model, tables, complete=False)  # the answers may supply what is missing
-    project, files = loaded.project, answer_files(answers)
+    project = run.load(evidence, complete=False)  # the answers may supply what is missing
+    files = answer_files(answers)
     panel = read_answers(files, project.network)
     weighting, weight_files = read_weights(weights, panel)
     data = None if reference is None else load_reference(reference, project.network)
     result = study_sensitivity(
-        project, panel, fitting, weighting, data.reference if data else None, int(drop), settings
+        project, panel, fitting, weighting, data.reference if data else None, int(drop), run.settings
     )
-    words = ["sensitivity", *several(answers), "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
+    words = ["sensitivity", *several(answers), evidence]
     options = {
         "reference": reference,
         "drop": drop,
         "family": None if fitting.family == "best" else fitting.family,
         "expert_shape": None if fitting.expert_shape == "normal" else fitting.expert_shape,
         "weights": weights_option(weighting, weight_files),
-        "model": model,
-        "tables": tables,
-        **vars(settings),
     }
-    inputs = [*files, *weight_files, *(data.files if data else ()), *loaded.files]
-    record = network_provenance(words, options, inputs, settings, result.method, result.draws_made)
+    run.files[:0] = [*files, *weight_files, *(data.files if data else ())]
+    record = run.record(words, result.method, result.draws_made, **options)
     # An answered question takes its fit, whatever a tables file gave.
     replaced = {question: file for question, file in record.tables_replaced.items() if question not in panel.standing}
     return replace(result, provenance=replace(record, tables_replaced=replaced))

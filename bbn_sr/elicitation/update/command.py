@@ -1,39 +1,34 @@
-from typing import Annotated
+"""The command `bbn-sr update`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call, use_the_tables
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
 
-def command(
-    reference: Annotated[
-        str,
-        Argument(
-            metavar="REFERENCE", help="Handbook data and anomaly reports (YAML, CSV or XLSX), or a shipped example."
-        ),
+def _next_step(call: Call, result: Any) -> str:
+    if call["output"] and call["cases"]:
+        tables = [*(call["tables"] or ()), call["output"]]
+        return call.then("to use these tables", "query", call["model"] or "NETWORK", tables=tables)
+    return use_the_tables(call, result)
+
+
+COMMAND = Command(
+    job=Job.ELICIT,
+    place=2,
+    summary="Update the tables with data",
+    example="illustrative-reference --tables fitted.yaml",
+    help="Update the tables with handbook data and anomaly reports, or with a table of cases.",
+    flags=[
+        Flag("reference", "REFERENCE", "Handbook data and anomaly reports (YAML, CSV or XLSX), or a shipped example."),
+        flags.output("FILE.yaml", "The tables file to write. It includes those of --tables."),
+        flags.switch("--cases", "REFERENCE is a table of cases, a column for each node. Updates discrete tables."),
+        Flag("--prior-weight", "W", "With --cases: how many cases each row of the tables is worth.", float),
+        flags.MODEL,
+        flags.TABLES,
+        *flags.ON_SCREEN_OR_IN_FILES,
     ],
-    output: Annotated[
-        str | None,
-        Option("--output", "-o", metavar="FILE.yaml", help="The tables file to write. It includes those of --tables."),
-    ] = None,
-    cases: Annotated[
-        bool, Option("--cases", help="REFERENCE is a table of cases, a column for each node. Updates discrete tables.")
-    ] = False,
-    prior_weight: Annotated[
-        float | None,
-        Option("--prior-weight", metavar="W", help="With --cases: how many cases each row of the tables is worth."),
-    ] = None,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """Update the tables with handbook data and anomaly reports, or with a table of cases."""
-    from bbn_sr.elicitation.update.api import update
-    from bbn_sr.report.output import check_outputs
-
-    check_outputs(report=report, xlsx=xlsx)
-    result = update(reference, model=model, tables=tables, output=output, cases=cases, prior_weight=prior_weight)
-    finish(result, as_json, report, xlsx)
+    next_step=_next_step,
+)

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr.core.errors import InputError, Problems, listing, located, quote, suggest
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.core.limits import AUTO, DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, ENGINES
 from bbn_sr.core.results import Provenance, Quantity
 from bbn_sr.core.values import fold, parse_count, parse_number
 from bbn_sr.files.provenance import provenance
@@ -59,8 +59,8 @@ def growth(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Growth | BayesianGrowth:
     """The faults that remain, from the failures seen in testing.
 

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, Problems
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED
 from bbn_sr.core.values import parse_number
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
-from bbn_sr.files.reading.files import FileLike, InputFile
+from bbn_sr.files.reading.files import FileLike
 from bbn_sr.methods.vvqm.assessment import VvqmAssessment, check_input, check_model, gives_failure_rate, run_vvqm
 from bbn_sr.networks.loading import several
+from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.evidence.reader import EvidenceLike, load_project
 
@@ -28,8 +28,8 @@ def vvqm(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> VvqmAssessment:
     """The growth model's a and b from V&V checklists, the failure rate per hour, and its region against a goal.
 
@@ -42,7 +42,7 @@ def vvqm(
     >>> vvqm("vvqm-example", engine="numpy").region
     'Below'
     """
-    settings, tables, a_tables = Settings(draws, seed, engine, method), several(tables), several(a_tables)
+    run = Run(Settings(draws, seed, engine, method), model, tables)
     given = {"test_time": test_time, "goal": goal, "period": period, "border": border}
     problems, inputs = Problems(), {}
     for role, value in given.items():
@@ -51,36 +51,29 @@ def vvqm(
                 inputs[role] = check_input(role, parse_number(value))
     problems.check()
 
-    loaded = load_project(evidence, model, tables, default_model="vvqm", complete=False)
-    project = loaded.project
+    project = run.load(evidence, default_model="vvqm", complete=False)
     check_model(project)
     values = {project.output(role): value for role, value in inputs.items()}
     project = replace(project, evidence=project.evidence.with_values(values))
-    source, more = source_of_a(a_from, a_tables, settings)
-    result = run_vvqm(project, settings, source)
-
-    options = inputs | {"a_from": "EVIDENCE" if isinstance(a_from, Mapping) else a_from, "a_tables": a_tables}
-    words = ["vvqm", "EVIDENCE" if isinstance(evidence, Mapping) else evidence]
-    settings_used = {"model": model, "tables": tables, **vars(settings)}
-    record = network_provenance(
-        words, options | settings_used, [*loaded.files, *more], settings, result.method, result.draws_made
-    )
-    return replace(result, provenance=record)
+    result = run_vvqm(project, run.settings, source_of_a(a_from, a_tables, run))
+    options = {**inputs, "a_from": a_from, "a_tables": several(a_tables)}
+    return replace(result, provenance=run.record(["vvqm", evidence], result.method, result.draws_made, **options))
 
 
 def source_of_a(
-    a_from: EvidenceLike | None, a_tables: FileLike | Iterable[FileLike] | None, settings: Settings
-) -> tuple[Assessment | None, list[InputFile]]:
-    """The assessment that `a_from` asks for, if any, and the files that it read."""
+    a_from: EvidenceLike | None, a_tables: FileLike | Iterable[FileLike] | None, run: Run
+) -> Assessment | None:
+    """The assessment that `a_from` asks for, if any. The files that it reads are added to the run's."""
     if a_from is None:
         if several(a_tables):
             message = "These are the tables of the project that --a-from names. Give that too."
             raise InputError(message, "--a-tables", "a_tables")
-        return None, []
+        return None
     loaded = load_project(a_from, None, a_tables)
     if gives_failure_rate(loaded.project.network):
         raise InputError("--a-from takes evidence for a life-cycle model, such as sdlc.", loaded.project.file)
     first, *others = loaded.files
     if isinstance(a_from, Mapping):  # two mappings would have the same name in the provenance
         first = replace(first, name="a_from")
-    return assess_project(loaded.project, settings), [first, *others]
+    run.files += [first, *others]
+    return assess_project(loaded.project, run.settings)

@@ -1,56 +1,35 @@
-from typing import Annotated
+"""The command `bbn-sr vvqm`."""
 
-from typer import Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import OF_MODEL, Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
 
-def command(
-    evidence: options.EvidenceFile,
-    test_time: Annotated[
-        float | None, Option("--test-time", metavar="HOURS", help="The test time, in place of the evidence's.")
-    ] = None,
-    goal: Annotated[
-        float | None, Option("--goal", metavar="U", help="The unavailability goal. By default the evidence's, or 1e-4.")
-    ] = None,
-    period: Annotated[
-        float | None,
-        Option("--period", metavar="HOURS", help="Between surveillance tests. By default the evidence's, or 720."),
-    ] = None,
-    border: Annotated[
-        float | None,
-        Option("--border", metavar="X", help="Adjacent ends at X times the goal. By default the evidence's, or 10."),
-    ] = None,
-    a_from: options.AFrom = None,
-    a_tables: options.ATables = None,
-    model: options.Model = None,
-    tables: options.Tables = None,
-    draws: options.Draws = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = ENGINES[0],
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """A failure rate from V&V checklists and a growth model, and its region against a goal."""
-    from bbn_sr.methods.vvqm.api import vvqm
+def _next_step(call: Call, result: Any) -> str:
+    return call.then("for what to improve", "advise", call["evidence"], keep=OF_MODEL)
 
-    result = vvqm(
-        evidence,
-        test_time=test_time,
-        goal=goal,
-        period=period,
-        border=border,
-        a_from=a_from,
-        a_tables=a_tables,
-        model=model,
-        tables=tables,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-    )
-    finish(result, as_json, report, xlsx)
+
+COMMAND = Command(
+    job=Job.OTHER_EVIDENCE,
+    place=4,
+    summary="A failure rate from V&V checklists",
+    example="vvqm-example",
+    help="A failure rate from V&V checklists and a growth model, and its region against a goal.",
+    flags=[
+        flags.EVIDENCE,
+        Flag("--test-time", "HOURS", "The test time, in place of the evidence's.", float),
+        Flag("--goal", "U", "The unavailability goal. By default the evidence's, or 1e-4.", float),
+        Flag("--period", "HOURS", "Between surveillance tests. By default the evidence's, or 720.", float),
+        Flag("--border", "X", "Adjacent ends at X times the goal. By default the evidence's, or 10.", float),
+        flags.A_FROM,
+        flags.A_TABLES,
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+)

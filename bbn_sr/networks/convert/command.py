@@ -1,25 +1,30 @@
-from typing import Annotated
+"""The command `bbn-sr convert`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.networks.query.command import NETWORK_HELP, Observe
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
 
-def command(
-    network: Annotated[str, Argument(metavar="IN", help=NETWORK_HELP)],
-    output: Annotated[
-        str, Argument(metavar="OUT", help="The file to write: .yaml, .bif, .net, .xdsl, .xmlbif, .bug or .dot.")
+def _next_step(call: Call, result: Any) -> str:
+    return f"Next, open {call['output']} in the other program."
+
+
+COMMAND = Command(
+    job=Job.FILES,
+    place=2,
+    summary="A network in another format",
+    example="sdlc model.bug --evidence idips-rps",
+    help="Write a network in another format: YAML, BIF, Hugin NET, GeNIe XDSL, XMLBIF, BUGS or Graphviz DOT.",
+    flags=[
+        Flag("network", "IN", flags.NETWORK.help),
+        Flag("output", "OUT", "The file to write: .yaml, .bif, .net, .xdsl, .xmlbif, .bug or .dot."),
+        Flag("--evidence", "FILE", "Evidence for a BUGS model, or to shade in a DOT graph."),
+        flags.OBSERVE,
+        flags.TABLES,
+        *flags.ON_SCREEN,
     ],
-    evidence: Annotated[
-        str | None, Option("--evidence", metavar="FILE", help="Evidence for a BUGS model, or to shade in a DOT graph.")
-    ] = None,
-    observe: Observe = None,
-    tables: options.Tables = None,
-    as_json: options.Json = False,
-) -> None:
-    """Write a network in another format: YAML, BIF, Hugin NET, GeNIe XDSL, XMLBIF, BUGS or Graphviz DOT."""
-    from bbn_sr.networks.convert.api import convert
-
-    finish(convert(network, output=output, evidence=evidence, observe=observe, tables=tables), as_json)
+    next_step=_next_step,
+)

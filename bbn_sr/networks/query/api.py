@@ -1,17 +1,17 @@
 """`query`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, Problems
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED
 from bbn_sr.engine.model.evidence import no_such_node
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike
 from bbn_sr.networks.loading import several
 from bbn_sr.networks.query.posteriors import Query, query_network
+from bbn_sr.project.api import Run
 from bbn_sr.project.evidence.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.remarks import project_warnings
@@ -26,8 +26,8 @@ def query(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
     explain: bool = False,
     influence: str | None = None,
 ) -> Query:
@@ -45,17 +45,17 @@ def query(
     >>> list(result.nodes["design.vv.quality"].probabilities)
     ['High', 'Medium', 'Low']
     """
-    settings, tables = Settings(draws, seed, engine, method), several(tables)
-    case = load_case(network, tables, evidence, observe)
+    run = Run(Settings(draws, seed, engine, method), tables=tables)
+    case = load_case(network, run.tables, evidence, observe)
+    run.files += case.files
     project, names = case.project, [str(name) for name in several(node)]
     if project.tests:
         message = "query takes no test results. Use assess, whose --json and --xlsx have every node's posterior."
         raise InputError(message, project.file, "tests.demands")
     wanted, target = _wanted(project.network, names), None if influence is None else _target(project.network, influence)
-    result = query_network(project.network, project.evidence, settings, wanted, explain=explain, influence=target)
-    given = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
-    options = {**given, "node": names, "explain": explain, "influence": influence, "tables": tables, **vars(settings)}
-    record = network_provenance(["query", network], options, case.files, settings, result.method, result.draws_made)
+    result = query_network(project.network, project.evidence, run.settings, wanted, explain=explain, influence=target)
+    options = {"evidence": evidence, "observe": case.words, "node": names, "explain": explain, "influence": influence}
+    record = run.record(["query", network], result.method, result.draws_made, **options)
     warnings = project_warnings(project, [*case.warnings, *result.warnings])
     return replace(result, warnings=warnings, provenance=record, evidence_notes=project.notes)
 

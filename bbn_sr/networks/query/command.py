@@ -1,63 +1,35 @@
-from typing import Annotated
+"""The command `bbn-sr query`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
-
-NETWORK_HELP = "A network (.yaml, .bif, .net, .xdsl or .xmlbif), or a shipped model."
-Observe = Annotated[
-    list[str] | None,
-    Option("--observe", metavar="NODE=VALUE", help='A state, a number, or weights: "xray=yes:0.8,no:0.2". Repeatable.'),
-]
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
 
 
-def command(
-    network: Annotated[str, Argument(metavar="NETWORK", help=NETWORK_HELP)],
-    observe: Observe = None,
-    node: Annotated[
-        list[str] | None,
-        Option("--node", metavar="NODE", help="A node or group whose posterior is wanted. Repeatable; by default all."),
-    ] = None,
-    evidence: Annotated[
-        str | None, Option("--evidence", metavar="FILE", help="Observations from an evidence file or shipped example.")
-    ] = None,
-    explain: Annotated[
-        bool, Option("--explain", help="The most probable combination of states: of all nodes, or of those of --node.")
-    ] = False,
-    influence: Annotated[
-        str | None,
-        Option("--influence", metavar="NODE", help="Rank the other nodes by what they would tell about NODE."),
-    ] = None,
-    tables: options.Tables = None,
-    draws: Annotated[
-        int | None,
-        Option(
-            "--draws", metavar="N", help="Draws. By default 100,000 of quantities and counts, 10,000 of the tables."
-        ),
-    ] = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = ENGINES[0],
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """Posteriors of any network's nodes, with intervals where its tables are uncertain."""
-    from bbn_sr.networks.query.api import query
+def _next_step(call: Call, result: Any) -> str:
+    if call["influence"]:
+        return "Next, add what you observe: --observe NODE=STATE"
+    return "Next, for what to observe, give the same command with: --influence NODE"
 
-    result = query(
-        network,
-        observe=observe,
-        node=node,
-        evidence=evidence,
-        tables=tables,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-        explain=explain,
-        influence=influence,
-    )
-    finish(result, as_json, report, xlsx)
+
+COMMAND = Command(
+    job=Job.FILES,
+    place=1,
+    summary="Posteriors of any network",
+    example="sdlc --observe function_points=50",
+    help="Posteriors of any network's nodes, with intervals where its tables are uncertain.",
+    flags=[
+        flags.NETWORK,
+        flags.OBSERVE,
+        Flag("--node", "NODE", "A node or group whose posterior is wanted. Repeatable; by default all.", list[str]),
+        Flag("--evidence", "FILE", "Observations from an evidence file or shipped example."),
+        flags.switch("--explain", "The most probable combination of states: of all nodes, or of those of --node."),
+        Flag("--influence", "NODE", "Rank the other nodes by what they would tell about NODE."),
+        flags.TABLES,
+        *flags.solving(draws="Draws. By default 100,000 of quantities and counts, 10,000 of the tables."),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+)

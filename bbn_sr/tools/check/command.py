@@ -1,18 +1,31 @@
-from typing import Annotated
+"""The command `bbn-sr check`."""
 
-from typer import Argument
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
+from bbn_sr.files.kinds import COMMAND_OF_KIND
 
 
-def command(
-    file: Annotated[str, Argument(metavar="FILE", help="Any input file. What kind it is follows from its content.")],
-    model: options.Model = None,
-    tables: options.Tables = None,
-    as_json: options.Json = False,
-) -> None:
-    """Validate a network, tables, evidence or any other input file, and list all its errors."""
-    from bbn_sr.tools.check.api import check
+def _next_step(call: Call, result: Any) -> str:
+    if result.kind in COMMAND_OF_KIND:
+        return call.then("to use it", COMMAND_OF_KIND[result.kind], result.file, keep=("model",))
+    return "Next, give the file to its command: bbn-sr --help"
 
-    finish(check(file, model=model, tables=tables), as_json)
+
+COMMAND = Command(
+    job=Job.FILES,
+    place=3,
+    summary="List all that is wrong with a file",
+    example="idips-rps",
+    help="Validate a network, tables, evidence or any other input file, and list all its errors.",
+    flags=[
+        Flag("file", "FILE", "Any input file. What kind it is follows from its content."),
+        flags.MODEL,
+        flags.TABLES,
+        *flags.ON_SCREEN,
+    ],
+    next_step=_next_step,
+)

@@ -14,7 +14,7 @@ from bbn_sr.assessment.export.writer import event_bytes
 from bbn_sr.assessment.stress.api import stress
 from bbn_sr.assessment.system.api import system
 from bbn_sr.assessment.system.reader import read_system
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.core.results import plain
 from bbn_sr.core.values import check_probability
 from bbn_sr.elicitation.fit.api import fit
@@ -53,8 +53,8 @@ def case(
     assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
     progress: Progress | None = None,
 ) -> Dossier:
     """Make one dossier: a report that argues the case, the results as JSON, the PRA event, and every input.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bbn_sr.assessment.calibrate.form import portfolio_form
 from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.core.values import fold
 from bbn_sr.elicitation.answers.form_api import Choice, questionnaire
 from bbn_sr.engine.model.network import Network
@@ -36,8 +36,8 @@ def template(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = "numpy",
-    method: str = AUTO,
+    engine: str = QUICK_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Form:
     """Write a blank form: for a project's "evidence", the experts' "answers", an "orcas" case, or a "portfolio".
 

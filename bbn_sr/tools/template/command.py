@@ -1,58 +1,39 @@
-from typing import Annotated
+"""The command `bbn-sr template`."""
 
-from typer import Argument, Option
+from typing import Any
 
-from bbn_sr.cli.options import Engine, Json, Method, Model, Seed, SharedDraws, Tables
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
+from bbn_sr.cli.flags import Flag
+from bbn_sr.core.limits import QUICK_ENGINE
 
 
-def command(
-    kind: Annotated[
-        str,
-        Argument(
-            metavar="evidence|answers|orcas|portfolio",
-            help="A project's evidence, the experts' answers, an ORCAS case, or a table of finished projects.",
+def _next_step(call: Call, result: Any) -> str:
+    return call.then("when it is filled in", result.next_command.split()[0], call["output"], keep=("model",))
+
+
+COMMAND = Command(
+    job=Job.ASSESS,
+    place=1,
+    summary="Write a blank form",
+    example="evidence plant.xlsx",
+    help="Write a blank form to fill in. A file that exists is never overwritten.",
+    flags=[
+        Flag(
+            "kind",
+            "evidence|answers|orcas|portfolio",
+            "A project's evidence, the experts' answers, an ORCAS case, or a table of finished projects.",
         ),
+        Flag("output", "FILE", "The form to write: .xlsx, .csv or .yaml."),
+        flags.MODEL,
+        Flag("--phase", "PHASE", "For answers: ask about this phase only. Repeatable.", list[str]),
+        Flag("--top", "N", "For answers: ask only the N questions that matter most.", int),
+        Flag("--for", "EVIDENCE", "The project that --top ranks for. By default, unrated ones."),
+        Flag("--questions", "LIST", "For answers: a table of your own questions, calibration ones too."),
+        flags.TABLES,
+        *flags.solving(QUICK_ENGINE, draws=flags.SHARED_DRAWS),
+        *flags.ON_SCREEN,
     ],
-    output: Annotated[str, Argument(metavar="FILE", help="The form to write: .xlsx, .csv or .yaml.")],
-    model: Model = None,
-    phase: Annotated[
-        list[str] | None, Option("--phase", metavar="PHASE", help="For answers: ask about this phase only. Repeatable.")
-    ] = None,
-    top: Annotated[
-        int | None, Option("--top", metavar="N", help="For answers: ask only the N questions that matter most.")
-    ] = None,
-    for_: Annotated[
-        str | None,
-        Option("--for", metavar="EVIDENCE", help="The project that --top ranks for. By default, unrated ones."),
-    ] = None,
-    questions: Annotated[
-        str | None,
-        Option("--questions", metavar="LIST", help="For answers: a table of your own questions, calibration ones too."),
-    ] = None,
-    tables: Tables = None,
-    draws: SharedDraws = None,
-    seed: Seed = DEFAULT_SEED,
-    engine: Engine = "numpy",
-    method: Method = AUTO,
-    as_json: Json = False,
-) -> None:
-    """Write a blank form to fill in. A file that exists is never overwritten."""
-    from bbn_sr.tools.template.api import template
-
-    result = template(
-        kind,
-        output=output,
-        model=model,
-        phase=phase,
-        top=top,
-        for_=for_,
-        questions=questions,
-        tables=tables,
-        draws=draws,
-        seed=seed,
-        engine=engine,
-        method=method,
-    )
-    finish(result, as_json)
+    next_step=_next_step,
+)

@@ -3,7 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES, EXACT, MONTE_CARLO
+from bbn_sr.core.limits import (
+    DEFAULT_ENGINE,
+    DEFAULT_METHOD,
+    DEFAULT_SEED,
+    EXACT,
+    MONTE_CARLO,
+)
 from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import network_provenance
@@ -20,8 +26,8 @@ def verify(
     tables: FileLike | Iterable[FileLike] | None = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
-    engine: str = ENGINES[0],
-    method: str = AUTO,
+    engine: str = DEFAULT_ENGINE,
+    method: str = DEFAULT_METHOD,
 ) -> Verification:
     """Recompute the figures of the source papers, and set each beside the published one.
 

@@ -1,29 +1,35 @@
-from typing import Annotated
+"""The command `bbn-sr verify`."""
 
-import typer
+from typing import Any
 
-from bbn_sr.cli import options
-from bbn_sr.cli.output import finish
-from bbn_sr.core.limits import AUTO, DEFAULT_SEED, ENGINES
+from bbn_sr.cli import flags
+from bbn_sr.cli.call import Call
+from bbn_sr.cli.commands import Command, Job
 
 
-def command(
-    model: options.Model = None,
-    tables: options.Tables = None,
-    draws: Annotated[
-        int | None, typer.Option("--draws", metavar="N", help="Monte Carlo draws. By default 2,000,000.")
-    ] = None,
-    seed: options.Seed = DEFAULT_SEED,
-    engine: options.Engine = ENGINES[0],
-    method: options.Method = AUTO,
-    report: options.Report = None,
-    xlsx: options.Xlsx = None,
-    as_json: options.Json = False,
-) -> None:
-    """Recompute the figures of the source papers. The exit status is 1 on a mismatch."""
-    from bbn_sr.tools.verify.api import verify
-
-    result = verify(model=model, tables=tables, draws=draws, seed=seed, engine=engine, method=method)
-    finish(result, as_json, report, xlsx)
+def _run(call: Call) -> None:
+    result = call.result()
+    call.show(result)
     if not result.passed:
-        raise typer.Exit(1)
+        raise SystemExit(1)
+
+
+def _next_step(call: Call, result: Any) -> str:
+    return "Next, for a project of your own: bbn-sr template evidence plant.xlsx"
+
+
+COMMAND = Command(
+    job=Job.FILES,
+    place=5,
+    summary="Recompute the papers' figures",
+    example="",
+    help="Recompute the figures of the source papers. The exit status is 1 on a mismatch.",
+    flags=[
+        flags.MODEL,
+        flags.TABLES,
+        *flags.solving(draws="Monte Carlo draws. By default 2,000,000."),
+        *flags.ON_SCREEN_OR_IN_FILES,
+    ],
+    next_step=_next_step,
+    run=_run,
+)
