@@ -1,4 +1,4 @@
-"""The rules of docs/architecture.md."""
+"""The rules of docs/architecture.md. Each holds for the source, and catches a breach that is planted in it."""
 
 import ast
 import re
@@ -9,124 +9,177 @@ import pytest
 
 from tests.support import ROOT
 
-# A package may import those of a lower rank, and the modules that lie directly in bbn_sr.
-RANKS = {
-    "engine": 1,
-    "reliability": 2,
-    "elicitation": 2,
-    "formats": 3,
-    "studies": 4,
-    "report": 5,
-    "api": 6,
-    "web": 7,
-    "cli": 8,
+# A package may import those on a lower floor. The features stand above them all.
+FLOORS = ["core", "numerics", "engine", "files", "report", "networks", "project"]
+GROUPS = ("assessment", "elicitation", "methods", "tools")
+# What each feature takes from others. The workbench and `tools` draw on any.
+BETWEEN_FEATURES = {
+    "assessment.assess": {"methods.demands"},
+    "assessment.export": {"methods.orcas", "methods.vvqm"},
+    "assessment.stress": {"methods.demands"},
+    "assessment.system": {"assessment.export"},
+    "elicitation.answers": {"elicitation.fit"},
+    "elicitation.feedback": {"elicitation.answers", "elicitation.fit"},
+    "elicitation.fit": {"elicitation.answers", "elicitation.feedback", "elicitation.score"},
+    "elicitation.score": {"elicitation.answers"},
+    "elicitation.sensitivity": {"elicitation.answers", "elicitation.fit", "elicitation.update"},
+    "methods.growth": {"assessment.assess", "methods.headlines"},
+    "methods.headlines": {"methods.growth"},
+    "methods.orcas": {"assessment.export", "methods.demands", "methods.growth", "methods.headlines"},
 }
-SOURCES = sorted((ROOT / "bbn_sr").rglob("*.py"))
+# The imports that point up, by the module or package that makes them.
+UPWARD = {
+    "files.writing.output_kinds": ("networks.", "tools.dossier.archive"),  # it knows an output by its contents
+    "networks.bugs": ("project.project",),  # a BUGS model holds the project's tests
+    "project": ("methods.demands.testing",),  # a test plan stands beside the plan from tests alone
+}
+ROLES = ("api", "command", "reader", "writer", "form", "view", "chart", "charts")
+# These deal in files, whatever their modules are called.
+OF_FILES = ("files", "report", "cli", "web", "project.evidence", "project.views", "tools.verify.papers")
+OF_FILES += ("tools.check", "tools.dossier.inputs", "elicitation.answers.columns", "elicitation.answers.totals")
+
+SOURCES = {
+    ".".join(path.relative_to(ROOT / "bbn_sr").with_suffix("").parts).removesuffix(".__init__"): path.read_text("utf-8")
+    for path in sorted((ROOT / "bbn_sr").rglob("*.py"))
+}
 
 
-def package_of(path):
-    return path.relative_to(ROOT / "bbn_sr").parts[0]
+def within(module, *packages):
+    return any(f"{module}.".startswith(f"{package}.") for package in packages)
 
 
-def module_of(path):
-    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+def unit_of(module):
+    """The feature that a module belongs to, or else its package."""
+    is_feature = within(module, *GROUPS, "networks.query", "networks.convert")
+    return ".".join(module.split(".")[: 1 + is_feature])
+
+
+def role_of(module):
+    last_word = re.split(r"[._]", module)[-1]
+    if last_word in ROLES:
+        return last_word
+    return "files" if within(module, *OF_FILES) or unit_of(module) == "networks" else "mathematics"
 
 
 @cache
-def nodes_of(path):
-    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+def nodes_of(text):
+    return list(ast.walk(ast.parse(text)))
 
 
-def imports_of(path):
+def imports_of(text):
     """Those inside functions too."""
-    for node in nodes_of(path):
+    for node in nodes_of(text):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path} has a relative import"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_imports_point_one_way():
-    upward = [
-        (str(path.relative_to(ROOT)), name)
-        for path in SOURCES
-        if path.parent != ROOT / "bbn_sr" or not path.name.startswith("__")
-        for name in imports_of(path)
-        if name.startswith("bbn_sr.") and (other := name.split(".")[1]) != package_of(path)
-        if RANKS.get(other, -1) >= RANKS.get(package_of(path), 0)
-    ]
-    assert upward == []
-
-
-def import_graph():
+def edges_of(sources):
     """bbn_sr itself is left out: it names the public API for type checkers, and imports none of it until it is used."""
-    modules = {module_of(path): path for path in SOURCES if module_of(path) != "bbn_sr"}
-    return nx.DiGraph(
-        (module, target)
-        for module, path in modules.items()
-        for name in imports_of(path)
-        if (target := name if name in modules else name.rpartition(".")[0]) in modules
-    )
+    for module, text in sources.items():
+        for name in imports_of(text):
+            if name.startswith("bbn_sr.") and not module.startswith("__"):
+                name = name.removeprefix("bbn_sr.")
+                target = name if name in sources else name.rpartition(".")[0]
+                if target in sources:
+                    yield module, target
 
 
-def test_no_modules_import_one_another_in_a_circle():
-    graph = import_graph()
-    assert graph.has_edge("bbn_sr.project.evidence.form", "bbn_sr.project.evidence.workbook")  # inside a function
-    assert [sorted(circle) for circle in nx.strongly_connected_components(graph) if len(circle) > 1] == []
+def may_import(module, target):
+    unit, other = unit_of(module), unit_of(target)
+    if unit == other or any(within(module, key) and target.startswith(up) for key, up in UPWARD.items()):
+        return True
+    if unit in FLOORS:
+        return other in FLOORS[: FLOORS.index(unit)]
+    if other in ("cli", "web"):
+        return other == "cli" and role_of(module) == "command"
+    return other in FLOORS or within(unit, "tools", "web") or other in BETWEEN_FEATURES.get(unit, ())
 
 
-def test_the_readers_of_files_know_no_domain():
-    graph = import_graph()
-    readers = {module for module in graph if module.startswith("bbn_sr.files.reading")}
-    reached = {other for module in readers for other in nx.descendants(graph, module)} - readers
-    assert readers
-    assert sorted(module for module in reached if module.split(".")[1] in RANKS) == []
+def imports_point_down(sources):
+    return [edge for edge in edges_of(sources) if not may_import(*edge)]
+
+
+def no_circles(sources):
+    circles = nx.strongly_connected_components(nx.DiGraph(list(edges_of(sources))))
+    return [sorted(circle) for circle in circles if len(circle) > 1]
+
+
+def mathematics_imports_only_mathematics(sources):
+    return [(a, b) for a, b in edges_of(sources) if role_of(a) == "mathematics" and role_of(b) != "mathematics"]
+
+
+def the_general_readers_know_no_domain(sources):
+    graph = nx.DiGraph(list(edges_of(sources)))
+    reached = {other for module in graph if within(module, "files.reading") for other in nx.descendants(graph, module)}
+    return sorted(module for module in reached if not within(module, "files.reading", "core"))
 
 
 def is_private(name):
     return name.startswith("_") and not name.endswith("__")
 
 
-def test_no_module_imports_anothers_underscored_names():
-    private = [
-        (module_of(path), name)
-        for path in SOURCES
-        for name in imports_of(path)
-        if any(map(is_private, name.split(".")))
-    ]
-    assert private == []
+def imports_are_absolute_and_public(sources):
+    names = ((module, name) for module, text in sources.items() for name in imports_of(text))
+    return [(module, name) for module, name in names if name[0] == "." or any(map(is_private, name.split(".")))]
 
 
-def test_no_module_reads_anothers_underscored_attributes():
+def no_underscored_attributes_of_others(sources):
     named_tuple = {"_asdict", "_fields", "_make", "_replace"}  # public, in spite of their look
     foreign = []
-    for path in SOURCES:
-        own = named_tuple | {node.name for node in nodes_of(path) if isinstance(node, ast.FunctionDef)}
+    for module, text in sources.items():
+        allowed = named_tuple | {node.name for node in nodes_of(text) if isinstance(node, ast.FunctionDef)}
         foreign += [
-            (module_of(path), ast.unparse(node))
-            for node in nodes_of(path)
-            if isinstance(node, ast.Attribute) and is_private(node.attr) and node.attr not in own
+            (module, ast.unparse(node))
+            for node in nodes_of(text)
+            if isinstance(node, ast.Attribute) and is_private(node.attr) and node.attr not in allowed
             if ast.unparse(node.value) not in ("self", "cls", "super()")
         ]
-    assert foreign == []
+    return foreign
 
 
-@pytest.mark.parametrize(
-    ("packages", "pattern"),
-    [
-        pytest.param({"engine"}, r"(?i)defect|function.points|\bsdlc\b|\bvvqm\b", id="the engine knows no software"),
-        pytest.param(
-            {"engine", "reliability", "elicitation"},
-            r"\b(open|print|read_text|read_bytes|write_text|write_bytes)\(",
-            id="mathematics opens no file and prints nothing",
-        ),
-        pytest.param(
-            set(RANKS), r"(?<![.\w])(eval|exec)\(|\bimport pickle|yaml\.(unsafe_)?load\(", id="no input is run"
-        ),
-    ],
-)
-def test_a_package_keeps_to_its_job(packages, pattern):
-    texts = {module_of(path): path.read_text(encoding="utf-8") for path in SOURCES if package_of(path) in packages}
-    assert texts
-    assert [name for name, text in texts.items() if re.search(pattern, text)] == []
+def the_engine_knows_no_software(sources):
+    words = re.compile(r"(?i)defect|function.points|\bsdlc\b|\bvvqm\b")
+    return [module for module, text in sources.items() if within(module, "engine", "numerics") and words.search(text)]
+
+
+def mathematics_opens_no_file_and_prints_nothing(sources):
+    calls = re.compile(r"\b(open|print|read_text|read_bytes|write_text|write_bytes)\(")
+    return [module for module, text in sources.items() if role_of(module) == "mathematics" and calls.search(text)]
+
+
+def no_input_is_run(sources):
+    calls = re.compile(r"(?<![.\w])(eval|exec)\(|\bimport pickle|yaml\.(unsafe_)?load\(")
+    return [module for module, text in sources.items() if calls.search(text)]
+
+
+BREACHES = [
+    (imports_point_down, "engine.partition", "from bbn_sr.project.plan import Plan"),
+    (imports_point_down, "methods.growth.view", "from bbn_sr.assessment.system import view"),
+    (imports_point_down, "assessment.stress.api", "from bbn_sr.cli import flags"),
+    (no_circles, "core.errors", "def late():\n    from bbn_sr.core.values import parse_number"),
+    (mathematics_imports_only_mathematics, "assessment.system.events", "from bbn_sr.assessment.system import reader"),
+    (the_general_readers_know_no_domain, "files.reading.rows", "import bbn_sr.engine.model.network"),
+    (imports_are_absolute_and_public, "project.plan", "from bbn_sr.core.results import _plain_fields"),
+    (imports_are_absolute_and_public, "project.plan", "from .project import Project"),
+    (no_underscored_attributes_of_others, "project.plan", "size = model._size"),
+    (the_engine_knows_no_software, "engine.model.structure", "# residual defects"),
+    (mathematics_opens_no_file_and_prints_nothing, "methods.growth.curves", "print(1)"),
+    (no_input_is_run, "elicitation.answers.reader", "eval('1')"),
+]
+
+
+@pytest.mark.parametrize("rule", dict.fromkeys(rule for rule, _, _ in BREACHES))
+def test_the_source_keeps_the_rule(rule):
+    assert rule(SOURCES) == []
+
+
+@pytest.mark.parametrize(("rule", "module", "line"), BREACHES)
+def test_the_rule_catches_a_breach(rule, module, line):
+    assert rule(SOURCES | {module: f"{SOURCES[module]}\n{line}\n"}) != rule(SOURCES)
+
+
+def test_each_listed_import_between_features_is_made():
+    made = {(unit_of(module), unit_of(target)) for module, target in edges_of(SOURCES)}
+    assert {(unit, other) for unit, others in BETWEEN_FEATURES.items() for other in others} <= made
