@@ -36,7 +36,8 @@ UPWARD = {
 ROLES = ("api", "command", "reader", "writer", "form", "view", "chart", "charts")
 # These deal in files, whatever their modules are called.
 OF_FILES = ("files", "report", "cli", "web", "project.evidence", "project.views", "tools.verify.papers")
-OF_FILES += ("tools.check", "tools.dossier.inputs", "elicitation.answers.columns", "elicitation.answers.totals")
+OF_FILES += ("tools.check", "tools.dossier.archive", "tools.dossier.inputs")
+OF_FILES += ("elicitation.answers.columns", "elicitation.answers.totals", "elicitation.answers.values")
 
 SOURCES = {
     ".".join(path.relative_to(ROOT / "bbn_sr").with_suffix("").parts).removesuffix(".__init__"): path.read_text("utf-8")
