@@ -123,7 +123,7 @@ def test_rounds_and_disagreement_follow_their_definitions(answers):
     assert [(c.expert, c.round, c.before, c.after) for c in result.changes] == [("C", 2, (29, 30, 31), (17, 18, 19))]
     # The medians were 10, 11 and 30, and became 10, 11 and 18.
     assert (result.rounds[1].spread_before, result.rounds[1].spread_after) == approx(
-        ((254 / 3) ** 0.5 / 17, 38 / 3**0.5 / 13)
+        ((254 / 3) ** 0.5 / 17, (38 / 3) ** 0.5 / 13)
     )
     assert (result.experts["C"].distance, result.experts["C"].furthest) == (approx(5 / (38 / 3) ** 0.5), 1)
 

@@ -133,12 +133,12 @@ def _long(table: InputTable, parts: Mapping[str, tuple[str, str]]) -> InputTable
     rows = [
         Row(
             f"{row.place}, {question}",
-            {"question": question} | {kind: row.cells.get(name) for kind, name in (shared | own).items()},
+            {"question": question} | {kind: row.cells.get(name) for kind, name in (shared | by_kind).items()},
             row.mark,
         )
         for row in table.rows
-        for question, own in by_question.items()
-        if not all(is_missing(row.cells.get(name)) for name in own.values())
+        for question, by_kind in by_question.items()
+        if not all(is_missing(row.cells.get(name)) for name in by_kind.values())
     ]
-    columns = ("question", *shared, *dict.fromkeys(kind for own in by_question.values() for kind in own))
+    columns = ("question", *shared, *dict.fromkeys(kind for by_kind in by_question.values() for kind in by_kind))
     return replace(table, columns=columns, rows=tuple(rows), titles=())

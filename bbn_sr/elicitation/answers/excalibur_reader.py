@@ -53,35 +53,44 @@ def read_study(answers: InputFile, true_values: InputFile | None) -> Panel:
     for place, line in lines:
         check_count(len(found), answers.name)
         with problems.at(place):
-            # Names hold spaces, and even the words UNI and LOG: only the columns tell the fields apart.
-            expert_number, expert, item_number, item, scale, rest = _fields(line, _ANSWER, 5, 14, 19, 34, 38)
-            if not (expert_number.isdigit() and item_number.isdigit() and expert and item):
-                raise InputError(
-                    f"{quote(line[:38])} is not in Excalibur's columns: expert number 1-5, expert name 7-14, "
-                    "item number 15-19, item name 21-34, scale 36-38."
-                )
-            log = _is_log(scale)
-            words = rest.split(None, len(levels))
-            topic = topics.setdefault(item, Topic("positive" if log else "real", log=log))
-            if topic.log != log:
-                raise InputError(
-                    f"{quote(item)} is {scale} here, but has the other scale above. An item has one scale."
-                )
-            if len(words) < len(levels):
-                raise InputError(f"There are {len(words)} numbers, where the header asks for {len(levels)}.")
-            if words[len(levels) :] and not topic.wording:
-                topics[item] = replace(topic, wording=" ".join(words[-1].split()))
-            values = tuple(parse_number(word, mark) for word in words[: len(levels)])
-            missing = sum(value in _NO_VALUE for value in values)
+            answer = _answer(line, place, levels, mark, topics)
+            missing = sum(value in _NO_VALUE for value in answer.values)
             if not missing:
-                found.append(Answer(expert, item, values, levels, place=place))
-                check_answer(found[-1], topic, problems)
+                found.append(answer)
+                check_answer(answer, topics[answer.question], problems)
             elif missing < len(levels):
                 partial.append(place)
     if true_values:
         _add_true_values(true_values, topics, problems)
     problems.check()
-    warnings = [f"Answers that lack a quantile count as unanswered ({len(partial):,}; see {p})." for p in partial[:1]]
+    return Panel(tuple(found), topics, warnings=tuple(_warnings(found, topics, partial)))
+
+
+def _answer(line: str, place: str, levels: tuple[float, ...], mark: DecimalMark, topics: dict[str, Topic]) -> Answer:
+    """One line of a .dtt file. What it says of its item is added to `topics`."""
+    # Names hold spaces, and even the words UNI and LOG: only the columns tell the fields apart.
+    expert_number, expert, item_number, item, scale, rest = _fields(line, _ANSWER, 5, 14, 19, 34, 38)
+    if not (expert_number.isdigit() and item_number.isdigit() and expert and item):
+        raise InputError(
+            f"{quote(line[:38])} is not in Excalibur's columns: expert number 1-5, expert name 7-14, "
+            "item number 15-19, item name 21-34, scale 36-38."
+        )
+    log = _is_log(scale)
+    words = rest.split(None, len(levels))
+    topic = topics.setdefault(item, Topic("positive" if log else "real", log=log))
+    if topic.log != log:
+        raise InputError(f"{quote(item)} is {scale} here, but has the other scale above. An item has one scale.")
+    if len(words) < len(levels):
+        raise InputError(f"There are {len(words)} numbers, where the header asks for {len(levels)}.")
+    if len(words) > len(levels) and not topic.wording:
+        topics[item] = replace(topic, wording=" ".join(words[-1].split()))
+    return Answer(expert, item, tuple(parse_number(word, mark) for word in words[: len(levels)]), levels, place=place)
+
+
+def _warnings(found: list[Answer], topics: dict[str, Topic], partial: list[str]) -> list[str]:
+    warnings = []
+    if partial:
+        warnings.append(f"Answers that lack a quantile count as unanswered ({len(partial):,}; see {partial[0]}).")
     odd = [quote(item) for item, topic in topics.items() if _is_like_no_value(topic.true_value or 0)]
     odd += [quote(answer.question) for answer in found if any(map(_is_like_no_value, answer.values))]
     if odd:
@@ -89,7 +98,7 @@ def read_study(answers: InputFile, true_values: InputFile | None) -> Panel:
             f"Values from -1000 to -990 in {listing(dict.fromkeys(odd), 'and', 3)} are taken as data. ANDURYL takes "
             "them as missing: if they are, write -999.5."
         )
-    return Panel(tuple(found), topics, warnings=tuple(warnings))
+    return warnings
 
 
 def _is_like_no_value(value: float) -> bool:

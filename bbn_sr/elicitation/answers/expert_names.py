@@ -36,10 +36,10 @@ def _alike(names: Collection[str], from_files: Collection[str]) -> Iterator[list
     words = {name: _words(_VERSION.sub("", fold(name)[:200])) for name in names}
     known = set(words.values())
     groups: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for name, own in words.items():
+    for name, parts in words.items():
         # A file may be called after another with anything added: "Kim" and "Kim after the meeting".
-        starts = (own[:length] for length in range(1, len(own))) if fold(name) in from_files else ()
-        groups[next((start for start in starts if start in known), own) or (name,)].append(name)
+        starts = (parts[:length] for length in range(1, len(parts))) if fold(name) in from_files else ()
+        groups[next((start for start in starts if start in known), parts) or (name,)].append(name)
     return (group for group in groups.values() if len(group) > 1)
 
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.core.limits import ANSWERS, FORMAT
@@ -15,6 +16,9 @@ from bbn_sr.elicitation.answers.questions import asked, takes_percentiles, wordi
 from bbn_sr.engine.model.network import Network, Question, StateNode
 from bbn_sr.files.reading.yaml_io import dump_yaml
 from bbn_sr.files.writing.spreadsheets import csv_bytes, put, workbook_bytes
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
 
 _WIDTHS = {"expert": 12, "question": 44, "wording": 70, "give": 14, "estimate": 10, "round": 7, "note": 28, "format": 7}
 _WIDTHS |= {"support": 11, "notice": 40}
@@ -63,9 +67,9 @@ class Addressee:
 def form_row(network: Network | None, question: str, topic: Topic | None = None) -> FormRow:
     """The row for a question of the model, or for the free-standing one that `topic` describes."""
     if network and (topic is None or topic.in_model):
-        own = network.questions[question]
-        levels = LEVELS if takes_percentiles(own) or (topic and topic.true_value is not None) else ()
-        return FormRow(question, wording(network, own), own.support, levels, log=bool(topic and topic.log))
+        asking = network.questions[question]
+        levels = LEVELS if takes_percentiles(asking) or (topic and topic.true_value is not None) else ()
+        return FormRow(question, wording(network, asking), asking.support, levels, log=bool(topic and topic.log))
     assert topic
     return FormRow(question, topic.wording, topic.support, in_model=False, log=topic.log)
 
@@ -92,8 +96,10 @@ def form_bytes(network: Network, rows: Sequence[FormRow], suffix: str) -> bytes:
 
 def questions_in(network: Network, phases: Sequence[str]) -> list[Question]:
     """The questions of these parts of a network, or of all. There is at least one."""
-    if not (questions := _chosen(network, phases)):
-        raise InputError(f"There is no question for experts in {'those parts of ' * bool(phases)}{network.name}.")
+    questions = _chosen(network, phases)
+    if not questions:
+        where = f"those parts of {network.name}" if phases else network.name
+        raise InputError(f"There is no question for experts in {where}.")
     return questions
 
 
@@ -161,9 +167,9 @@ def _meanings(network: Network | None, rows: Sequence[FormRow]) -> list[tuple[st
     if network is None:
         return []
     names = dict.fromkeys(network.questions[row.question].node for row in rows if row.in_model)
-    own = [network.nodes[name] for name in names]
+    nodes = [network.nodes[name] for name in names]
     scales: dict[tuple[str, ...], dict[str, None]] = {}
-    for node in [*own, *(network.nodes[parent] for child in own for parent in child.parents)]:
+    for node in [*nodes, *(network.nodes[parent] for child in nodes for parent in child.parents)]:
         if isinstance(node, StateNode) and node.meanings:
             lines = tuple(f"{state}: {meaning}" for state, meaning in node.meanings.items())
             scales.setdefault(lines, {})[node.title or node.id] = None
@@ -192,23 +198,23 @@ def _yaml(network: Network, rows: Sequence[FormRow]) -> str:
 def form_workbook(network: Network | None, rows: Sequence[FormRow], to: Addressee | None = None) -> bytes:
     """The questionnaire as a workbook, with a sheet of instructions."""
     from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.title = "Answers"
+    _fill_answers(book.active, rows, to)
+    _restrict_numbers(book.active, rows, _columns(rows, to))
+    _fill_guide(book.create_sheet("How to answer"), network, rows, to)
+    return workbook_bytes(book)
+
+
+def _fill_answers(sheet: "Worksheet", rows: Sequence[FormRow], to: Addressee | None) -> None:
     from openpyxl.utils import get_column_letter as letter
-    from openpyxl.worksheet.datavalidation import DataValidation
 
     from bbn_sr.files.writing import sheet_style as look
 
-    book = Workbook()
-    sheet = book.active
-    sheet.title = "Answers"
     at = {name: index for index, name in enumerate(_columns(rows, to), start=1)}
     look.set_up(sheet, [_WIDTHS.get(name, 9) for name in at], header_row=1)
     look.header(sheet, 1, [*at])
-    rules = {
-        "probability": DataValidation(
-            "decimal", formula1="0", formula2="1", operator="between", error="Write a probability as 0.85 or 85%."
-        ),
-        "positive": DataValidation("decimal", formula1="0", operator="greaterThanOrEqual", error="Use 0 or more."),
-    }
     for number, row in enumerate(rows, start=2):
         cells = _cells(row)
         if to:
@@ -217,37 +223,53 @@ def form_workbook(network: Network | None, rows: Sequence[FormRow], to: Addresse
         for name, value in texts.items():
             put(sheet, number, at[name], value).alignment = look.WRAPPED
         sheet.row_dimensions[number].height = max(
-            _height(str(v), _WIDTHS[n]) for n, v in texts.items() if n in _WIDTHS and isinstance(v, str)
+            _height(text, _WIDTHS[name]) for name, text in texts.items() if name in _WIDTHS and isinstance(text, str)
         )
         sheet.cell(number, 1).number_format = "@"  # or a spreadsheet turns the expert 01 into 1
         for name in row.columns:
             cell = sheet.cell(number, at[name])
             cell.fill, cell.border = look.ATTENTION, look.BOXED
+    sheet.auto_filter.ref = f"A1:{letter(len(at))}{len(rows) + 1}"
+
+
+def _restrict_numbers(sheet: "Worksheet", rows: Sequence[FormRow], columns: Sequence[str]) -> None:
+    """Have the spreadsheet refuse a number outside its question's support."""
+    from openpyxl.utils import get_column_letter as letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    rules = {
+        "probability": DataValidation(
+            "decimal", formula1="0", formula2="1", operator="between", error="Write a probability as 0.85 or 85%."
+        ),
+        "positive": DataValidation("decimal", formula1="0", operator="greaterThanOrEqual", error="Use 0 or more."),
+    }
+    first, last = letter(columns.index("give") + 2), letter(columns.index("estimate") + 1)
     for support, group in groupby(enumerate(rows, start=2), key=lambda pair: pair[1].support):
         if support in rules:
             numbers = [number for number, _ in group]
-            rules[support].add(f"E{numbers[0]}:{letter(at['estimate'])}{numbers[-1]}")
-    for rule in (rule for rule in rules.values() if rule.sqref):
-        rule.allow_blank = rule.showErrorMessage = True
-        sheet.add_data_validation(rule)
-    sheet.auto_filter.ref = f"A1:{letter(len(at))}{len(rows) + 1}"
+            rules[support].add(f"{first}{numbers[0]}:{last}{numbers[-1]}")
+    for rule in rules.values():
+        if rule.sqref:
+            rule.allow_blank = rule.showErrorMessage = True
+            sheet.add_data_validation(rule)
 
-    guide = book.create_sheet("How to answer")
-    look.set_up(guide, [_GUIDE_WIDTH])
+
+def _fill_guide(sheet: "Worksheet", network: Network | None, rows: Sequence[FormRow], to: Addressee | None) -> None:
+    from bbn_sr.files.writing import sheet_style as look
+
+    look.set_up(sheet, [_GUIDE_WIDTH])
     paragraphs = [
         (_title(network), look.TITLE),
         (network.description.strip() if network else "", look.TEXT),
         ("How to answer", look.HEADING),
-    ]
-    paragraphs += [
-        (line, look.TEXT) for line in ("Fill in the shaded cells of the sheet Answers.", *_instructions(rows, to))
+        ("Fill in the shaded cells of the sheet Answers.", look.TEXT),
+        *((line, look.TEXT) for line in _instructions(rows, to)),
     ]
     for title, lines in _meanings(network, rows):
         paragraphs += [(title, look.HEADING), *((line, look.TEXT) for line in lines)]
     for number, (text, font) in enumerate((pair for pair in paragraphs if pair[0]), start=1):
-        look.paragraph(guide, number, text, 1, font)
-        guide.row_dimensions[number].height = _height(text, _GUIDE_WIDTH, font.size)
-    return workbook_bytes(book)
+        look.paragraph(sheet, number, text, 1, font)
+        sheet.row_dimensions[number].height = _height(text, _GUIDE_WIDTH, font.size)
 
 
 def _height(text: str, width: float, size: float = 11) -> float:

@@ -8,11 +8,12 @@ from numbers import Integral
 from pathlib import Path
 
 from bbn_sr.core.errors import Problems, quote
-from bbn_sr.elicitation.answers.form import form_bytes, form_row, questions_in
+from bbn_sr.elicitation.answers.form import FormRow, form_bytes, form_row, questions_in
 from bbn_sr.elicitation.answers.panel import Topic
 from bbn_sr.elicitation.answers.questions import row_of
 from bbn_sr.elicitation.answers.questions_reader import read_question_list
-from bbn_sr.elicitation.answers.ranking import rank_questions, top_questions
+from bbn_sr.elicitation.answers.ranking import Ranking, rank_questions, top_questions
+from bbn_sr.engine.model.network import Network, Question
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.form import Form, Share
 from bbn_sr.files.provenance import network_provenance, provenance
@@ -59,12 +60,12 @@ def questionnaire(
     project = None if choice.evidence is None else load_project(choice.evidence, model, choice.tables)
     loaded = project.model if project else load_model(model, choice.tables, complete=choice.top is not None)
     network, files = loaded.network, list(project.files if project else loaded.files)
-    own, warnings = dict[str, Topic](), list[str]()
+    listed, warnings = dict[str, Topic](), list[str]()
     if choice.listed is not None:
         files.append(read_input(choice.listed))
-        own, warnings = read_question_list(files[-1], network)
+        listed, warnings = read_question_list(files[-1], network)
     check_place(file.path for file in files if file.path)
-    chosen = questions_in(network, choice.phases) if choice.top or choice.phases or not own else []
+    chosen = questions_in(network, choice.phases) if choice.top or choice.phases or not listed else []
     words = ["template", "answers", output]
     options: dict[str, object] = {"model": model, "phase": list(choice.phases), "questions": choice.listed}
     ranking = None
@@ -76,16 +77,9 @@ def questionnaire(
         evidence = "EVIDENCE" if isinstance(choice.evidence, Mapping) else choice.evidence
         options |= {"top": choice.top, "for": evidence, "tables": list(choice.tables), **vars(choice.settings)}
         record = network_provenance(words, options, files, choice.settings, ranking.method, ranking.draws)
-        warnings += ranking.warnings
-        if (idle := min(choice.top, len(chosen)) - sum(ranking.shares[q.id] > 0 for q in chosen)) > 0:
-            warnings.append(f"{idle:,} of the questions chosen have no share at all. A smaller --top covers as much.")
-    # The model's order keeps related questions together, and says nothing of their shares.
-    listed = [network.questions[name] for name, topic in own.items() if topic.in_tables]
-    wanted = {row_of(question) for question in (*chosen, *listed)}
-    names = [name for name, question in network.questions.items() if row_of(question) in wanted]
-    rows = [form_row(network, name, own.get(name)) for name in dict.fromkeys([*names, *own])]
-    on_form = {row.question for row in rows}
-    shares = tuple(Share(*pair) for pair in ranking.shares.items() if pair[0] in on_form) if ranking else None
+        warnings += [*ranking.warnings, *_about_idle(ranking, chosen, choice.top)]
+    rows = _rows(network, chosen, listed)
+    shares = _shares(ranking, rows) if ranking else None
     form = Form(
         kind="answers",
         output=os.fspath(output),
@@ -93,9 +87,29 @@ def questionnaire(
         questions=shares,
         covered=min(math.fsum(item.share for item in shares), 1.0) if shares else None,
         ranked_for=ranking.basis if ranking else None,
-        listed=tuple(own) or None,
+        listed=tuple(listed) or None,
         next_command="fit",
         warnings=tuple(warnings),
         provenance=record,
     )
     return form, form_bytes(network, rows, Path(output).suffix)
+
+
+def _about_idle(ranking: Ranking, chosen: Sequence[Question], top: int) -> list[str]:
+    idle = min(top, len(chosen)) - sum(ranking.shares[question.id] > 0 for question in chosen)
+    if idle <= 0:
+        return []
+    return [f"{idle:,} of the questions chosen have no share at all. A smaller --top covers as much."]
+
+
+def _rows(network: Network, chosen: Sequence[Question], listed: Mapping[str, Topic]) -> list[FormRow]:
+    """The model's order keeps related questions together, and says nothing of their shares."""
+    of_model = [network.questions[name] for name, topic in listed.items() if topic.in_tables]
+    wanted = {row_of(question) for question in (*chosen, *of_model)}
+    names = [name for name, question in network.questions.items() if row_of(question) in wanted]
+    return [form_row(network, name, listed.get(name)) for name in dict.fromkeys([*names, *listed])]
+
+
+def _shares(ranking: Ranking, rows: Sequence[FormRow]) -> tuple[Share, ...]:
+    on_form = {row.question for row in rows}
+    return tuple(Share(question, share) for question, share in ranking.shares.items() if question in on_form)

@@ -95,17 +95,10 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
                 tables.add(file, one_of_several=len(files) > 1)
             elif not _partner(file, files, ".dtt"):
                 raise InputError("An .rls file holds only true values. Name the .dtt file of the same stem.")
-    parts = [tables.panel(), *studies]
+    typed = tables.panel()
     names = listing((file.name for file in files), "and")
-    topics: dict[str, Topic] = {}
-    for part in parts:
-        for question, topic in part.topics.items():
-            first = topics.setdefault(question, topic)
-            if first.true_value is None and part is not parts[0] and question in parts[0].topics:
-                first = topics[question] = replace(first, true_value=topic.true_value)  # a form never holds one
-            if replace(first, wording=topic.wording) != topic:
-                problems.add(names, f"The files differ on the scale or the true value of {quote(question)}.")
-    answers = _with_one_spelling(parts[0].answers, [answer for study in studies for answer in study.answers])
+    topics = _merged_topics(typed, studies, names, problems)
+    answers = _with_one_spelling(typed.answers, [answer for study in studies for answer in study.answers])
     check_count(len(answers), names)
     if len({answer.round for answer in answers}) > _MOST_ROUNDS:
         problems.add(names, f"There are more rounds than the limit of {_MOST_ROUNDS}.")
@@ -113,11 +106,22 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
     _check_in_order(problems)
     if not answers:
         raise InputError("There are no answers. Fill in p05, p50 and p95, or an estimate, in at least one row.", names)
-    warnings = tuple(warning for part in parts for warning in part.warnings)
-    warnings += tuple(
-        doubts_about_names((answer.expert for answer in answers), tables.implied) if parts[0].answers else ()
-    )
-    return Panel(tuple(answers), topics, parts[0].notice, warnings, parts[0].notes)
+    warnings = [warning for part in (typed, *studies) for warning in part.warnings]
+    if typed.answers:
+        warnings += doubts_about_names((answer.expert for answer in answers), tables.implied)
+    return Panel(tuple(answers), topics, typed.notice, tuple(warnings), typed.notes)
+
+
+def _merged_topics(typed: Panel, studies: Sequence[Panel], place: str, problems: Problems) -> dict[str, Topic]:
+    topics = dict(typed.topics)
+    for study in studies:
+        for question, topic in study.topics.items():
+            first = topics.setdefault(question, topic)
+            if first.true_value is None and question in typed.topics:
+                first = topics[question] = replace(first, true_value=topic.true_value)  # a form never holds one
+            if replace(first, wording=topic.wording) != topic:
+                problems.add(place, f"The files differ on the scale or the true value of {quote(question)}.")
+    return topics
 
 
 def _with_one_spelling(typed: Sequence[Answer], exact: Sequence[Answer]) -> list[Answer]:

@@ -70,6 +70,14 @@ def _is_answer(row: Row) -> bool:
     return percentiles >= len(PERCENTILES) or (bool(question) and row.has_numbers("estimate"))
 
 
+def _names_nobody(table: InputTable) -> bool:
+    return bool(table.rows) and not is_list(table) and not any(clean_text(r.cells.get("expert")) for r in table.rows)
+
+
+def _is_form(table: InputTable) -> bool:
+    return "format" in table.columns or "format" in table.about
+
+
 def _stated(row: Row) -> list[str]:
     return [name for name in (*_CHOICES, "true_value") if name in row.cells and not is_missing(row.cells[name])]
 
@@ -111,54 +119,63 @@ class TableReader:
     def add(self, file: InputFile, *, one_of_several: bool) -> None:
         tables = answer_tables(file, self.questions)
         for written, table in tables:
-            table.check_titles(_is_answer)
-            percentiles = percentile_columns(table)
             self.written.append(written)
-            if written is table and "estimate" not in table.columns and 0 < len(percentiles) < len(PERCENTILES):
-                lacking = listing(quote(name) for name in PERCENTILES if name not in percentiles)
-                message = f"The header has {listing(percentiles, 'and')}, but no column {lacking}."
-                raise InputError(f"{message} Any three or more percentiles will do, with p50 among them.", table.place)
-            filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
-            check_count(len(self.rows) + filled, file.name)  # before the slow work
-            with self.problems.at():
-                table.faults.check()
+            self._check(table, file.name, is_long=written is table)
             head = validate(AnswersSchema, table.about or {}, file.name)
             self.notices.add(clean_text(head.notice))
             expert = clean_text(head.expert)
-            # Only a questionnaire, or one of several files or sheets, can be taken for one expert's.
-            own = one_of_several or len(tables) > 1 or "format" in table.columns or "format" in table.about
-            named = expert or any(clean_text(row.cells.get("expert")) for row in table.rows)
-            if table.rows and not named and not is_list(table):
-                if not own:
+            if not expert and _names_nobody(table):
+                # Only a questionnaire, or one of several files or sheets, can be taken for one expert's.
+                if not (one_of_several or len(tables) > 1 or _is_form(table)):
                     raise InputError('No row names an expert. Give each a name in the column "expert".', table.place)
-                expert = table.sheet if table.sheet and len(tables) > 1 else file.stem
-                self.warnings.append(f"{table.place} names no expert, so its expert is called {quote(expert)}.")
-                if (first := self.implied.setdefault(fold(expert), table.place)) != table.place:
-                    self.warnings.append(
-                        f"{first} and {table.place} are taken as one expert's, and a later round replaces an earlier "
-                        'one. If they are two people\'s, name each in the column "expert".'
-                    )
-            if written is table:  # each is read only where it is filled in
-                table.pass_over(*AnswerSchema.model_fields, *percentiles, *_CARRIED)
-            if "weight" in table.columns:
-                table.pass_over("weight")
-                table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
-            self._keep_notes(written, expert, 1 if head.round is None else head.round)
-            for row in table.rows:
-                try:
-                    self._add_row(row, percentiles, expert, 1 if head.round is None else head.round)
-                except InputError as error:
-                    for problem in error.problems:
-                        self.problems.add(row.place, problem.message)
+                expert = self._call_after(table.sheet if table.sheet and len(tables) > 1 else file.stem, table)
+            self._add_table(written, table, expert, 1 if head.round is None else head.round)
+
+    def _check(self, table: InputTable, file: str, *, is_long: bool) -> None:
+        table.check_titles(_is_answer)
+        percentiles = percentile_columns(table)
+        if is_long and "estimate" not in table.columns and 0 < len(percentiles) < len(PERCENTILES):
+            lacking = listing(quote(name) for name in PERCENTILES if name not in percentiles)
+            message = f"The header has {listing(percentiles, 'and')}, but no column {lacking}."
+            raise InputError(f"{message} Any three or more percentiles will do, with p50 among them.", table.place)
+        filled = sum(not is_missing(row.cells.get("p50") or row.cells.get("estimate")) for row in table.rows)
+        check_count(len(self.rows) + filled, file)  # before the slow work
+        with self.problems.at():
+            table.faults.check()
+
+    def _call_after(self, name: str, table: InputTable) -> str:
+        """Give the name of a file or sheet to its unnamed expert."""
+        self.warnings.append(f"{table.place} names no expert, so its expert is called {quote(name)}.")
+        first = self.implied.setdefault(fold(name), table.place)
+        if first != table.place:
+            self.warnings.append(
+                f"{first} and {table.place} are taken as one expert's, and a later round replaces an earlier "
+                'one. If they are two people\'s, name each in the column "expert".'
+            )
+        return name
+
+    def _add_table(self, written: InputTable, table: InputTable, expert: str, number: int) -> None:
+        """`expert` and the round's `number` serve the rows that give none."""
+        percentiles = percentile_columns(table)
+        if written is table:  # each is read only where it is filled in
+            table.pass_over(*AnswerSchema.model_fields, *percentiles, *_CARRIED)
+        if "weight" in table.columns:
+            table.pass_over("weight")
+            table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
+        self._keep_notes(written, expert, number)
+        for row in table.rows:
+            try:
+                self._add_row(row, percentiles, expert, number)
+            except InputError as error:
+                for problem in error.problems:
+                    self.problems.add(row.place, problem.message)
 
     def _keep_notes(self, table: InputTable, expert: str, number: int) -> None:
         for column in (name for name in table.columns if name in _NOTE_COLUMNS):
             for cells in (row.cells for row in table.rows if not is_missing(row.cells.get(column))):
-                who, own = (
-                    clean_text(cells.get("expert") or cells.get("name")) or expert,
-                    clean_text(cells.get("round")),
-                )
-                at = int(own) if own.isdecimal() else number
+                who = clean_text(cells.get("expert") or cells.get("name")) or expert
+                stated = clean_text(cells.get("round"))
+                at = int(stated) if stated.isdecimal() else number
                 self.notes.append(ExpertNote(who, clean_text(cells.get("question")), at, clean_text(cells[column])))
 
     def _add_row(self, row: Row, percentiles: Sequence[str], expert: str, number: int) -> None:
@@ -178,10 +195,12 @@ class TableReader:
             except InputError as error:
                 self.problems.add(row.place, error.problems[0].message)
         levels = _levels(given, percentiles)
-        if not (expert := row.text("expert") or expert):
+        expert = row.text("expert") or expert
+        if not expert:
             raise InputError("The expert is blank. Name the expert in every row.")
-        if "round" in cells and (own := row.count("round")) is not None:
-            number = own
+        stated_round = row.count("round") if "round" in cells else None
+        if stated_round is not None:
+            number = stated_round
         self.rows.append((expert, key, tuple(values) if len(values) == len(given) else (), levels, number, row.place))
 
     def describe(self, row: Row) -> str:

@@ -15,10 +15,10 @@ from bbn_sr.files.reading.totals import HINT, TOTAL, Total
 def check_totals(tables: Sequence[InputTable], problems: Problems) -> None:
     """Refuse the totals in a panel's tables, as they were written. No row of an expert with other answers is one."""
     names = [_experts(table) for table in tables]
-    tables_of = Counter(name for own in names for name in set(own))
+    tables_of = Counter(name for experts in names for name in set(experts))
     in_several = {name for name, count in tables_of.items() if count > 1 and not HINT.search(name.replace("_", " "))}
-    for table, own in zip(tables, names, strict=True):
-        _check(replace(table, faults=problems), own, in_several)
+    for table, experts in zip(tables, names, strict=True):
+        _check(replace(table, faults=problems), experts, in_several)
 
 
 def _experts(table: InputTable) -> list[str]:

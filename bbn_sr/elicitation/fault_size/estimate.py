@@ -233,12 +233,12 @@ def _variants(base: Hyperpriors) -> dict[str, Hyperpriors]:
 def _reaches(population: Population, base: Hyperpriors, other: Hyperpriors) -> bool:
     """Whether the posterior comes near a limit that differs. If it does not, fitting again would change nothing."""
     near = np.zeros(len(population.weights), bool)
-    for values, own, moved in (
+    for values, usual, moved in (
         (population.mu, np.log(base.median), np.log(other.median)),
         (population.sigma, base.sigma, other.sigma),
     ):
-        near |= (own[0] != moved[0]) & (values < max(own[0], moved[0]) + 0.1)
-        near |= (own[1] != moved[1]) & (values > min(own[1], moved[1]) - 0.1)
+        near |= (usual[0] != moved[0]) & (values < max(usual[0], moved[0]) + 0.1)
+        near |= (usual[1] != moved[1]) & (values > min(usual[1], moved[1]) - 0.1)
     return bool(population.weights[near].sum() > 1e-9)
 
 

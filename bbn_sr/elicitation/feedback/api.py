@@ -6,12 +6,13 @@ import re
 import unicodedata
 import zipfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bbn_sr.core.errors import InputError, Problems, listing, quote
 from bbn_sr.elicitation.answers.form import Addressee, FormRow, form_row, form_workbook
+from bbn_sr.elicitation.answers.panel import Answer, Panel
 from bbn_sr.elicitation.feedback.summary import feedback_for, without_names
 from bbn_sr.elicitation.feedback.view import feedback_document
 from bbn_sr.elicitation.fit.panel_fit import FittedTables
@@ -42,7 +43,8 @@ def file_stems(experts: Iterable[str]) -> dict[str, str]:
     for name in sorted(stems, key=lambda name: stems[name] != name):  # a name that is safe already keeps its file
         stem, number = stems[name], 1
         while (key := unicodedata.normalize("NFKC", stems[name]).casefold()) in taken:
-            stems[name] = f"{stem}-{(number := number + 1)}"
+            number += 1
+            stems[name] = f"{stem}-{number}"
         taken.add(key)
     return stems
 
@@ -50,10 +52,7 @@ def file_stems(experts: Iterable[str]) -> dict[str, str]:
 def letters(result: FittedTables) -> tuple[dict[str, Letter], list[str]]:
     """Each expert's files, and warnings for the facilitator. An expert who was left out gets none."""
     panel, number = result.panel_used, result.rounds[-1].round + 1
-    if len(panel.experts) > MOST_EXPERTS:
-        raise InputError(f"There are {len(panel.experts):,} experts, over the limit of {MOST_EXPERTS} for feedback.")
-    if odd := [a for a in panel.answers if a.levels and (len(a.levels) < 3 or 0.5 not in a.levels)]:
-        raise InputError("A form needs three or more percentiles, with the median among them.", odd[0].place)
+    _check(panel)
     feedback, warnings = feedback_for(result)
     everyone, stems = [*panel.experts, *result.excluded], file_stems(panel.experts)
     blank = {name: _blank_row(result, name) for name in panel.standing}
@@ -64,11 +63,7 @@ def letters(result: FittedTables) -> tuple[dict[str, Letter], list[str]]:
     found = {}
     for item in feedback:
         others = [name for name in everyone if name != item.expert]
-        rows = {}
-        for name, row in blank.items():
-            own = next((answer for answer in panel.standing[name] if answer.expert == item.expert), None)
-            row = row if row.in_model else replace(row, wording=without_names(row.wording, others))
-            rows[name] = replace(row, levels=own.levels, values=own.values) if own else row
+        rows = {name: _filled_row(row, panel.standing[name], item.expert, others) for name, row in blank.items()}
         stem, notice = stems[item.expert], without_names(panel.notice, others)
         form_name = f"{stem}-round{number}.xlsx"
         document = feedback_document(result, item, form_name, {name: row.wording for name, row in rows.items()})
@@ -76,6 +71,22 @@ def letters(result: FittedTables) -> tuple[dict[str, Letter], list[str]]:
         form = form_workbook(result.network_used, [*rows.values()], Addressee(item.expert, number, notice))
         found[item.expert] = Letter(f"{stem}-feedback.html", page, form_name, form)
     return found, warnings
+
+
+def _check(panel: Panel) -> None:
+    if len(panel.experts) > MOST_EXPERTS:
+        raise InputError(f"There are {len(panel.experts):,} experts, over the limit of {MOST_EXPERTS} for feedback.")
+    for answer in panel.answers:
+        if answer.levels and (len(answer.levels) < 3 or 0.5 not in answer.levels):
+            raise InputError("A form needs three or more percentiles, with the median among them.", answer.place)
+
+
+def _filled_row(row: FormRow, answers: Iterable[Answer], expert: str, others: Collection[str]) -> FormRow:
+    """The row with this expert's answer, and without the `others`' names."""
+    if not row.in_model:
+        row = replace(row, wording=without_names(row.wording, others))
+    given = next((answer for answer in answers if answer.expert == expert), None)
+    return replace(row, levels=given.levels, values=given.values) if given else row
 
 
 def _blank_row(result: FittedTables, question: str) -> FormRow:

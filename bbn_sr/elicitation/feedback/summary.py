@@ -54,9 +54,9 @@ class Feedback:
 
 def without_names(text: str, names: Collection[str]) -> str:
     """Text with these experts' names taken out. A lone letter or a number is a word too, and gives nobody away."""
-    if not (own := sorted((name for name in names if len(name) > 1 and not name.isdigit()), key=len, reverse=True)):
+    if not (hidden := sorted((name for name in names if len(name) > 1 and not name.isdigit()), key=len, reverse=True)):
         return text
-    return re.sub(rf"(?<![A-Za-z0-9])({'|'.join(map(re.escape, own))})(?![A-Za-z0-9])", "[an expert]", text)
+    return re.sub(rf"(?<![A-Za-z0-9])({'|'.join(map(re.escape, hidden))})(?![A-Za-z0-9])", "[an expert]", text)
 
 
 def feedback_for(result: FittedTables) -> tuple[list[Feedback], list[str]]:
@@ -68,7 +68,7 @@ def feedback_for(result: FittedTables) -> tuple[list[Feedback], list[str]]:
         for answer in panel.standing[name]:
             given[answer.expert][name] = [answer]
     method = Method("conjugate", result.expert_shape)
-    fits = {expert: fit_questions(own, panel.topics, method) for expert, own in given.items()}
+    fits = {expert: fit_questions(answers, panel.topics, method) for expert, answers in given.items()}
     try:
         defects = _defects(result, fits)
     except InputError as error:
@@ -79,9 +79,9 @@ def feedback_for(result: FittedTables) -> tuple[list[Feedback], list[str]]:
             expert,
             [_position(result, name, expert, fits[expert].get(name)) for name in questions],
             defects.get(expert, {}),
-            [*_oddities(result.network_used, {name: answer for name, (answer,) in own.items()})],
+            [*_oddities(result.network_used, {name: answer for name, (answer,) in answers.items()})],
         )
-        for expert, own in given.items()
+        for expert, answers in given.items()
     ], warnings
 
 
@@ -100,15 +100,15 @@ def _anonymity(result: FittedTables) -> Iterator[str]:
 
 def _position(result: FittedTables, question: str, expert: str, fit: QuestionFit | None) -> Position:
     answers, sd = result.panel_used.standing[question], result.questions[question].pool_sd
-    own = next((answer for answer in answers if answer.expert == expert), None)
-    others = tuple(sorted(answer.centre for answer in answers if answer is not own))
+    given = next((answer for answer in answers if answer.expert == expert), None)
+    others = tuple(sorted(answer.centre for answer in answers if answer is not given))
     if result.panel_used.topics[question].support == "probability" and not any(answer.width for answer in answers):
         mean = result.questions[question].pool_mean  # or 0.18 would stand far apart in a panel that says 0.21
         sd = max(sd, SETTLED * math.sqrt(mean * (1 - mean)))
     gap = None
-    if own and others:
-        gap = (own.centre - median(others)) / sd if 0 < sd < math.inf else 0.0
-    return Position(question, own, others, fit.pool_mean if fit else None, gap)
+    if given and others:
+        gap = (given.centre - median(others)) / sd if 0 < sd < math.inf else 0.0
+    return Position(question, given, others, fit.pool_mean if fit else None, gap)
 
 
 def _defects(
@@ -124,8 +124,8 @@ def _defects(
         return {}
     pooled, residual = with_entries(network, entries), network.outputs["residual_defects"]
     networks = {}
-    for expert, own in fits.items():
-        if own_entries := table_entries(own, panel):
+    for expert, expert_fits in fits.items():
+        if own_entries := table_entries(expert_fits, panel):
             try:
                 networks[expert] = with_entries(pooled, own_entries)
             except InputError:  # such as a row of zeros, which is among the oddities

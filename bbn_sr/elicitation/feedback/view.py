@@ -72,9 +72,9 @@ def _conclusion(
         )
     elif any(item.gap is not None for item in feedback.positions):
         yield "You stand apart on none: each of your answers is near the others' median."
-    for project, (own, pool) in list(feedback.defects.items())[:1]:
+    for project, (alone, pool) in list(feedback.defects.items())[:1]:
         yield (
-            f"By your numbers, an unrated project of {project} would be left with {show(own)} defects on average. By "
+            f"By your numbers, an unrated project of {project} would be left with {show(alone)} defects on average. By "
             f"the pool's, it would be left with {show(pool)}."
         )
     if feedback.oddities:
@@ -149,10 +149,10 @@ def _chart(result: FittedTables, positions: Sequence[Position]) -> Chart:
 
 
 def _draw(axes: "Axes", result: FittedTables, position: Position) -> None:
-    name, own = position.question, position.answer
-    assert own
+    name, given = position.question, position.answer
+    assert given
     pool = Pooled(result, name, result)
-    others = sorted((a.centre, a.values[0], a.values[-1]) for a in pool.answers if a is not own)
+    others = sorted((a.centre, a.values[0], a.values[-1]) for a in pool.answers if a is not given)
     if len(others) > _MOST_ROWS:
         others = [others[index] for index in np.linspace(0, len(others) - 1, _MOST_ROWS).round().astype(int)]
     x = pool.grid(_MOST_ROWS)
@@ -160,7 +160,7 @@ def _draw(axes: "Axes", result: FittedTables, position: Position) -> None:
     if any(answer.width for answer in pool.answers):
         pooled = np.interp([0.5, 0.05, 0.95], pool.cdf(x), x)
     groups = [
-        ([0.0], [(own.centre, own.values[0], own.values[-1])], style.VERMILION, 2.4),
+        ([0.0], [(given.centre, given.values[0], given.values[-1])], style.VERMILION, 2.4),
         (np.linspace(1, 3, len(others)) if others[1:] else [2.0] * len(others), others, style.GREY, 1.2),
         ([4.0], [pooled], style.MAIN, 2.4),
     ]

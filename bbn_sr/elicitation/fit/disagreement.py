@@ -137,18 +137,18 @@ def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
         for question, answers in questions.items():
             earlier = standing[question]
             standing[question] = earlier | {answer.expert: answer for answer in answers}
-            own = [
+            revised = [
                 Change(answer.expert, question, number, earlier[answer.expert].values, answer.values)
                 for answer in answers
                 if answer.expert in earlier and not _is_same(earlier[answer.expert], answer)
             ]
-            changed += own
+            changed += revised
             # A form carries the calibration answers along, and they would water down what the round did.
-            if len(earlier) > 1 and (own or panel.topics[question].true_value is None):
+            if len(earlier) > 1 and (revised or panel.topics[question].true_value is None):
                 before.append(spread([*earlier.values()], panel.topics[question]))
                 after.append(spread([*standing[question].values()], panel.topics[question]))
                 reason = _why_unsettled([*standing[question].values()], after[-1])
-                again[question] = Unsettled(question, before[-1], after[-1], len(own), reason)
+                again[question] = Unsettled(question, before[-1], after[-1], len(revised), reason)
         fall = 1 - _mean(after) / _mean(before) if any(before) else None
         spreads = (_mean(before), _mean(after), fall) if before else (None, None, None)
         summaries.append(Round(number, sum(map(len, questions.values())), len(changed), *spreads))

@@ -203,55 +203,68 @@ def _moved(answer: Answer, median: float, support: str) -> float:
 def _rank(pools: Pools, counts: Array, support: str) -> tuple[list[list[Candidate]], list[dict[str, str]]]:
     """For each pool, the families that could be fitted, lowest AIC first, and the reasons for the others."""
     sample = PoolPoints(pools.x, pools.w, pools.rest, pools.mean, pools.variance)
-    close = ~(np.sqrt(pools.variance) > _TOO_CLOSE * np.abs(pools.mean))
-    at_zero, at_one = pools.x.min(1) <= 0, pools.rest.min(1) <= 0
     candidates: list[list[Candidate]] = [[] for _ in counts]
     not_fitted: list[dict[str, str]] = [{} for _ in counts]
-    for family, estimator in ESTIMATORS.items():
-        if family == "beta" and support != "probability":
+    for family, reasons in _obstacles(pools, support).items():
+        usable = np.ones(len(counts), bool)
+        for index, reason in reasons.items():
+            usable[index], not_fitted[index][family] = False, reason
+        if not usable.any():
             continue
-        outside = np.zeros(len(counts), bool) if FAMILIES[family].support == "real" else at_zero
-        outside = outside | at_one if family == "beta" else outside
-        for index in np.flatnonzero(close | outside).tolist():
-            not_fitted[index][family] = (
-                "the answers have no spread to fit"
-                if close[index]
-                else "the pool reaches 0 or below"
-                if support == "real"
-                else f"an answer is exactly {0 if at_zero[index] else 1}"
-            )
-        if not (usable := ~(close | outside)).any():
-            continue
-        part = sample.take(usable)
-        fitted, n = estimator(part), counts[usable]
-        mass = (
-            np.zeros(len(n))
-            + {"probability": fitted.below + fitted.above, "positive": fitted.below, "real": 0}[support]
-        )
-        total = n * fitted.loglik
-        scores = (total, 2 * _PARAMETERS - 2 * total, _PARAMETERS * np.log(n) - 2 * total)
-        # The second term spares a fit whose mean misses a pool's mean of 0 by rounding alone.
-        off = np.abs(fitted.mean - part.mean) > MOST_OFF * np.abs(part.mean) + 1e-9 * np.sqrt(part.variance)
-        columns = (np.flatnonzero(usable), fitted.first, fitted.second, *scores, fitted.mean, mass, off)
-        for index, first, second, loglik, aic, bic, mean, lost, is_off in zip(
-            *(c.tolist() for c in columns), strict=True
-        ):
-            if not math.isfinite(first + second + loglik):
+        fitted = _candidates(family, sample.take(usable), counts[usable], support)
+        for index, candidate in zip(np.flatnonzero(usable).tolist(), fitted, strict=True):
+            if candidate:
+                candidates[index].append(candidate)
+            else:
                 not_fitted[index][family] = "its likelihood has no maximum that can be computed"
-                continue
-            reason = None
-            if lost > MOST_OUTSIDE:
-                reason = f"{lost:.1%} of it lies {'outside 0 to 1' if support == 'probability' else 'below 0'}"
-            elif is_off:
-                shown = f"{mean:.3g}" if math.isfinite(mean) else "infinite"
-                reason = f"its mean, {shown}, is over {MOST_OFF:.0%} from the pool's {pools.mean[index]:.3g}"
-            elif family == "pareto" and first >= 0.5 and support != "probability":
-                reason = "its variance is infinite"
-            candidates[index].append(Candidate(family, (first, second), loglik, aic, bic, mean, lost, reason))
     for ranking, mean in zip(candidates, pools.mean.tolist(), strict=True):
         ranking.sort(key=lambda candidate: candidate.aic)
         _check_after_truncation(ranking, mean, support)
     return candidates, not_fitted
+
+
+def _obstacles(pools: Pools, support: str) -> dict[str, dict[int, str]]:
+    """For each family that suits the support, the pools to which it cannot be fitted, each with the reason."""
+
+    def where(condition: Array, reason: str) -> dict[int, str]:
+        return dict.fromkeys(np.flatnonzero(condition).tolist(), reason)
+
+    close = where(~(np.sqrt(pools.variance) > _TOO_CLOSE * np.abs(pools.mean)), "the answers have no spread to fit")
+    at_zero = where(
+        pools.x.min(1) <= 0, "the pool reaches 0 or below" if support == "real" else "an answer is exactly 0"
+    )
+    at_one = where(pools.rest.min(1) <= 0, "an answer is exactly 1")
+    by_support = {"real": close, "positive": at_zero | close, "probability": at_one | at_zero | close}
+    families = [family for family in ESTIMATORS if family != "beta" or support == "probability"]
+    return {family: by_support[FAMILIES[family].support] for family in families}
+
+
+def _candidates(family: str, sample: PoolPoints, counts: Array, support: str) -> Iterator[Candidate | None]:
+    """One family's fit to each pool, or None where it has none. `counts` [pool] are the numbers elicited, n.
+
+    With L the likelihood and k parameters, AIC = 2 k - 2 ln L, and BIC = k ln n - 2 ln L.
+    """
+    fitted = ESTIMATORS[family](sample)
+    beyond = {"probability": fitted.below + fitted.above, "positive": fitted.below, "real": 0}[support]
+    total = counts * fitted.loglik
+    scores = (total, 2 * _PARAMETERS - 2 * total, _PARAMETERS * np.log(counts) - 2 * total)
+    # The second term spares a fit whose mean misses a pool's mean of 0 by rounding alone.
+    off = np.abs(fitted.mean - sample.mean) > MOST_OFF * np.abs(sample.mean) + 1e-9 * np.sqrt(sample.variance)
+    columns = (fitted.first, fitted.second, *scores, fitted.mean, np.zeros(len(counts)) + beyond, off, sample.mean)
+    for row in zip(*(column.tolist() for column in columns), strict=True):
+        first, second, loglik, aic, bic, mean, lost, is_off, pool_mean = row
+        if not math.isfinite(first + second + loglik):
+            yield None
+            continue
+        reason = None
+        if lost > MOST_OUTSIDE:
+            reason = f"{lost:.1%} of it lies {'outside 0 to 1' if support == 'probability' else 'below 0'}"
+        elif is_off:
+            shown = f"{mean:.3g}" if math.isfinite(mean) else "infinite"
+            reason = f"its mean, {shown}, is over {MOST_OFF:.0%} from the pool's {pool_mean:.3g}"
+        elif family == "pareto" and first >= 0.5 and support != "probability":
+            reason = "its variance is infinite"
+        yield Candidate(family, (first, second), loglik, aic, bic, mean, lost, reason)
 
 
 def _check_after_truncation(ranking: list[Candidate], pool_mean: float, support: str) -> None:

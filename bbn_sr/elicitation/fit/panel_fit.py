@@ -151,25 +151,41 @@ def skew_warning(fits: Mapping[str, QuestionFit], expert_shape: str) -> str | No
 def _about_fits(fits: Mapping[str, QuestionFit], panel: Panel, method: Method) -> Iterator[str]:
     if skewed := skew_warning(fits, method.expert_shape):
         yield skewed
-    if doubtful := [question for question, fit in fits.items() if fit.against_advice]:
+    yield from _about_families(fits, panel)
+    yield from _about_answers(fits, panel)
+
+
+def _about_families(fits: Mapping[str, QuestionFit], panel: Panel) -> Iterator[str]:
+    doubtful = [question for question, fit in fits.items() if fit.against_advice]
+    poor = [question for question, fit in fits.items() if _shortfall(fit, panel.standing[question]) > _POOR_FIT]
+    unlike = [q for q, fit in fits.items() if fit.sd and not fit.pool_sd / 2 <= fit.sd <= 2 * fit.pool_sd]
+    matched = [question for question, fit in fits.items() if fit.estimator == "moments"]
+    constant = [question for question, fit in fits.items() if fit.estimator == "constant"]
+    if doubtful:
         first = f"{doubtful[0]}: {fits[doubtful[0]].reason}"
         yield f"The family that was asked for does not suit {_cases(doubtful)}. {first}"
-    if poor := [question for question, fit in fits.items() if _shortfall(fit, panel.standing[question]) > _POOR_FIT]:
+    if poor:
         yield f"The family taken follows the pool's shape poorly for {_cases(poor)}. Look at the chart, with --show."
-    if unlike := [q for q, fit in fits.items() if not fit.pool_sd / 2 <= fit.sd <= 2 * fit.pool_sd and fit.sd]:
+    if unlike:
         yield f"The fit's standard deviation is over twice the pool's, or under half of it, for {_cases(unlike)}."
-    if matched := [question for question, fit in fits.items() if fit.estimator == "moments"]:
+    if matched:
         yield f"Moments, not likelihood, fitted {_cases(matched)}. {matched[0]}: {fits[matched[0]].reason}"
-    if constant := [question for question, fit in fits.items() if fit.estimator == "constant"]:
+    if constant:
         yield f"The answers give a constant, with no uncertainty, for {_cases(constant)}."
-    if mixed := [question for question in fits if len({not a.levels for a in panel.standing[question]}) > 1]:
+
+
+def _about_answers(fits: Mapping[str, QuestionFit], panel: Panel) -> Iterator[str]:
+    mixed = [question for question in fits if len({not a.levels for a in panel.standing[question]}) > 1]
+    many = [question for question in fits if any(len(a.levels) > 3 for a in panel.standing[question])]
+    dropped = [question for question in panel.standing if question not in fits]
+    if mixed:
         yield f"Estimates and percentiles are mixed in {_cases(mixed)}. Each estimate is pooled as a certain value."
-    if many := [question for question in fits if any(len(a.levels) > 3 for a in panel.standing[question])]:
+    if many:
         yield (
             f"Answers to {_cases(many)} have more than three percentiles. Each curve is made from the outermost two "
             "and the median; the others count only in scores."
         )
-    if dropped := [question for question in panel.standing if question not in fits]:
+    if dropped:
         yield f"Only experts of weight 0 answered {_cases(dropped)}, so there is no fit."
 
 
@@ -185,29 +201,38 @@ def _shortfall(fit: QuestionFit, answers: Sequence[Answer]) -> float:
 
 def _about_model(entries: Mapping[str, Entry], missing: Sequence[str], panel: Panel, network: Network) -> Iterator[str]:
     questions = network.questions
-    if bare := [q for q in entries if takes_percentiles(questions[q]) and not any(a.levels for a in panel.standing[q])]:
+    bare = [q for q in entries if takes_percentiles(questions[q]) and not any(a.levels for a in panel.standing[q])]
+    gaps = [question for question in missing if _lacks_value(network, question)]
+    sources = sorted({source for q in entries if q in network.entries for source in network.entries[q].sources})
+    if bare:
         yield (
             f"Only estimates were given for {_cases(bare)}, where percentiles are asked. The fit holds the experts' "
             "disagreement, but not each one's uncertainty."
         )
+    yield from _about_rows(entries, panel, network)
+    if gaps:
+        yield f"Neither the answers nor the model give a value for {_cases(gaps)}."
+    if sources:
+        yield (
+            f"The entries that these replace held reference data ({listing(sources, 'and')}). The new ones hold none "
+            "until they are updated."
+        )
+
+
+def _about_rows(entries: Mapping[str, Entry], panel: Panel, network: Network) -> Iterator[str]:
+    """On the probabilities of a node's states, which must sum to 1."""
+    questions = network.questions
     rows: dict[str, list[str]] = defaultdict(list)
     for question in entries:
         if questions[question].kind in ("entry", "band"):
             rows[row_of(questions[question])].append(question)
     sizes = {row: len(network.states(questions[given[0]].node)) for row, given in rows.items()}
-    if partial := [
-        row for row, given in rows.items() if len(given) < sizes[row] and questions[given[0]].kind == "entry"
-    ]:
+    partial = [row for row, given in rows.items() if len(given) < sizes[row] and questions[given[0]].kind == "entry"]
+    sums = [text for row, given in rows.items() for text in _odd_sums(row, given, sizes[row], panel)]
+    if partial:
         yield f"Only some states were answered in {_cases(partial)}. Each row is scaled to 1 with the model's others."
-    if sums := [text for row, given in rows.items() for text in _odd_sums(row, given, sizes[row], panel)]:
+    if sums:
         yield f"An expert's probabilities should sum to 1 over a node's states, but they sum to {_cases(sums)}."
-    if gaps := [q for q in missing if _lacks_value(network, q)]:
-        yield f"Neither the answers nor the model give a value for {_cases(gaps)}."
-    if sources := sorted({source for q in entries if q in network.entries for source in network.entries[q].sources}):
-        yield (
-            f"The entries that these replace held reference data ({listing(sources, 'and')}). The new ones hold none "
-            "until they are updated."
-        )
 
 
 def _lacks_value(network: Network, question: str) -> bool:

@@ -22,7 +22,7 @@ class Pooled:
         weights = np.array([result.experts[a.expert].weight if a.expert in used else 0.0 for a in answers])
         # The pool is cut to the support after mixing, so a curve counts by the share of it that is kept.
         weights *= [
-            1.0 if cut is own else getattr(cut, "mass", 1.0) for own, cut in zip(uncut, self.curves, strict=True)
+            1.0 if cut is whole else getattr(cut, "mass", 1.0) for whole, cut in zip(uncut, self.curves, strict=True)
         ]
         self.shares = weights / (weights.sum() or 1)
 

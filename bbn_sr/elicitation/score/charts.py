@@ -62,7 +62,7 @@ def bins_chart(result: Scores) -> Chart:
             bars = axes.barh(places, share, 0.66, start, color=colour, edgecolor="white", linewidth=0.8, label=text)
             numbers = [
                 "",
-                *(f"{n:.0f}" * bool(part > 0.03) for n, part in zip(counts[1:, index], share[1:], strict=True)),
+                *(f"{n:.0f}" if part > 0.03 else "" for n, part in zip(counts[1:, index], share[1:], strict=True)),
             ]
             ink = "white" if index in (0, len(bins) - 1) else style.INK
             axes.bar_label(bars, numbers, label_type="center", color=ink, fontsize=style.SMALL)

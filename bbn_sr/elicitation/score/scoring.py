@@ -160,12 +160,7 @@ def score_panel(panel: Panel, *, cutoff: float = 0.0, overshoot: float = 0.1, po
         for question, answers in panel.standing.items()
         if (usable := [answer for answer in answers if answer.expert in position and answer.levels == levels])
     }
-    experts = _Tally(len(position), levels)
-    for question in seeds:
-        item = items[question]
-        if item.has_steps:  # by rounding alone: equal percentiles were refused
-            raise InputError(f"The answers to {quote(question)} differ too much in width to be scored on one range.")
-        experts.add(item.experts, item, item.quantiles)
+    experts = _tally_experts({question: items[question] for question in seeds}, len(position), levels)
     effective = int(experts.bins.sum(1).min())
     calibration = experts.calibration(effective * power)
     products = calibration * experts.information
@@ -206,10 +201,19 @@ def score_panel(panel: Panel, *, cutoff: float = 0.0, overshoot: float = 0.1, po
     )
 
 
+def _tally_experts(seeds: Mapping[str, _Item], count: int, levels: tuple[float, ...]) -> _Tally:
+    tally = _Tally(count, levels)
+    for question, item in seeds.items():
+        if item.has_steps:  # by rounding alone: equal percentiles were refused
+            raise InputError(f"The answers to {quote(question)} differ too much in width to be scored on one range.")
+        tally.add(item.experts, item, item.quantiles)
+    return tally
+
+
 def _combined(item: _Item, weights: Array) -> tuple[Array, _Item, Array]:
-    own = weights[:, item.experts]
-    own[2] *= 0 if item.has_steps else np.maximum(item.information(item.quantiles), 0)  # a step's is infinite
-    answered, quantiles = item.combine(own)
+    of_item = weights[:, item.experts]
+    of_item[2] *= 0 if item.has_steps else np.maximum(item.information(item.quantiles), 0)  # a step's is infinite
+    answered, quantiles = item.combine(of_item)
     return np.flatnonzero(answered), item, quantiles
 
 
@@ -228,7 +232,7 @@ def _check(seeds: Mapping[str, Sequence[Answer]]) -> tuple[float, ...]:
         )
     answers = [answer for given in seeds.values() for answer in given]
     counts, problems = Counter(answer.levels for answer in answers if answer.levels), Problems()
-    levels = max(counts, key=lambda own: (counts[own], own), default=())
+    levels = max(counts, key=lambda given: (counts[given], given), default=())
     for answer in answers:
         question = f"The calibration question {quote(answer.question)}"
         if not answer.levels:
@@ -236,8 +240,8 @@ def _check(seeds: Mapping[str, Sequence[Answer]]) -> tuple[float, ...]:
                 answer.place, f"{question} needs percentiles, such as p05, p50 and p95. An estimate cannot be scored."
             )
         elif answer.levels != levels:
-            own, usual = (listing((f"{100 * x:g}%" for x in xs), "and") for xs in (answer.levels, levels))
-            message = f"{question} has other levels than the rest: {own}, against {usual}."
+            given, usual = (listing((f"{100 * x:g}%" for x in xs), "and") for xs in (answer.levels, levels))
+            message = f"{question} has other levels than the rest: {given}, against {usual}."
             problems.add(answer.place, f"{message} Scores compare like with like, so all need the same levels.")
         elif len(set(answer.values)) < len(levels):
             problems.add(

@@ -223,15 +223,7 @@ class _Cases:
             self._add("study", name, sum(len(dropped[question]) for question in questions), self.fits | changed)
             if not changed:
                 self.not_done[name] = _TOO_FEW if questions else "no answer is to a question that the studies cover."
-        counts = [len(answers) for answers in dropped.values()]
-        self.dropped = Dropped(min(counts, default=0), max(counts, default=0))
-        if not self.dropped.most:
-            self.warnings.append(f"The outlier studies were not done: {self.not_done[ALL]}")
-        elif short := sum(count < drop for count in counts):
-            fewer = "No answer was" if drop == 1 else f"Fewer than {drop} answers were"
-            self.warnings.append(
-                f"{fewer} dropped from {short:,} of {len(dropped):,} questions, so as to keep at least {LEAST_KEPT}."
-            )
+        self._count_dropped([len(answers) for answers in dropped.values()], drop)
         # An answer that is also among those kept was dropped by the count alone, and is no outlier.
         return Counter(
             answer.expert
@@ -240,23 +232,37 @@ class _Cases:
             if all((answer.values, answer.levels) != (other.values, other.levels) for other in rest)
         )
 
+    def _count_dropped(self, counts: Sequence[int], drop: int) -> None:
+        self.dropped = Dropped(min(counts, default=0), max(counts, default=0))
+        short = sum(count < drop for count in counts)
+        if not self.dropped.most:
+            self.warnings.append(f"The outlier studies were not done: {self.not_done[ALL]}")
+        elif short:
+            fewer = "No answer was" if drop == 1 else f"Fewer than {drop} answers were"
+            self.warnings.append(
+                f"{fewer} dropped from {short:,} of {len(counts):,} questions, so as to keep at least {LEAST_KEPT}."
+            )
+
     def add_without(self, expert: str, weighting: Weighting) -> None:
         rest = {name: [a for a in given if a.expert != expert] for name, given in self.answers.items()}
-        own = [name for name, given in self.answers.items() if len(rest[name]) < len(given)]
+        answered = [name for name, given in self.answers.items() if len(rest[name]) < len(given)]
         try:
             weights = weighting.of(self.panel.without([expert]))[0]
         except InputError as error:
             self.give_up("expert", expert, error.problems[0].message)
             return
         # Cooke's weights of the others change too, and with them the fits of questions that this expert passed over.
-        changed = own if weighting.rule in ("equal", "given") else list(rest)
+        changed = answered if weighting.rule in ("equal", "given") else list(rest)
         refits = fit_questions(
             {name: rest[name] for name in changed}, self.panel.topics, replace(self.method, weights=weights)
         )
         lost = {name: None for name in changed if name in self.fits and name not in refits}
         count = len(self.labels)
         self._add(
-            "expert", expert, len(own), {name: fit for name, fit in (self.fits | refits).items() if name not in lost}
+            "expert",
+            expert,
+            len(answered),
+            {name: fit for name, fit in (self.fits | refits).items() if name not in lost},
         )
         if lost and len(self.labels) > count:
             self.warnings.append(

@@ -141,9 +141,9 @@ def _why_not(node: DiscreteNode, cases: Cases) -> str:
     return f"no case records its parent {hidden[0]}" if hidden else ""
 
 
-def _marginal(own: float, others: float) -> Distribution:
+def _marginal(weight: float, others: float) -> Distribution:
     """Of one entry of a Dirichlet."""
-    return Beta(own, others) if own and others else Constant(float(own > 0))
+    return Beta(weight, others) if weight and others else Constant(float(weight > 0))
 
 
 class _Learner:
@@ -169,15 +169,15 @@ class _Learner:
     def _refuse(self, node: DiscreteNode, cells: Array) -> None:
         rows = np.flatnonzero(np.isin(_cells(node, self.cases), cells) & (self.cases.counts > 0))
         for row in rows[:_MOST_NAMED].tolist():
-            own, *given = (
+            outcome, *given = (
                 f"{name} = {self.network.states(name)[self.cases.states[name][row]]}"
                 for name in (node.id, *node.parents)
             )
             condition = f" given {listing(given, 'and')}" if given else ""
-            more = f" {len(rows):,} rows have such an error in {node.id}." * (len(rows) > _MOST_NAMED)
+            more = f" {len(rows):,} rows have such an error in {node.id}." if len(rows) > _MOST_NAMED else ""
             self.problems.add(
                 self.cases.places[row],
-                f"The network gives probability 0 to {own}{condition}. Correct the case, or the table.{more}",
+                f"The network gives probability 0 to {outcome}{condition}. Correct the case, or the table.{more}",
             )
 
     def _add_row(self, node: DiscreteNode, index: tuple[int, ...], counts: Array) -> None:

@@ -35,11 +35,13 @@ def load_cases(file: InputFile, network: Network) -> Cases:
     if not nodes:
         raise InputError(f"The network {network.name} has no discrete nodes to learn.", "model")
     counted = _COUNT not in nodes
-    numbers = [*[_COUNT] * counted, *(column for column, own in nodes.items() if edges_of(own[0]))]
+    numbers = [column for column, matches in nodes.items() if edges_of(matches[0])]
+    if counted:
+        numbers.insert(0, _COUNT)
     try:
         table = read_table(file, *((column,) for column in nodes), numbers=numbers, sums=())
     except NoHeader:
-        examples = listing((own[0].id for own in nodes.values()), most=3)
+        examples = listing((matches[0].id for matches in nodes.values()), most=3)
         message = f"No column is named for a discrete node of the network {network.name}, such as {examples}."
         raise InputError(f"{message} Name the columns so, or name the network with --model.", file.name) from None
     columns = _columns(table, nodes, network)
@@ -50,12 +52,12 @@ def load_cases(file: InputFile, network: Network) -> Cases:
         with table.faults.at(row.place):
             counts[index] = _count(row)
     table.faults.check()
-    states = {name: own for name, own in states.items() if (own[counts > 0] != BLANK).any()}
+    states = {name: seen for name, seen in states.items() if (seen[counts > 0] != BLANK).any()}
     if not states:
         raise InputError(
             "There is no case. Give each a row, with a state under each node that was recorded.", table.place
         )
-    recorded = np.any([own != BLANK for own in states.values()], axis=0)
+    recorded = np.any([seen != BLANK for seen in states.values()], axis=0)
     for index in np.flatnonzero(~recorded & (counts > 0))[:_MOST_NAMED].tolist():
         table.warn(table.rows[index].place, "the row records no node, and is not counted.")
     notices = [table.about.get("notice"), *(row.cells.get("notice") for row in table.rows if "notice" not in nodes)]
@@ -72,22 +74,22 @@ def _nodes_by_column(network: Network) -> dict[str, list[StateNode]]:
             by_id.setdefault(fold(node.id), []).append(node)
             if (title := fold(network.display_name(node.id))) and title != _COUNT:
                 by_title.setdefault(title, []).append(node)
-    return by_id | {title: own for title, own in by_title.items() if title not in by_id}
+    return by_id | {title: matches for title, matches in by_title.items() if title not in by_id}
 
 
 def _columns(table: InputTable, nodes: Mapping[str, list[StateNode]], network: Network) -> dict[str, StateNode]:
     columns: dict[str, StateNode] = {}
     numbers = set(map(fold, network.nodes)) - nodes.keys()
     for column in table.columns:
-        if own := nodes.get(column):
-            if len(own) > 1:
-                names = listing(node.id for node in own)
+        if matches := nodes.get(column):
+            if len(matches) > 1:
+                names = listing(node.id for node in matches)
                 raise InputError(
                     f"The column {quote(column)} may be {names}. Give it an id that only one has.", table.place
                 )
-            if own[0] in columns.values():
-                raise InputError(f"Two columns hold {own[0].id}. Keep one.", table.place)
-            columns[column] = own[0]
+            if matches[0] in columns.values():
+                raise InputError(f"Two columns hold {matches[0].id}. Keep one.", table.place)
+            columns[column] = matches[0]
         elif column not in (_COUNT, "format", *PROSE):
             table.pass_over(column)
             what = "is a number, which cases do not update," if column in numbers else "is no node,"

@@ -59,8 +59,8 @@ def _label(network: Network, name: str, with_bands: bool) -> str:
     given = _given(network, name, False) | (_given(network, name, True) if with_bands else {})
     parts = []
     for parent, state in given.items():
-        own = [group for group in network.groups_of(parent) if group not in phase]
-        parts.append(f"{network.groups[own[-1]] if own else network.nodes[parent].title or parent} {state}")
+        inner = [group for group in network.groups_of(parent) if group not in phase]
+        parts.append(f"{network.groups[inner[-1]] if inner else network.nodes[parent].title or parent} {state}")
     return f"{network.groups[phase[-1]]}: {', '.join(parts)}" if phase else ", ".join(parts)
 
 

@@ -200,37 +200,24 @@ class _Reader:
         return replace(source, notice="\n\n".join(dict.fromkeys(filter(None, texts))))
 
     def handbook(self, written: _Written, parts: Mapping[str, list[Observation]]) -> Source:
-        network, problems = self.network, Problems()
-        figures: dict[str, dict[str, float]] = {}
-        for key, role, most in (
-            ("defect_potential", "density", _MOST_POTENTIAL),
-            ("removal_efficiency", "detection", 1),
-        ):
-            nodes = [(phase, getattr(phase, role)) for phase in self.phases.values() if getattr(phase, role)]
-            qualities = [quality_parent(network, phase, name) for phase, name in nodes if key in parts]
-            states = _names([state for quality in qualities for state in network.states(quality)], initials=True)
-            figures[key] = _numbers(key, parts.get(key, []), states, most, problems)
+        problems = Problems()
+        potential = self._by_quality("defect_potential", "density", parts, _MOST_POTENTIAL, problems)
+        efficiency = self._by_quality("removal_efficiency", "detection", parts, 1, problems)
         dense = [name for name, phase in self.phases.items() if phase.density]
         origins = {word: name for word, name in _ORIGINS.items() if name in dense} | _names([*dense, *_UNUSED_ORIGINS])
         shares = _numbers("origins", parts.get("origins", []), origins, 1, problems)
         if (total := sum(shares.values())) > 1 + _ROUNDING:
             problems.add(parts["origins"][0].place, f"The origins sum to {total:.1%}. They are shares of one whole.")
-        complexity = Handbook.complexity
-        for item in parts.get("complexity", ()):
-            bands = [complexity_parent(network, phase.detection) for phase in self.phases.values() if phase.detection]
-            states = _names([state for band in bands if band for state in network.states(band)], initials=True)
-            with problems.at(item.place):
-                complexity = _known("complexity", _text(item), states)
+        complexity = self._complexity(parts.get("complexity", []), problems)
         problems.check()
         shares = {name: share for name, share in shares.items() if name in dense}
-        if bool(shares) != bool(figures["defect_potential"]):
+        if bool(shares) != bool(potential):
             raise InputError(f"{quote(written.id)} needs both defect_potential and origins, or neither.")
-        if not shares and not figures["removal_efficiency"]:
+        if not shares and not efficiency:
             raise InputError(
                 f"{quote(written.id)} has no data. A handbook has defect_potential with origins, or "
                 "removal_efficiency. A project has evidence and reports."
             )
-        potential, efficiency = figures.values()
         return Handbook(
             id=written.id,
             digest=_digest(potential, shares, efficiency),
@@ -240,6 +227,26 @@ class _Reader:
             removal_efficiency=efficiency,
             complexity=complexity,
         )
+
+    def _by_quality(
+        self, key: str, role: str, parts: Mapping[str, list[Observation]], most: float, problems: Problems
+    ) -> dict[str, float]:
+        """A handbook's figures for the nodes of one role, by the state of their quality."""
+        if key not in parts:
+            return {}
+        phases = [phase for phase in self.phases.values() if getattr(phase, role)]
+        qualities = [quality_parent(self.network, phase, getattr(phase, role)) for phase in phases]
+        states = _names([state for quality in qualities for state in self.network.states(quality)], initials=True)
+        return _numbers(key, parts[key], states, most, problems)
+
+    def _complexity(self, items: list[Observation], problems: Problems) -> str:
+        network, complexity = self.network, Handbook.complexity
+        for item in items:
+            bands = [complexity_parent(network, phase.detection) for phase in self.phases.values() if phase.detection]
+            states = _names([state for band in bands if band for state in network.states(band)], initials=True)
+            with problems.at(item.place):
+                complexity = _known("complexity", _text(item), states)
+        return complexity
 
     def project(self, written: _Written, parts: Mapping[str, list[Observation]]) -> Source:
         problems = Problems()
@@ -310,8 +317,8 @@ def _names(names: list[str], *, initials: bool = False) -> dict[str, str]:
 
 def _known(key: str, name: str, names: Mapping[str, str]) -> str:
     if fold(name) not in names:
-        own = list(dict.fromkeys(names.values()))
-        advice = f"Use {listing(own)}.{suggest(name, own)}" if own else "The network has no node for it."
+        choices = list(dict.fromkeys(names.values()))
+        advice = f"Use {listing(choices)}.{suggest(name, choices)}" if choices else "The network has no node for it."
         raise InputError(f"{key} cannot be for {quote(name)}. {advice}")
     return names[fold(name)]
 

@@ -136,9 +136,9 @@ def _distributions(result: Update) -> Table:
     rows: list[list[Cell]] = []
     for name, item in result.questions.items():
         observed = "; ".join(f"{source} {show(value)}" for source, value in item.observed.items())
-        notes = [f"matched from a {item.matched_from}"] * bool(item.matched_from) + ["updated directly"] * bool(
-            item.direct
-        )
+        notes = [f"matched from a {item.matched_from}"] if item.matched_from else []
+        if item.direct:
+            notes.append("updated directly")
         before = str(result.network_used.entries[name].distribution)
         rows.append([name, before, str(item.distribution), observed, "; ".join(notes)])
     return Table("Distributions", ["Question", "Before", "After", "Observed", "Note"], rows, detail=True)
