@@ -55,7 +55,7 @@ def test_the_factor_and_a_held_out_prediction_match_quadrature():
     for index, (size, early, late) in enumerate(ROWS):
         mean, shape, weights = by_quadrature([row for other, row in enumerate(ROWS) if other % 5 != index % 5])
         weights = weights * stats.nbinom.pmf(early, shape, shape / (shape + 0.6 * size * mean))
-        given = stats.nbinom(shape + early, shape / mean + 0.6 * size / (shape / mean + 0.8 * size))
+        given = stats.nbinom(shape + early, (shape / mean + 0.6 * size) / (shape / mean + 0.8 * size))
         row = result.rows[index]
         assert row.after.log_score == pytest.approx(math.log(np.average(given.pmf(late), weights=weights)), abs=0.08)
         assert row.after.p_at_most == pytest.approx(np.average(given.cdf(late), weights=weights), abs=0.02)
