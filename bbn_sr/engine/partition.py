@@ -43,25 +43,32 @@ class Partition:
         likelihood: Likelihood | None = None,
     ) -> None:
         self.network, self.evidence, self.keep, self.likelihood = network, evidence, tuple(keep), likelihood
-        nodes = network.nodes
-        self.asked = set(nodes if wanted is None else wanted) | set(keep)
-        relevant = network.with_ancestors([*self.asked, *evidence.values, *([likelihood.node] if likelihood else [])])
+        self.asked = set(network.nodes if wanted is None else wanted) | set(keep)
+        named = [*self.asked, *evidence.values]
+        if likelihood:
+            named.append(likelihood.node)
+        relevant = network.with_ancestors(named)
         self.roots = root_distributions(network, evidence, relevant)
         self.discrete = DiscretePart(network, evidence)
-        bands = self.discrete.bands
         # A number is drawn within its band, so the band is needed even where nobody asked for it.
-        self.relevant = relevant | {band for band in bands if nodes[band].parents[0] in relevant}
+        self.relevant = relevant | self._bands_of(relevant)
         self.fixed = {name: prior.value for name, prior in self.roots.items() if isinstance(prior, Constant)}
         alone = {name for name in self.roots if not (network.graph.out_degree(name) or name in keep)}
         self.plain = alone | self.fixed.keys()
-        self.exact = {name for name in self.relevant if isinstance(nodes[name], DiscreteNode) or name in bands}
+        self.exact = {name for name in self.relevant if self._is_discrete(name)}
         self.random = self.relevant - self.plain - self.exact
-        used = {*keep, *(parent for name in self.random for parent in nodes[name].parents)}
-        used |= {band for band in bands if nodes[band].parents[0] in self.random}
+        parents = {parent for name in self.random for parent in network.nodes[name].parents}
+        used = {*keep, *parents, *self._bands_of(self.random)}
         self.joint = used & self.exact
         self.order = [name for name in network.order if name in self.random or name in used]
         seen = self.random.intersection(evidence.values).difference(self.roots)
         self.observed = tuple(name for name in self.order if name in seen)
+
+    def _bands_of(self, numbers: Collection[str]) -> set[str]:
+        return {band for band in self.discrete.bands if self.network.nodes[band].parents[0] in numbers}
+
+    def _is_discrete(self, name: str) -> bool:
+        return isinstance(self.network.nodes[name], DiscreteNode) or name in self.discrete.bands
 
     @property
     def weighted(self) -> bool:

@@ -74,7 +74,7 @@ def slopes_of(base: Variant, node: str, questions: Sequence[Question], settings:
     """The derivatives of the mean of `node` by the means of these entries, as they are before any row is scaled."""
     network = base.network
     partition = Partition(network, base.evidence, [node], (), base.likelihood)
-    entries = {q: own for q in questions if _may_matter(q, partition) and (own := _uncertain(network, q))}
+    entries = _uncertain_entries(questions, partition)
     pivots = {question: pivot for question in entries if (pivot := _pivot(network, question))}
     moved = [question for question in entries if question not in pivots]
     if len(moved) > MOST_MOVED_ENTRIES:
@@ -89,11 +89,9 @@ def slopes_of(base: Variant, node: str, questions: Sequence[Question], settings:
             variants += [replace(base, evidence=base.evidence.with_values({pivot.id: s})) for s in pivot.states]
     start, steps = len(variants), []
     for question in moved:
-        ends = [*_either_side(network, question, entries[question])]
-        steps.append(ends[1].mean - ends[0].mean)
-        # `about` marks an entry as estimated, so that its row is scaled and not refused.
-        changed = (with_entries(network, {question.id: Entry(end, about={"moved": True})}) for end in ends)
-        variants += [replace(base, network=item) for item in changed]
+        lower, higher = _either_side(network, question, entries[question])
+        steps.append(higher.mean - lower.mean)
+        variants += [_with_entry(base, question, lower), _with_entry(base, question, higher)]
     found = means_of(variants, node, settings)
     means = found.means[node]
     rises = {q: (means[start + 2 * i + 1] - means[start + 2 * i]) / steps[i] for i, q in enumerate(moved)}
@@ -103,6 +101,17 @@ def slopes_of(base: Variant, node: str, questions: Sequence[Question], settings:
             rises[question] = _by_bayes(base, question, entries[question].mean, pulls[pivot.id])
     by = {q.id: Slope(float(rise[0]), float(error_of(rise)), entries[q].sd) for q, rise in rises.items()}
     return Slopes(float(means[0, 0]), by, EXACT if node in found.exact else found.method, found.draws)
+
+
+def _uncertain_entries(questions: Sequence[Question], partition: Partition) -> dict[Question, Distribution]:
+    entries = {q: _uncertain(partition.network, q) for q in questions if _may_matter(q, partition)}
+    return {question: entry for question, entry in entries.items() if entry}
+
+
+def _with_entry(base: Variant, question: Question, distribution: Distribution) -> Variant:
+    # `about` marks an entry as estimated, so that its row is scaled and not refused.
+    entry = Entry(distribution, about={"moved": True})
+    return replace(base, network=with_entries(base.network, {question.id: entry}))
 
 
 def _may_matter(question: Question, partition: Partition) -> bool:

@@ -35,18 +35,7 @@ def compare_variants(variants: Sequence[Variant], compare: Compare, settings: Se
 def _each_exactly(variants: Sequence[Variant], compare: Compare, settings: Settings) -> Compared:
     """One after another. The steps of the chain that they share are worked out once."""
     nodes = [name for name in compare.all_nodes if name != compare.multiple or name == compare.count]
-    solved: dict[int, tuple[Partition, Posterior]] = {}
-    for index, item in enumerate(variants):
-        partition = Partition(item.network, item.evidence, nodes, [compare.count], item.likelihood)
-        try:
-            posterior = carry_exactly(partition, replace(settings, method=EXACT) if index else settings)
-        except Impossible:
-            if index == 0:
-                raise
-            continue
-        if lacking := [name for name in nodes if name not in posterior.nodes]:
-            raise NotExact(f"the chain of counts does not hold {listing(lacking, 'and', 3)}")
-        solved[index] = partition, posterior
+    solved = _solve_each(variants, nodes, compare.count, settings)
     posteriors = [posterior for _, posterior in solved.values()]
     means = {name: np.array([item.quantity(name).mean for item in posteriors]) for name in nodes}
     sds = {name: np.array([item.quantity(name).sd for item in posteriors]) for name in nodes}
@@ -61,9 +50,28 @@ def _each_exactly(variants: Sequence[Variant], compare: Compare, settings: Setti
         if (measure := variants[index].measure)
     ]
     log_evidence = _twice([item.log_evidence for item in posteriors])
-    rows = {name: _twice(own) for name, own in means.items()}
+    rows = {name: _twice(values) for name, values in means.items()}
     found = Compared(rows, sds, _twice(measured) if measured else None, log_evidence, EXACT, frozenset(means))
     return found.among(list(solved), len(variants))
+
+
+def _solve_each(
+    variants: Sequence[Variant], nodes: Sequence[str], count: str, settings: Settings
+) -> dict[int, tuple[Partition, Posterior]]:
+    """By their index, the variants that are possible. Once the base is exact, so is one that is a little larger."""
+    solved = {}
+    for index, item in enumerate(variants):
+        partition = Partition(item.network, item.evidence, nodes, [count], item.likelihood)
+        try:
+            posterior = carry_exactly(partition, replace(settings, method=EXACT) if index else settings)
+        except Impossible:
+            if index == 0:
+                raise
+            continue
+        if lacking := [name for name in nodes if name not in posterior.nodes]:
+            raise NotExact(f"the chain of counts does not hold {listing(lacking, 'and', 3)}")
+        solved[index] = partition, posterior
+    return solved
 
 
 def _moments_of_multiplier(partitions: Sequence[Partition], compare: Compare) -> tuple[Array, Array]:

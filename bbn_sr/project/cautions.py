@@ -46,7 +46,11 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
     limit = None
     if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
         limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
-        under = [*["mean PFD"] * limit.beyond, *["goal"] * (project.goal is not None and project.goal < limit.pfd)]
+        under = []
+        if limit.beyond:
+            under.append("mean PFD")
+        if project.goal is not None and project.goal < limit.pfd:
+            under.append("goal")
         if under:
             sentences.append(
                 f"The {listing(under, 'and')} {'are' if under[1:] else 'is'} under the claim limit of "

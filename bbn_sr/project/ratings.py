@@ -1,7 +1,7 @@
 """Which states of a rating or quality are the better ones, and whether a better rating gives a better result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -39,7 +39,8 @@ def best_first(project: Project, node: DiscreteNode) -> Sequence[str]:
     forwards, network = named_best_first(node.states), project.network
     parents = [network.nodes[name] for name in node.parents]
     if forwards is None and node.role == "rating" and len(parents) == 1 and isinstance(parents[0], DiscreteNode):
-        best, *_, worst = [parents[0].states.index(state) for state in best_first(project, parents[0])] * 2
+        order = best_first(project, parents[0])
+        best, worst = parents[0].states.index(order[0]), parents[0].states.index(order[-1])
         forwards = bool((node.table[best] - node.table[worst]) @ np.arange(len(node.states)) <= 0)
     elif forwards is None:
         found = [name for name in project.evidence.values if network.states(name) or name in project.counts]
@@ -104,31 +105,17 @@ def reversal_warnings(
 
     The project's `posterior` saves some work.
     """
-    network, seen = project.network, project.evidence.values
-    rated: dict[str, list[DiscreteNode]] = {}
-    for node in network.with_role("rating"):
-        alone = len(node.parents) == 1 and not network.graph.out_degree(node.id)
-        if alone and isinstance(node, DiscreteNode) and isinstance(seen.get(node.id), str):
-            rated.setdefault(node.parents[0], []).append(node)
-    qualities = [name for name in rated if isinstance(network.nodes[name], DiscreteNode)]
+    network = project.network
+    rated = _ratings_by_quality(project)
+    effects = _effects(project, list(rated), settings, residual, tests, posterior) if rated else {}
     rises: dict[bool, dict[str, float]] = {True: {}, False: {}}  # by whether the rating points to a better quality
-    for name, effect in (
-        _effects(project, qualities, settings, residual, tests, posterior) if qualities else {}
-    ).items():
+    for name, effect in effects.items():
         quality = network.nodes[name]
         assert isinstance(quality, DiscreteNode)
         ranks = np.argsort([quality.states.index(state) for state in best_first(project, quality)])
         for node in rated[name]:
-            forwards = named_best_first(node.states)
-            if forwards is None:
-                forwards = (node.table[ranks.argmin()] - node.table[ranks.argmax()]) @ np.arange(len(node.states)) <= 0
-            now = node.states.index(str(seen[node.id]))
-            others = effect.chances / np.maximum(node.table[:, now], 1e-300)
-            for state in range(now) if forwards else range(now + 1, len(node.states)):
-                after = others * node.table[:, state]
-                if after.any() and (rise := after @ effect.means / after.sum() - 1) > effect.notable:
-                    own = rises[bool(after @ ranks / after.sum() < effect.chances @ ranks)]
-                    own[node.id] = max(own.get(node.id, 0), float(rise))
+            for is_better, rise in _rises(node, str(project.evidence.values[node.id]), effect, ranks):
+                rises[is_better][node.id] = max(rises[is_better].get(node.id, 0), rise)
     by_quality = (
         "With the defects found and the tests held as they are, better work in one place puts more of them down to "
         "other causes, which can leave more behind."
@@ -137,6 +124,35 @@ def reversal_warnings(
     )
     by_tables = "By the tables in use, that rating is a sign of a worse quality than the present one."
     return [_reversal(rises[better], why) for better, why in ((True, by_quality), (False, by_tables)) if rises[better]]
+
+
+def _ratings_by_quality(project: Project) -> dict[str, list[DiscreteNode]]:
+    """The ratings that have one state, and bear on nothing but one quality."""
+    network = project.network
+    rated: dict[str, list[DiscreteNode]] = {}
+    for node in network.with_role("rating"):
+        alone = len(node.parents) == 1 and not network.graph.out_degree(node.id)
+        if alone and isinstance(node, DiscreteNode) and isinstance(project.evidence.values.get(node.id), str):
+            rated.setdefault(node.parents[0], []).append(node)
+    return {name: nodes for name, nodes in rated.items() if isinstance(network.nodes[name], DiscreteNode)}
+
+
+def _rises(node: DiscreteNode, rating: str, effect: _Effect, ranks: Array) -> Iterator[tuple[bool, float]]:
+    """Each better rating that notably raises the defects: whether it points to a better quality, and the rise.
+
+    `ranks` has the place of each of the quality's states, from the best down.
+    """
+    forwards = named_best_first(node.states)
+    if forwards is None:
+        forwards = (node.table[ranks.argmin()] - node.table[ranks.argmax()]) @ np.arange(len(node.states)) <= 0
+    now = node.states.index(rating)
+    without_it = effect.chances / np.maximum(node.table[:, now], 1e-300)
+    for state in range(now) if forwards else range(now + 1, len(node.states)):
+        after = without_it * node.table[:, state]
+        total = after.sum()
+        rise = after @ effect.means / total - 1 if total else 0.0
+        if rise > effect.notable:
+            yield bool(after @ ranks / total < effect.chances @ ranks), float(rise)
 
 
 def _reversal(rises: Mapping[str, float], why: str) -> str:

@@ -82,27 +82,7 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
     sentences = [_verdict(result, cases)]
     decisive = next((case for case in cases if case.name == result.decides), None)
     harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
-    plan = result.base.plan
-    if decisive is None and plan and plan.tests_needed == 0:
-        sentences.append("The goal hangs on no single assumption or piece of evidence that was tried.")
-    elif decisive is None:
-        sentences.append("No single assumption or piece of evidence that was tried makes the result notably worse.")
-    elif decisive.is_assumption:
-        does = "decides the case" if plan and plan.tests_needed == 0 else "weighs most"
-        sentences.append(f"The assumption {decisive.name} {does}: {decisive.clause}, {_comes_to(decisive.outcome)}.")
-    elif decisive.name == TESTS and (tests := result.assessment.tests) and tests.failures:
-        sentences.append(
-            f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, "
-            f"{_comes_to(decisive.outcome)}. The software that failed needs mending, and then tests of its own."
-        )
-    elif decisive.name in _LEFT_OUT:
-        sentences.append(f"{decisive.words.capitalize()} decide the case: without them, {_comes_to(decisive.outcome)}.")
-    else:
-        check = result.assessment.counts[decisive.name]
-        sentences.append(
-            f"One count decides the case: {decisive.name} is {check.observed:,}, where about "
-            f"{show(check.expected.mean)} were expected. Without it, {_comes_to(decisive.outcome)}. Check its records."
-        )
+    sentences.append(_what_decides(result, decisive))
     if decisive and harshest and harshest is not decisive:
         sentences.append(
             f"Of the assumptions, {harshest.name} weighs most: {harshest.clause}, {_comes_to(harshest.outcome)}."
@@ -112,6 +92,30 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
     if result.not_done:
         sentences.append(f"There is no result for {listing(result.not_done, 'or')}, so these figures leave that open.")
     return sentences
+
+
+def _what_decides(result: Stress, decisive: StressCase | None) -> str:
+    is_met = bool(result.base.plan and result.base.plan.tests_needed == 0)
+    if decisive is None and is_met:
+        return "The goal hangs on no single assumption or piece of evidence that was tried."
+    if decisive is None:
+        return "No single assumption or piece of evidence that was tried makes the result notably worse."
+    comes_to, tests = _comes_to(decisive.outcome), result.assessment.tests
+    if decisive.is_assumption:
+        does = "decides the case" if is_met else "weighs most"
+        return f"The assumption {decisive.name} {does}: {decisive.clause}, {comes_to}."
+    if decisive.name == TESTS and tests and tests.failures:
+        return (
+            f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, {comes_to}. "
+            "The software that failed needs mending, and then tests of its own."
+        )
+    if decisive.name in _LEFT_OUT:
+        return f"{decisive.words.capitalize()} decide the case: without them, {comes_to}."
+    check = result.assessment.counts[decisive.name]
+    return (
+        f"One count decides the case: {decisive.name} is {check.observed:,}, where about "
+        f"{show(check.expected.mean)} were expected. Without it, {comes_to}. Check its records."
+    )
 
 
 def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:

@@ -1,7 +1,8 @@
 """Exact propagation of counts: Poisson counts that are added up, and from which binomials remove a part.
 
 `structure` finds such a chain in a network, `steps` gives it its numbers, and `propagation` carries the distribution
-of the count through it. docs/methods/counts.md has the mathematics.
+of the count through it, with the arithmetic of `kernels` and `removal`. `solution` puts them together.
+docs/methods/counts.md has the mathematics.
 """
 
 

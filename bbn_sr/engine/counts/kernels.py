@@ -18,8 +18,8 @@ from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 
 _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
-_LOG_RANGE = 300
-_BLOCK = 96
+_LOG_RANGE = 300  # factors up to exp(300) can be multiplied in pairs within a float
+_BLOCK = 96  # of a long convolution
 
 
 def resized(values: Array, length: int) -> Array:
@@ -31,14 +31,27 @@ def resized(values: Array, length: int) -> Array:
     return longer
 
 
+def added(first: Array, second: Array) -> Array:
+    """The sum of two arrays of any lengths."""
+    length = max(len(first), len(second))
+    return resized(first, length) + resized(second, length)
+
+
 def length_within(probabilities: Array, tolerance: float) -> int:
-    """The length beyond which lies at most this share of the second moment."""
+    """The length beyond which lies at most this share of the sum of (n + 1)^2 P(n), which we call the second moment.
+
+    Since the tail has the largest n, it holds no greater a share of the mean, or of the probability.
+    """
     tail = np.cumsum((probabilities * np.square(np.arange(1.0, len(probabilities) + 1)))[::-1])
     return max(len(tail) - int(np.searchsorted(tail, tolerance * tail[-1], side="right")), 1)
 
 
 def convolve(first: Array, second: Array) -> Array:
-    """The distribution of a sum. Long ones go through a matrix product, which is several times quicker."""
+    """The distribution of a sum: S(n) = the sum over k of first(k) second(n - k).
+
+    For long ones, `first` is cut into blocks, and one matrix product convolves them all with `second`. That has the
+    same terms, and is several times quicker.
+    """
     if min(len(first), len(second)) < 8 * _BLOCK:
         return np.convolve(first, second)
     blocks = resized(first, -(-len(first) // _BLOCK) * _BLOCK).reshape(-1, _BLOCK)
@@ -56,6 +69,7 @@ def correlate(values: Array, weights: Array, length: int) -> Array:
 
 
 def log_binomial(count: Array | float, trials: Array | int, chance: Array | float) -> Array:
+    """The log of the binomial probability of `count`. It is -inf where that exceeds the `trials`."""
     rest = np.maximum(np.subtract(trials, count), 0)
     ways = special.gammaln(rest + count + 1) - special.gammaln(np.add(count, 1)) - special.gammaln(rest + 1)
     log = ways + special.xlogy(count, chance) + special.xlog1py(rest, np.negative(chance))
@@ -74,7 +88,10 @@ def _mixed(counts: Array, constant: Array, slopes: Array, levels: Array) -> Arra
 
 @lru_cache(maxsize=256)
 def poisson_mixture(distribution: Distribution, scale: float, length: int) -> Array:
-    """The first probabilities of a Poisson count whose mean is `scale` times a quantity."""
+    """P(n) = E[exp(-m) m^n / n!] for n under `length`, where the mean m is `scale` times a quantity.
+
+    A Gamma gives the negative binomial. Other families take a quadrature whose cells follow the count's own spread.
+    """
     n = np.arange(length, dtype=float)
     if not scale * distribution.mean:
         return (n == 0) * 1.0
@@ -90,17 +107,22 @@ def poisson_mixture(distribution: Distribution, scale: float, length: int) -> Ar
 
 @dataclass(frozen=True)
 class Thinning:
-    """Each item is removed with one shared, uncertain probability: `offset` + `scale` times a quantity."""
+    """Each item is removed with one shared, uncertain probability p: `offset` + `scale` times a quantity.
+
+    So of n items, r are kept with the probability C(n, r) E[p^(n - r) (1 - p)^r]. For a Beta that is a product of
+    three factors (`_log_factors`), and each method is one convolution. Otherwise they go through `_bands`.
+    """
 
     distribution: Distribution
     offset: float
     scale: float
 
     def opposite(self) -> "Thinning":
+        """The thinning that keeps what this one removes."""
         return Thinning(self.distribution, 1 - self.offset, -self.scale)
 
     def kept(self, whole: Array) -> Array:
-        """The distribution of what is left of a count."""
+        """K(r) = the sum over n of whole(n) P(r of n are kept)."""
         if factors := _factors(self, len(whole)):
             u, v, w = factors
             return w * correlate(whole * u, v, len(whole))
@@ -110,35 +132,44 @@ class Thinning:
         return kept
 
     def expected(self, values: Array, length: int) -> Array:
-        """For each count under `length`, the mean of a function of what is left of it."""
+        """For each n under `length`, the sum over r of P(r of n are kept) values(r)."""
         values = resized(values, length)
         if factors := _factors(self, length):
             u, v, w = factors
             return u * convolve(values * w, v)[:length]
         return np.concatenate([band @ values[: band.shape[1]] for _, band in self._bands(length)][::-1])
 
-    def table(self, whole: Array, rows: int, kept: Array) -> Array:
-        """The probability of each number removed under `rows`, with each of the rising numbers `kept`."""
-        length = min(len(whole), rows + int(kept[-1]))
+    def table(self, whole: Array, removed: Array, kept: Array) -> Array:
+        """T[i, j] = whole(n) P(kept[j] of n are kept), where n = removed[i] + kept[j]. The numbers `kept` rise."""
+        size = int(removed.max() + kept[-1]) + 1
+        length = min(len(whole), size)
         if factors := _factors(self, length):
             u, v, w = factors
-            size = rows + int(kept[-1])
-            windows = sliding_window_view(resized(whole[:length] * u, size), size - rows + 1)
-            table = (windows if len(kept) == windows.shape[1] else windows[:, kept]) * resized(w, size)[kept]
-            return np.multiply(table, resized(v, rows)[:, None], out=table)
-        table = np.zeros((rows, len(kept)))
+            windows = sliding_window_view(resized(whole[:length] * u, size), int(kept[-1]) + 1)  # [k, r] is at k + r
+            table = windows[removed] if len(kept) == windows.shape[1] else windows[np.ix_(removed, kept)]
+            table *= resized(w, size)[kept]
+            table *= resized(v, size)[removed, None]
+            return table
+        table = np.zeros((len(removed), len(kept)))
+        row_of = np.full(size + _BAND, -1)  # by the number removed. Negative numbers fall on the spare end
+        row_of[removed] = np.arange(len(removed))
         for start, band in self._bands(length):
-            columns = np.arange(*np.searchsorted(kept, [start - rows + 1, start + len(band)]))
-            removed = np.arange(start, start + len(band))[:, None] - kept[columns]
-            row, column = np.nonzero((removed >= 0) & (removed < rows))
-            table[removed[row, column], columns[column]] = whole[start + row] * band[row, kept[columns[column]]]
+            columns = np.arange(*np.searchsorted(kept, [start - removed.max(), start + len(band)]))
+            rows = row_of[np.arange(start, start + len(band))[:, None] - kept[columns]]
+            in_band, used = np.nonzero(rows >= 0)
+            column = columns[used]
+            table[rows[in_band, used], column] = whole[start + in_band] * band[in_band, kept[column]]
         return table
 
     def _bands(self, length: int) -> Iterator[tuple[int, Array]]:
         """From the top down: a first count, and for it and the next few the distribution of what is kept.
 
-        Leaving out one item at random takes the distribution for n items to that for n - 1. So only the top row
-        needs an integral.
+        A band's axes are n, from that first count up, and r. Leaving out one item at random takes the distribution
+        for n items to that for n - 1, so only the top row needs an integral:
+
+            P(r of n - 1) = ((n - r) P(r of n) + (r + 1) P(r + 1 of n)) / n.
+
+        The divisions by n are done together, once for each band.
         """
         row = _top_row(self, length)
         rising = np.arange(length + 1.0)
@@ -156,13 +187,22 @@ class Thinning:
 
 
 def _as_beta(thinning: Thinning) -> tuple[float, float] | None:
-    if isinstance(beta := thinning.distribution, Beta) and beta.a + beta.b < 1e7:
-        return {(0, 1): (beta.a, beta.b), (1, -1): (beta.b, beta.a)}.get((thinning.offset, thinning.scale))  # type: ignore[arg-type]
+    """The parameters of p, if it is a Beta or 1 less a Beta. One that is nearly constant would lose its digits."""
+    beta = thinning.distribution
+    if not isinstance(beta, Beta) or beta.a + beta.b >= 1e7:
+        return None
+    if (thinning.offset, thinning.scale) == (0, 1):
+        return beta.a, beta.b
+    if (thinning.offset, thinning.scale) == (1, -1):
+        return beta.b, beta.a
     return None
 
 
 def _log_factors(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
-    """The chance that k of k + r items are removed is u(k + r) v(k) w(r). Each factor is 1 at 0."""
+    """The logs of u, v and w, where u(k + r) v(k) w(r) is the chance that k of k + r items are removed, for a Beta p.
+
+    With R(c, n) = c (c + 1) ... (c + n - 1) / n!, they are u = 1 / R(a + b, .), v = R(a, .) and w = R(b, .).
+    """
     n = np.arange(1.0, length)
     u, v, w = (np.concatenate([[0], np.cumsum(np.log((n - 1 + c) / n))]) for c in (a + b, a, b))
     return -u, v, w

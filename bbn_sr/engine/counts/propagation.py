@@ -1,35 +1,47 @@
 """Carrying the distribution of a count forwards through the steps, and the evidence back.
 
+Forwards, each step gives F[v](n): the probability that its count is n, together with all evidence up to it, given the
+cells v of the discrete variables that are still open. With the step's cases c, each of which has its own distribution,
+
+    F[v](n) = evidence(n) x the sum, over the cases that agree with v, of P(the cells that close here) case_c(n).
+
+At the last step no variable is open, so F is the posterior, up to its sum, which is the probability of the evidence.
+
+Back, a step is given the posterior of its count and open variables. Divided by F, that is the gain: what all later
+evidence says of each n. From the gain come the posteriors of the step's cases, its quantities and its inputs.
+
 Tails are trimmed going forwards, before the later evidence is known. So the pass back checks that the posterior does
 not lean on what was trimmed. If it does, all is done again with far longer tails.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
 from bbn_sr.engine.counts import NotExact, quantities
-from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, poisson_mixture, resized
-from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval
+from bbn_sr.engine.counts.kernels import Thinning, added, convolve, correlate, length_within, poisson_mixture, resized
+from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval, Removed
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
 from bbn_sr.numerics.threads import one_thread
 
-# The share of a count's second moment that may be trimmed, at each attempt.
+# The share of a count's second moment that may be trimmed, at each attempt. Only the first attempt may use an FFT.
 _TOLERANCES = (1e-7, 1e-14, 1e-28, 1e-56, 1e-112)
 _AT_EDGE = 5e-6  # the share of the posterior's second moment that the last twentieth of a trimmed count may hold
-_MARGIN = 8
-_MOST_GAIN = 1e8  # by which evidence may lift a tail that an FFT has given
-_LEAST_MASS = 1e-200
-_NEGLIGIBLE = 1e-12
+_MARGIN = 8  # values kept beyond a trimmed tail
+_MOST_GAIN = 1e8  # by which evidence may lift a tail that an FFT has given, whose noise is 1e-16
+_LEAST_MASS = 1e-200  # evidence that is less probable than this at one step has lost its digits
+_NEGLIGIBLE = 1e-12  # a case with less posterior probability is not followed back
+_SLIGHT = 1e-7  # in a case with less than this, a probability of removal keeps its prior
 MOST_COUNT = 60_000
 
-Key = tuple[int, ...]
+Key = tuple[int, ...]  # the cells of a step's open variables
+_Case = PlainRemoval | CountedRemoval
 
 
 class TooImprobable(Exception):
@@ -42,9 +54,10 @@ class _TooShort(Exception):
 
 @dataclass(frozen=True)
 class _Message:
-    """A step's count, with the evidence so far: `rows` by the cells of its open variables, times exp(`log_scale`).
+    """What a step gives forwards. F[v] is `rows[v]` times exp(`log_scale`), and the largest row sums to 1.
 
-    `cases` has each case's own distribution, and `factor` takes their weighted sum to the rows.
+    `cases` has each case's own distribution, and `factor` is evidence(n) on the scale of the rows. A removal keeps its
+    `removals`, one for each case, for the pass back.
     """
 
     rows: Mapping[Key, Array]
@@ -53,7 +66,7 @@ class _Message:
     trimmed: bool
     inputs: tuple["_Message", ...]
     cases: list[Array]
-    removals: list[PlainRemoval | CountedRemoval]
+    removals: list[_Case]
 
 
 @dataclass
@@ -84,21 +97,51 @@ def propagate(end: Step, wanted: Collection[str]) -> Propagated:
     raise TooImprobable
 
 
+@lru_cache(maxsize=128)
+def _forward(step: Step, tolerance: float) -> _Message:
+    inputs = tuple(_forward(item, tolerance) for item in step.inputs)
+    cases, removals = _cases(step, inputs, tolerance)
+    factor, log_scale = _evidence(step, len(cases[0]))
+    rows: dict[Key, Array] = {}
+    for (cells, weight), case in zip(step.cases, cases, strict=True):
+        key = step.key(cells)
+        rows[key] = rows.get(key, 0) + weight * case * factor
+    mass = max(row.sum() for row in rows.values())
+    if not mass > _LEAST_MASS:
+        raise _TooShort
+    length = min(_length_needed(step, rows.values(), tolerance), len(factor))
+    # A source's distribution has no end, so it was trimmed when it was made.
+    trimmed = any(row[length:].any() for row in rows.values()) or (isinstance(step, Source) and step.seen is None)
+    log_scale += math.log(mass) + sum(item.log_scale for item in inputs)
+    rows = {key: row[:length] / mass for key, row in rows.items()}
+    return _Message(rows, log_scale, factor[:length] / mass, trimmed, inputs, cases, removals)
+
+
+def _cases(step: Step, inputs: Sequence[_Message], tolerance: float) -> tuple[list[Array], list[_Case]]:
+    """The distribution of the step's count in each case, all of one length. For a removal, also how each was made."""
+    if isinstance(step, Source):
+        return _source(step, tolerance), []
+    if not isinstance(step, Removal):
+        return [convolve(*_wholes(step, inputs, cells)) for cells, _ in step.cases], []
+    removals: list[_Case] = []
+    for cells, _ in step.cases:
+        thinnings = [_thinning(parameter, cells) for parameter in step.parameters]
+        wholes = _wholes(step, inputs, cells)
+        if step.is_counted:
+            removals.append(CountedRemoval(step, thinnings, wholes, tolerance, fft=tolerance == _TOLERANCES[0]))
+        else:
+            removals.append(PlainRemoval(step, thinnings, wholes))
+    length = max(len(removal.left) for removal in removals)
+    return [resized(removal.left, length) for removal in removals], removals
+
+
+def _wholes(step: Step, inputs: Sequence[_Message], cells: Cells) -> list[Array]:
+    """The distribution of each input in one case."""
+    return [message.rows[item.key(cells)] for item, message in zip(step.inputs, inputs, strict=True)]
+
+
 def _thinning(parameter: Parameter, cells: Cells) -> Thinning:
     return Thinning(parameter.at(cells), parameter.offset, parameter.scale)
-
-
-@lru_cache(maxsize=1024)
-def _source_length(distribution: Distribution, scale: float, tolerance: float) -> int:
-    if not scale * distribution.mean:
-        return 1
-    length = 2 ** math.ceil(math.log2(min(scale * (distribution.mean + 16 * distribution.sd), 1e9) + 32))
-    while length < 4 * MOST_COUNT:
-        found = length_within(poisson_mixture(distribution, scale, length), tolerance)
-        if scale * distribution.mean / 2 < found < 0.7 * length:  # else the mass lies further out
-            return found
-        length *= 2
-    return length
 
 
 def _source(step: Step, tolerance: float) -> list[Array]:
@@ -110,38 +153,18 @@ def _source(step: Step, tolerance: float) -> list[Array]:
     return [poisson_mixture(mean.at(cells), mean.scale, length) for cells, _ in step.cases]
 
 
-@lru_cache(maxsize=128)
-def _forward(step: Step, tolerance: float) -> _Message:
-    inputs = tuple(_forward(item, tolerance) for item in step.inputs)
-    given = [[m.rows[item.key(cells)] for item, m in zip(step.inputs, inputs, strict=True)] for cells, _ in step.cases]
-    removals: list[PlainRemoval | CountedRemoval] = []
-    if isinstance(step, Source):
-        cases = _source(step, tolerance)
-    elif isinstance(step, Removal):
-        for (cells, _), wholes in zip(step.cases, given, strict=True):
-            own = [_thinning(item, cells) for item in step.parameters]
-            if step.is_counted:
-                removals.append(CountedRemoval(step, own, wholes, tolerance, fft=tolerance == _TOLERANCES[0]))
-            else:
-                removals.append(PlainRemoval(step, own, wholes))
-        cases = [resized(item.left, max(len(other.left) for other in removals)) for item in removals]
-    else:
-        cases = [convolve(*wholes) for wholes in given]
-
-    factor, log_scale = _evidence(step, len(cases[0]))
-    rows: dict[Key, Array] = {}
-    for (cells, weight), case in zip(step.cases, cases, strict=True):
-        rows[step.key(cells)] = rows.get(step.key(cells), 0) + weight * case * factor
-    if not (mass := max(row.sum() for row in rows.values())) > _LEAST_MASS:
-        raise _TooShort
-    length = max(length_within(row, tolerance) for row in rows.values())
-    if tolerance == _TOLERANCES[-1]:  # the last attempt keeps a whole tail beyond what was observed
-        length += step.reach
-    length = min(max(length, step.reach if step.seen is None else 0) + _MARGIN, len(factor))
-    trimmed = any(row[length:].any() for row in rows.values()) or (isinstance(step, Source) and step.seen is None)
-    log_scale += math.log(mass) + sum(item.log_scale for item in inputs)
-    rows = {key: row[:length] / mass for key, row in rows.items()}
-    return _Message(rows, log_scale, factor[:length] / mass, trimmed, inputs, cases, removals)
+@lru_cache(maxsize=1024)
+def _source_length(distribution: Distribution, scale: float, tolerance: float) -> int:
+    """The length that holds all but `tolerance` of a Poisson count's second moment. Trials double until it fits."""
+    if not scale * distribution.mean:
+        return 1
+    trial = 2 ** math.ceil(math.log2(min(scale * (distribution.mean + 16 * distribution.sd), 1e9) + 32))
+    while trial < 4 * MOST_COUNT:
+        length = length_within(poisson_mixture(distribution, scale, trial), tolerance)
+        if scale * distribution.mean / 2 < length < 0.7 * trial:  # else the mass lies further out
+            return length
+        trial *= 2
+    return trial
 
 
 def _evidence(step: Step, length: int) -> tuple[Array, float]:
@@ -154,11 +177,33 @@ def _evidence(step: Step, length: int) -> tuple[Array, float]:
     return np.exp(log - peak), peak
 
 
+def _length_needed(step: Step, rows: Iterable[Array], tolerance: float) -> int:
+    """Where the rows may be cut off. There must be room for the counts that are observed further on."""
+    length = max(length_within(row, tolerance) for row in rows)
+    if tolerance == _TOLERANCES[-1]:  # the last attempt keeps a whole tail beyond those counts
+        length += step.reach
+    if step.seen is None:
+        length = max(length, step.reach)
+    return length + _MARGIN
+
+
 def _check_edge(posterior: Array, share: float = 1.0) -> None:
-    """`share` is the part of the whole posterior that this one is."""
+    """Raise `_TooShort` if too much lies at the end. `share` is the part of the whole posterior that this one is."""
     moments = posterior * np.square(np.arange(1.0, len(posterior) + 1))
     if share * moments[-max(len(moments) // 20, 1) :].sum() > _AT_EDGE * moments.sum():
         raise _TooShort
+
+
+@dataclass(frozen=True)
+class _Gain:
+    """What the pass back brings to one case: the gain of each of its `values`, and its posterior probability `mass`.
+
+    Where no evidence lies further on, the gain is the same for all values. `flat` is then that number.
+    """
+
+    values: Array
+    mass: float
+    flat: float | None
 
 
 class _Backward:
@@ -171,99 +216,105 @@ class _Backward:
         return any(name in self._wanted for name in names)
 
     def _add(self, names: Iterable[str], posterior: Array) -> None:
-        for name in filter(self._wanted.__contains__, names):
-            so_far = self.found.counts.get(name, np.zeros(1))
-            length = max(len(so_far), len(posterior))
-            self.found.counts[name] = resized(so_far, length) + resized(posterior, length)
+        """Add one case's part to the posterior of the count that has these names."""
+        for name in names:
+            if name in self._wanted:
+                self.found.counts[name] = added(self.found.counts.get(name, np.zeros(1)), posterior)
 
     def visit(self, step: Step, message: _Message, posterior: Mapping[Key, Array], informed: bool) -> None:
         """`posterior` is that of the step's count and open variables. It is `informed` by evidence further on."""
-        total = np.sum(list(posterior.values()), axis=0)
-        self._add(step.names, total)
+        marginal = np.sum(list(posterior.values()), axis=0)
+        self._add(step.names, marginal)
         informed = informed or step.has_evidence
         if message.trimmed and informed:
-            _check_edge(total)
+            _check_edge(marginal)
+        of_inputs = [{key: np.zeros(len(row)) for key, row in item.rows.items()} for item in message.inputs]
+        total_removed = np.zeros(1)
+        for index, gain in self._gains(step, message, posterior, informed).items():
+            cells, _ = step.cases[index]
+            wholes: list[Array] = []
+            if isinstance(step, Source):
+                self._source(
+                    step.parameters[0], cells, gain.values * message.cases[index][: len(gain.values)], informed
+                )
+            elif isinstance(step, Removal):
+                removed = self._removal(step, message.removals[index], cells, gain)
+                wholes = removed.wholes
+                if step.is_counted and removed.total is not None:
+                    total_removed = added(total_removed, removed.total)
+            else:
+                wholes = _terms_of_sum(_wholes(step, message.inputs, cells), gain)
+            for item, sums, whole in zip(step.inputs, of_inputs, wholes, strict=True):
+                sums[item.key(cells)] += whole
+        if any(isinstance(item, CountedRemoval) and item.pairing.is_cut for item in message.removals):
+            _check_edge(total_removed)
+        for item, item_message, sums in zip(step.inputs, message.inputs, of_inputs, strict=True):
+            self.visit(item, item_message, sums, informed)
+
+    def _gains(self, step: Step, message: _Message, posterior: Mapping[Key, Array], informed: bool) -> dict[int, _Gain]:
+        """The gain of each case that matters, by its index. Their masses give the variables that close."""
         self.found.cells |= {variable: np.zeros(len(chances)) for variable, chances in step.closes}
-        before = [{key: np.zeros(len(row)) for key, row in item.rows.items()} for item in message.inputs]
-        totals = np.zeros(1)
-        for index, (cells, weight) in enumerate(step.cases):
-            row, case = message.rows[key := step.key(cells)], message.cases[index]
-            gain = np.divide(posterior[key], row, out=np.zeros(len(row)), where=row > 1e-290) * message.factor * weight
-            mass = float(gain @ case[: len(gain)])
+        ratios = {
+            key: np.divide(posterior[key], row, out=np.zeros(len(row)), where=row > 1e-290) * message.factor
+            for key, row in message.rows.items()
+        }
+        gains = {}
+        for index, ((cells, weight), case) in enumerate(zip(step.cases, message.cases, strict=True)):
+            values = ratios[step.key(cells)] * weight
+            mass = float(values @ case[: len(values)])
             for variable, _ in step.closes:
                 self.found.cells[variable][cells[variable]] += mass
-            if mass < _NEGLIGIBLE:
-                continue
-            flat = None if informed else mass / case.sum()
-            wholes = [m.rows[item.key(cells)] for item, m in zip(step.inputs, message.inputs, strict=True)]
-            if isinstance(step, Removal):
-                found, removed = self._removal(step, message.removals[index], cells, gain, flat, mass)
-                totals = totals if removed is None else removed + resized(totals, len(removed))
-            elif isinstance(step, Source):
-                found = []
-                self._source(step.parameters[0], cells, gain * case[: len(gain)], informed)
-            elif flat is None:
-                found = [own * correlate(gain, other, len(own)) for own, other in (wholes, wholes[::-1])]
-            else:
-                found = [own * (mass / own.sum()) for own in wholes]
-            for item, sums, own in zip(step.inputs, before, found, strict=True):
-                sums[item.key(cells)] += own
-        if any(isinstance(item, CountedRemoval) and item.totals_cut for item in message.removals):
-            _check_edge(totals)
-        for item, own_message, sums in zip(step.inputs, message.inputs, before, strict=True):
-            self.visit(item, own_message, sums, informed)
+            if mass >= _NEGLIGIBLE:
+                gains[index] = _Gain(values, mass, None if informed else mass / case.sum())
+        return gains
 
     def _source(self, mean: Parameter, cells: Cells, posterior: Array, informed: bool) -> None:
-        if mean.name in self._wanted:
-            prior = mean.at(cells)
-            self.found.parts[mean.name].append(
-                quantities.given_count(prior, mean.scale, posterior)
-                if informed
-                else quantities.unchanged(prior, posterior.sum())
-            )
+        if mean.name not in self._wanted:
+            return
+        prior = mean.at(cells)
+        if informed:
+            self.found.parts[mean.name].append(quantities.given_count(prior, mean.scale, posterior))
+        else:
+            self.found.parts[mean.name].append(quantities.unchanged(prior, posterior.sum()))
 
-    def _removal(
-        self,
-        step: Removal,
-        case: PlainRemoval | CountedRemoval,
-        cells: Cells,
-        gain: Array,
-        flat: float | None,
-        mass: float,
-    ) -> tuple[list[Array], Array | None]:
-        """The posterior of the inputs in one case, and that of the total removed if it was worked out."""
-        if isinstance(case, CountedRemoval) and case.fft and gain.max() * case.left.sum() > _MOST_GAIN:
+    def _removal(self, step: Removal, case: _Case, cells: Cells, gain: _Gain) -> Removed:
+        """The posterior of one case of a removal, whose parts that are wanted go into `found`."""
+        if isinstance(case, CountedRemoval) and case.fft and gain.values.max() * case.left.sum() > _MOST_GAIN:
             raise _TooShort
-        chances = [item.name for item in step.parameters]
-        offshoots, returns = list(step.offshoots), step.returned_names + step.stayed_names
-        if flat is not None:  # then what comes back is a binomial like any other
+        offshoots = list(step.offshoots)
+        if gain.flat is not None:  # then what comes back is a binomial of the total, like any other
             offshoots += [(step.returned_names, step.returned), (step.stayed_names, 1 - step.returned)]
         offshoots = [(names, chance) for names, chance in offshoots if self._wants(names)]
-        named = (step.total_names, chances, *step.removed_names, *step.kept_names)
-        details = bool(offshoots) or any(map(self._wants, named))
-        found = case.back(gain, flat, details)
-        for posterior in found.trimmed:
-            _check_edge(posterior, mass)
-        if flat is None and self._wants(returns):
-            self._returns(step, case.by_returns(gain, found), mass)
-        if details and found.total is not None:
-            self._add(step.total_names, found.total)
+        details = bool(offshoots) or self._wants(step.detail_names)
+        removed = case.back(gain.values, gain.flat, details)
+        for posterior in removed.trimmed:
+            _check_edge(posterior, gain.mass)
+        if gain.flat is None and self._wants(step.returned_names + step.stayed_names):
+            self._returns(step, case.by_returns(gain.values, removed), gain.mass)
+        if details and removed.total is not None:
+            self._add(step.total_names, removed.total)
             for names, chance in offshoots:
-                self._add(names, Thinning(Constant(1 - chance), 0.0, 1.0).kept(found.total))
-            for side, parameter in enumerate(step.parameters):
-                if len(step.inputs) > 1:  # else these are the total and the step's own count
-                    self._add(step.removed_names[side], found.removed[side])
-                    self._add(step.kept_names[side], found.kept[side])
-                if parameter.name in self._wanted:
-                    self.found.parts[parameter.name].append(
-                        quantities.given_table(_thinning(parameter, cells), *found.tables[side])
-                        if found.tables and mass > 1e-7
-                        else quantities.unchanged(parameter.at(cells), mass)
-                    )
-        return found.wholes, found.total if isinstance(case, CountedRemoval) else None
+                self._add(names, Thinning(Constant(1 - chance), 0.0, 1.0).kept(removed.total))
+            self._sides(step, removed, cells, gain.mass)
+        return removed
+
+    def _sides(self, step: Removal, removed: Removed, cells: Cells, mass: float) -> None:
+        """Add what is removed and kept of each input, and its probability of removal."""
+        for side, parameter in enumerate(step.parameters):
+            if len(step.inputs) > 1:  # else these are the total and the step's own count
+                self._add(step.removed_names[side], removed.removed[side])
+                self._add(step.kept_names[side], removed.kept[side])
+            if parameter.name not in self._wanted:
+                continue
+            if removed.tables and mass > _SLIGHT:
+                table = removed.tables[side]
+                part = quantities.given_table(_thinning(parameter, cells), table.removed, table.kept, table.cells)
+            else:
+                part = quantities.unchanged(parameter.at(cells), mass)
+            self.found.parts[parameter.name].append(part)
 
     def _returns(self, step: Removal, table: Array | None, mass: float) -> None:
-        """`table` is one case's posterior by the numbers removed and returned."""
+        """`table` is one case's posterior by the numbers removed and returned. Its sum shows any lost digits."""
         if table is None or abs(table.sum() - mass) > 1e-5 * mass + 1e-8:
             self.found.lost.update(step.returned_names + step.stayed_names)
             return
@@ -272,27 +323,36 @@ class _Backward:
         self._add(step.stayed_names, np.bincount(np.maximum(removed - returned, 0).ravel(), table.ravel()))
 
 
+def _terms_of_sum(wholes: list[Array], gain: _Gain) -> list[Array]:
+    """The posterior of each term of a sum. For the first it is W1(n) x the sum over k of W2(k) gain(n + k)."""
+    first, second = wholes
+    if gain.flat is not None:
+        return [whole * (gain.mass / whole.sum()) for whole in wholes]
+    return [first * correlate(gain.values, second, len(first)), second * correlate(gain.values, first, len(second))]
+
+
 def estimate_work(end: Step) -> float:
     """About how many multiplications `propagate` needs, from the means and variances of the counts alone."""
     work = 0.0
 
-    def size(step: Step) -> float:
+    def length_of(step: Step) -> float:
+        """About how long the step's distribution is. Its work is added to `work`."""
         nonlocal work
-        sizes = [size(item) for item in step.inputs]
+        lengths = [length_of(item) for item in step.inputs]
         if isinstance(step, Source):
             (mean,) = step.parameters
             return max(mean.scale * (item.mean + 4 * min(item.sd, 2 * item.mean)) for item in mean.distributions) * 2.5
         if not isinstance(step, Removal):
-            work += len(step.cases) * math.prod(sizes)
-            return math.hypot(*sizes)
+            work += len(step.cases) * math.prod(lengths)
+            return math.hypot(*lengths)
         if step.is_counted:
             rows = step.inputs[0].reach - step.reach + 10
-            work += len(step.cases) * rows * (sum(sizes) + rows) * _PER_CELL[len(sizes) - 1]
+            work += len(step.cases) * rows * (sum(lengths) + rows) * _PER_CELL[len(lengths)]
         else:
-            work += len(step.cases) * sum(sizes) ** 2
-        return 0.8 * math.hypot(*sizes)
+            work += len(step.cases) * sum(lengths) ** 2
+        return 0.8 * math.hypot(*lengths)
 
-    return size(end) + work
+    return length_of(end) + work
 
 
-_PER_CELL = (50, 200)
+_PER_CELL = {1: 50, 2: 200}  # what a cell of a table costs, in multiplications, by the number of inputs

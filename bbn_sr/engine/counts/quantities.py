@@ -1,4 +1,12 @@
-"""The posterior of a quantity, from that of the counts that depend on it."""
+"""The posterior of a quantity x, from that of the counts that depend on it.
+
+Given its counts c, the quantity is independent of all other evidence. So its posterior is the sum over c of
+
+    posterior(c) x prior(x) P(c | x) / P(c).
+
+Neighbouring counts say almost the same of x, so they are put into bins, each of which stands at its mean, and x is put
+on a quadrature. Means are then right to about 0.2%. No other figure is computed from these posteriors.
+"""
 
 import math
 from dataclasses import dataclass
@@ -60,12 +68,14 @@ def given_count(prior: Distribution, scale: float, counts: Array) -> Part:
     return _weighed(prior, points, masses[used], np.outer(sums[used] / masses[used], np.log(means)) - means)
 
 
-def given_table(thinning: Thinning, kept: Array, table: Array) -> Part:
-    """After a thinning, of which `table` is the posterior by the number removed and the numbers `kept`."""
+def given_table(thinning: Thinning, removed: Array, kept: Array, table: Array) -> Part:
+    """After a thinning, of which `table` is the posterior by the numbers `removed` (axis 0) and `kept` (axis 1).
+
+    The likelihood of a bin is p^removed (1 - p)^kept.
+    """
     prior = thinning.distribution
     if not (thinning.scale * prior.sd):
         return unchanged(prior, table.sum())
-    removed = np.arange(len(table))
     rows, columns = _starts(removed, _BINS, table.sum(axis=1)), _starts(kept, _BINS, table.sum(axis=0))
     by_column, by_row = np.add.reduceat(table, columns, axis=1), np.add.reduceat(table, rows)
     masses = np.add.reduceat(by_column, rows)
@@ -79,9 +89,8 @@ def given_table(thinning: Thinning, kept: Array, table: Array) -> Part:
 
 def _starts(counts: Array, bins: int, masses: Array | None = None) -> Array:
     """The first index of each bin. Bins are even in the square root of the count, and finer where the mass lies."""
-    starts = np.searchsorted(
-        counts, np.square(np.linspace(0, math.sqrt(counts[-1]), bins // (1 + (masses is not None))))
-    )
+    even = bins if masses is None else bins // 2
+    starts = np.searchsorted(counts, np.square(np.linspace(0, math.sqrt(counts[-1]), even)))
     if masses is not None:
         levels = np.cumsum(masses)
         starts = np.append(starts, np.searchsorted(levels, np.linspace(0.02, 0.98, bins // 2) * levels[-1]))
@@ -89,7 +98,7 @@ def _starts(counts: Array, bins: int, masses: Array | None = None) -> Array:
 
 
 def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Part:
-    """`log` is the log-likelihood of each bin of counts at each point. Bayes' rule is applied bin by bin."""
+    """Bayes' rule, bin by bin. `log` is the log-likelihood, with an axis for the bins and one for the points."""
     log += np.log(np.maximum(points.weights.ravel(), 1e-300))
     log -= log.max(axis=1, keepdims=True)
     joint = np.exp(np.maximum(log, -60, out=log), out=log)
@@ -106,15 +115,15 @@ def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Pa
 
 
 def summary(parts: list[Part]) -> Quantity:
-    """Of a mixture."""
+    """Of a mixture of parts. Four rounds each narrow a percentile 16-fold, from the range of those of the parts."""
     total = sum(part.mass for part in parts)
     parts = [part for part in parts if part.mass > 1e-15 * total]
     mean = sum(part.mass * part.moments[0] for part in parts) / total
     variance = sum(part.mass * (part.moments[1] + (part.moments[0] - mean) ** 2) for part in parts) / total
     parts = [part for part in parts if part.mass > 1e-7 * total]
     # The mixture's quantile lies between those of its parts.
-    own = [part.ppf(_LEVELS) for part in parts]
-    low, high = np.min(own, axis=0), np.max(own, axis=0)
+    percentiles = [part.ppf(_LEVELS) for part in parts]
+    low, high = np.min(percentiles, axis=0), np.max(percentiles, axis=0)
 
     def is_short(x: Array) -> Array:
         return np.asarray(sum(part.mass * part.cdf(x) for part in parts) < total * _LEVELS[:, None])

@@ -1,348 +1,372 @@
 """One case of a `Removal`: from the distributions of its inputs to that of what is left, and back.
 
-Where nothing is observed of what is removed, each input is thinned alone. Otherwise each has a table of the number
-removed (its rows) by the number kept, and the evidence says which rows of the two tables go together.
+A removal has one input or two, called its sides. An input is a count n with the distribution W(n), its `whole`. Each of
+its items is removed with one shared, uncertain probability p. So a are removed and r are kept with the probability
+
+    T[a, r] = W(a + r) C(a + r, a) E[p^a (1 - p)^r].
+
+That is the input's table. With tables T1 and T2, and the likelihood L of what was observed of the total removed,
+
+    left(m) = the sum, over a, b and r + s = m, of L(a + b) T1[a, r] T2[b, s].                              (forwards)
+
+The pass back brings the gain g(m): the posterior of m in this case, divided by left(m). It holds all later evidence.
+The posterior of the first input's cell is then
+
+    T1[a, r] x the sum, over b and s, of L(a + b) T2[b, s] g(r + s),                                        (back)
+
+and likewise for the second. No posterior here sums to 1. Each sums to the case's `mass`, its own posterior probability.
+
+Where removed items can come back, each with the chance q, the r in r + s also counts a binomial(a, q), and s likewise.
+
+`CountedRemoval` does these sums on the tables. `PlainRemoval` is for L = 1, where they need no table.
 """
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, log_binomial, resized
+from bbn_sr.engine.counts.pairing import pair_up
 from bbn_sr.engine.counts.steps import Removal
+from bbn_sr.engine.counts.tables import (
+    FFT_FROM,
+    MOST_CELLS,
+    before_returns,
+    convolve_rows,
+    correlate_rows,
+    fft_size,
+    returns_of,
+    shifted_sum,
+    table_of,
+    with_returns,
+)
 from bbn_sr.numerics.arrays import Array
-from bbn_sr.numerics.threads import threads
 
-_MOST_CELLS = 2 * 10**7
-_FFT_FROM = 200  # rows that are both so long are convolved by FFT
-_FFT_NUMBERS = 100_000
-_FFT_NOISE = 1e-15
-_AGREEMENT = 1e-3  # between a mean from a few columns of a table, and the exact one
-_Part = TypeVar("_Part")
+# Two shares of a posterior's second moment, which may be dropped with its tail. The first is for what the pass back
+# hands on, and for counts that are otherwise exact. The second is for the tables of `PlainRemoval._add_details`.
+_FINE_TAIL, _TABLE_TAIL = 1e-9, 1e-7
+_SPACINGS = (0.5, 0.15, 0.0)  # between the square roots of a table's columns, at each attempt. 0 takes every column
+_FEW_COLUMNS = 50  # a table with fewer than these has them all
+_AGREEMENT = 1e-3  # between the mean number removed by a few columns of the tables, and the exact one
+_LEAST_SINGULAR = 1e-7  # smaller singular values are dropped, as a share of the largest
+_MARGIN = 8  # columns kept beyond a trimmed tail
+
+
+@dataclass(frozen=True)
+class TablePosterior:
+    """The posterior of one input's table. `cells[i, j]` stands for `removed[i]` and `kept[j]`, which both rise."""
+
+    removed: Array
+    kept: Array
+    cells: Array
 
 
 @dataclass
 class Removed:
-    """The posterior of one case. `wholes`, `removed`, `kept` and `tables` have an item for each input.
+    """The posterior of one case. Each distribution is indexed by its count, and each list by the side.
 
-    A table is (the numbers kept that it has, its posterior). There are none where the evidence says nothing of the
-    probability of removal. `trimmed` has the posteriors of those numbers kept whose tails this case has trimmed.
+    `wholes` is that of the inputs, `removed` and `kept` those of their two parts, and `total` that of all that is
+    removed. There are no `tables` where the evidence says nothing of p. `trimmed` has the posteriors of those numbers
+    kept whose tails this case has trimmed, for `propagation` to check.
     """
 
     wholes: list[Array]
     total: Array | None = None
     removed: list[Array] = field(default_factory=list)
     kept: list[Array] = field(default_factory=list)
-    tables: list[tuple[Array, Array]] = field(default_factory=list)
+    tables: list[TablePosterior] = field(default_factory=list)
     trimmed: list[Array] = field(default_factory=list)
 
 
 class PlainRemoval:
-    """A case in which nothing is observed of what is removed. `left` is the distribution of what is left."""
+    """A case in which nothing is observed of what is removed.
+
+    With L = 1 the sums over a and b come apart. Each input is thinned alone, to K(r) = the sum over a of T[a, r], and
+    `left` is the convolution of the two. An item that comes back might as well not have been removed, so returns only
+    turn p into p (1 - q).
+    """
 
     def __init__(self, step: Removal, thinnings: Sequence[Thinning], wholes: Sequence[Array]) -> None:
         self._step, self._thinnings, self._wholes = step, thinnings, wholes
-        stays = 1 - step.returned  # an item that comes back might as well not have been removed
-        self._net = [Thinning(item.distribution, item.offset * stays, item.scale * stays) for item in thinnings]
-        self._kept = [item.kept(whole) for item, whole in zip(self._net, wholes, strict=True)]
-        self.left = convolve(*self._kept) if len(wholes) > 1 else self._kept[0]
+        stays_out = 1 - step.returned
+        self._net = [Thinning(item.distribution, item.offset * stays_out, item.scale * stays_out) for item in thinnings]
+        self._kept = [thinning.kept(whole) for thinning, whole in zip(self._net, wholes, strict=True)]
+        self.left = _sum_of(self._kept)
 
     def back(self, gain: Array, flat: float | None, details: bool) -> Removed:
-        """`gain` is the posterior of what is left over its distribution. It is the number `flat`, if that is given."""
+        """The posterior of the inputs and, with `details`, of all the rest.
+
+        With no evidence further on, the gain is the same for every m. `flat` is then that number, and otherwise None.
+        """
         if flat is not None:
-            mass = flat * self.left.sum()
-            found = Removed([whole * (mass / whole.sum()) for whole in self._wholes])
-            if details:
-                found.kept = [kept * (mass / kept.sum()) for kept in self._kept]
-                shares = [t.opposite().kept(w / w.sum()) for t, w in zip(self._thinnings, self._wholes, strict=True)]
-                shares = [share[: length_within(share, 1e-9)] for share in shares]
-                found.removed = [mass * share for share in shares]
-                found.total = mass * (convolve(*shares) if len(shares) > 1 else shares[0])
-            return found
-        gains = [resized(gain, len(self.left))]
-        if len(self._kept) > 1:
+            return self._unchanged(flat * self.left.sum(), details)
+        # The gain of one side's r is g1(r) = the sum over s of K2(s) g(r + s).
+        if len(self._kept) == 1:
+            gains = [resized(gain, len(self.left))]
+        else:
             gains = [correlate(gain, self._kept[1 - side], len(self._kept[side])) for side in (0, 1)]
-        wholes = [w * item.expected(g, len(w)) for item, w, g in zip(self._net, self._wholes, gains, strict=True)]
-        found = Removed(wholes, kept=[kept * own for kept, own in zip(self._kept, gains, strict=True)])
+        found = Removed(wholes=[])
+        for thinning, whole, kept, side_gain in zip(self._net, self._wholes, self._kept, gains, strict=True):
+            found.wholes.append(whole * thinning.expected(side_gain, len(whole)))  # W(n) E[g1(r) | n]
+            found.kept.append(kept * side_gain)  # K(r) g1(r)
         if details:
-            self._add_tables(found, gain, gains)
+            self._add_details(found, gain, gains)
         return found
 
-    def by_returns(self, gain: Array, found: Removed) -> Array | None:
-        """The posterior by the numbers removed and returned."""
-        rows = [length_within(whole, 1e-9) for whole in found.wholes]
-        if sum(rows) ** 2 > _MOST_CELLS:
-            return None
-        tables = [_table(t, w, n, np.arange(n)) for t, w, n in zip(self._thinnings, self._wholes, rows, strict=True)]
-        return _by_returns(tables, self._step.returned, gain, np.ones(sum(rows)))
+    def _unchanged(self, mass: float, details: bool) -> Removed:
+        """Without later evidence, each posterior is the prior, scaled to the `mass`."""
+        found = Removed([whole * (mass / whole.sum()) for whole in self._wholes])
+        if details:
+            found.kept = [kept * (mass / kept.sum()) for kept in self._kept]
+            priors = []
+            for thinning, whole in zip(self._thinnings, self._wholes, strict=True):
+                removed = thinning.opposite().kept(whole / whole.sum())
+                priors.append(removed[: length_within(removed, _FINE_TAIL)])
+            found.removed = [mass * prior for prior in priors]
+            found.total = mass * _sum_of(priors)
+        return found
 
-    def _add_tables(self, found: Removed, gain: Array, gains: list[Array]) -> None:
-        """Whole tables would be huge. They are smooth, so a few columns do, once they agree with what is known."""
-        mass, rows = found.wholes[0].sum(), [length_within(whole, 1e-7) for whole in found.wholes]
+    def _add_details(self, found: Removed, gain: Array, gains: list[Array]) -> None:
+        """Add the posteriors of the numbers removed, and of the tables. Nothing else is computed from them."""
+        removed = [np.arange(length_within(whole, _TABLE_TAIL)) for whole in found.wholes]
+        mass = found.wholes[0].sum()
         if self._step.returned:
-            columns = [np.arange(length_within(kept, 1e-7)) for kept in found.kept]
-            tables = list(map(_table, self._thinnings, self._wholes, rows, columns))
-            tables, total = _condition(self._step, tables, gain, None, True)
-        else:
-            known = sum(map(_moment, found.wholes)) - sum(map(_moment, found.kept))
-            for spacing in (0.5, 0.15, 0.0):
-                columns, weights = zip(*(_lattice(kept, spacing) for kept in found.kept), strict=True)  # type: ignore[assignment]
-                tables = list(map(_table, self._thinnings, self._wholes, rows, columns))
-                total = _total_removed(tables, columns, weights, gain)
-                if abs(_moment(total) * mass - known * total.sum()) <= _AGREEMENT * known * mass:
-                    break
-            for table, kept, weight, own in zip(tables, columns, weights, gains, strict=True):
-                table *= weight * own[kept]
-        found.total = total * (mass / max(total.sum(), 1e-300))
-        found.removed = [table.sum(axis=1) for table in tables]
-        if not self._step.returned:  # the exact means take out most of what error is left
-            moments = [_moment(whole) - _moment(kept) for whole, kept in zip(found.wholes, found.kept, strict=True)]
-            found.total, found.removed = _tilted(found.total, known), list(map(_tilted, found.removed, moments))
-        found.tables = list(zip(columns, tables, strict=True))
+            found.tables, total = self._from_whole_tables(removed, found.kept, gain)
+            found.total = _scaled_to(total, mass)
+            found.removed = [table.cells.sum(axis=1) for table in found.tables]
+            return
+        # What is removed is the whole less what is kept, so its first moment is known exactly.
+        moments = [_moment(whole) - _moment(kept) for whole, kept in zip(found.wholes, found.kept, strict=True)]
+        found.tables, total = self._from_few_columns(removed, found.kept, gain, gains, sum(moments))
+        found.total = _tilted(_scaled_to(total, mass), sum(moments))
+        found.removed = [
+            _tilted(table.cells.sum(axis=1), moment) for table, moment in zip(found.tables, moments, strict=True)
+        ]
+
+    def _from_few_columns(
+        self, removed: list[Array], kept: list[Array], gain: Array, gains: list[Array], exact_moment: float
+    ) -> tuple[list[TablePosterior], Array]:
+        """The posteriors of the tables and of the total removed, given those of the numbers `kept`.
+
+        Whole tables would be huge. But they are smooth in r, so a few columns can stand for their neighbours. More are
+        taken until the total's mean agrees with the exact one.
+        """
+        mass = kept[0].sum()
+        for spacing in _SPACINGS:
+            lattices = [_lattice(posterior, spacing) for posterior in kept]
+            columns = [counts for counts, _ in lattices]
+            tables = [
+                table_of(thinning, whole, rows, counts) * stands_for
+                for thinning, whole, rows, (counts, stands_for) in zip(
+                    self._thinnings, self._wholes, removed, lattices, strict=True
+                )
+            ]
+            total = _total_removed(tables, columns, gain)
+            if abs(_moment(total) * mass - exact_moment * total.sum()) <= _AGREEMENT * exact_moment * mass:
+                break
+        posteriors = [
+            TablePosterior(rows, counts, table * side_gain[counts])  # T[a, r] g1(r)
+            for rows, counts, table, side_gain in zip(removed, columns, tables, gains, strict=True)
+        ]
+        return posteriors, total
+
+    def _from_whole_tables(
+        self, removed: list[Array], kept: list[Array], gain: Array
+    ) -> tuple[list[TablePosterior], Array]:
+        """The same where items come back. The gain of a cell then depends on its row too, so all columns are needed."""
+        chance = self._step.returned
+        columns = [np.arange(length_within(posterior, _TABLE_TAIL)) for posterior in kept]
+        tables = list(map(table_of, self._thinnings, self._wholes, removed, columns))
+        both = _with_partner([with_returns(table, rows, chance) for table, rows in zip(tables, removed, strict=True)])
+        beside = [_gain_beside(both, side, gain, fft=True) for side in range(len(tables))]
+        total = convolve_rows(both[0].T, beside[0].T, fft=True)
+        for side, table in enumerate(tables):
+            gains = np.broadcast_to(beside[side].sum(axis=0), both[side].shape)  # with L = 1, all rows go together
+            table *= before_returns(gains, removed[side], chance, table.shape[1])
+        return list(map(TablePosterior, removed, columns, tables)), total
+
+    def by_returns(self, gain: Array, found: Removed) -> Array | None:
+        """The posterior by the total removed (axis 0) and the number returned (axis 1). None if that is too large."""
+        counts = [np.arange(length_within(whole, _FINE_TAIL)) for whole in found.wholes]
+        totals = sum(map(len, counts))
+        if totals**2 > MOST_CELLS:
+            return None
+        tables = list(map(table_of, self._thinnings, self._wholes, counts, counts))
+        return _by_returns(tables, self._step.returned, gain, np.ones(totals))
 
 
-def _total_removed(tables: list[Array], columns: Sequence[Array], weights: Sequence[Array], gain: Array) -> Array:
-    """The gain of two numbers kept is nearly a short sum of products. Each product takes just one convolution."""
-    gain = resized(gain, sum(int(kept[-1]) for kept in columns) + 1)
+def _total_removed(tables: list[Array], columns: list[Array], gain: Array) -> Array:
+    """P(t) = the sum, over a + b = t and the `columns` r and s, of T1[a, r] T2[b, s] g(r + s).
+
+    Done directly, that takes a convolution over a for every column. But the matrix G[r, s] = g(r + s) is smooth, so its
+    singular value decomposition G = the sum over k of x_k(r) y_k(s) has few terms that matter. Each term takes one
+    convolution, of T1 x_k with T2 y_k.
+
+    G is first multiplied by the square roots of the probabilities of r and s, so that the terms go where the
+    probability is. Terms under 1e-7 of the largest are dropped, which moves P by about that share of its sum.
+    """
+    gain = resized(gain, sum(int(counts[-1]) for counts in columns) + 1)
     if len(tables) == 1:
-        return tables[0] @ (weights[0] * gain[columns[0]])
-    roots = [np.sqrt(np.maximum(table.sum(axis=0) * own, 1e-300)) for table, own in zip(tables, weights, strict=True)]
-    left, values, right = np.linalg.svd(gain[columns[0][:, None] + columns[1]] * np.outer(*roots), full_matrices=False)
-    used = values > 1e-7 * values[0]
-    factors = left[:, used].T * values[used, None], right[used]
-    parts = [
-        (own * weight / root) @ table.T
-        for own, weight, root, table in zip(factors, weights, roots, tables, strict=True)
-    ]
-    return np.maximum(_convolve_rows(parts[0], parts[1], True), 0)
+        return tables[0] @ gain[columns[0]]
+    first_roots, second_roots = (np.sqrt(np.maximum(table.sum(axis=0), 1e-300)) for table in tables)
+    weighted = gain[columns[0][:, None] + columns[1]] * np.outer(first_roots, second_roots)
+    left, values, right = np.linalg.svd(weighted, full_matrices=False)
+    used = values > _LEAST_SINGULAR * values[0]
+    x = left[:, used].T * values[used, None] / first_roots  # axes: k, r
+    y = right[used] / second_roots  # axes: k, s
+    return np.maximum(convolve_rows(x @ tables[0].T, y @ tables[1].T, fft=True), 0)
+
+
+def _lattice(posterior: Array, spacing: float) -> tuple[Array, Array]:
+    """Counts whose square roots are about `spacing` apart, and for how many counts each of them stands.
+
+    Each count's probability is shared between its two neighbours on the lattice, so as to keep its mean. A point then
+    stands for all the probability that it got, divided by its own.
+    """
+    length = length_within(posterior, _TABLE_TAIL)
+    every, posterior = np.arange(length), posterior[:length]
+    if not spacing or length < _FEW_COLUMNS:
+        return every, np.ones(length)
+    roots = np.arange(0, (length - 1) ** 0.5, spacing)
+    counts = np.unique(np.append(np.square(roots).astype(int), length - 1))
+    below, share = np.divmod(np.interp(every, counts, np.arange(len(counts))), 1)
+    got = np.bincount(below.astype(int), posterior * (1 - share), len(counts) + 1)
+    got += np.bincount(below.astype(int) + 1, posterior * share, len(counts) + 1)
+    at_points = posterior[counts]
+    return counts, np.divide(got[:-1], at_points, out=np.zeros(len(counts)), where=at_points > 1e-280)
+
+
+def _tilted(probabilities: Array, moment: float) -> Array:
+    """P(n) (1 + c (n - mean)), which has the same sum as P. The slope c makes its first moment equal to `moment`.
+
+    That takes out most of the error which the few columns leave. P stays as it is if the moment is off by more than
+    that error can be, or if the tilt would make a probability negative.
+    """
+    present = _moment(probabilities)
+    from_mean = np.arange(len(probabilities)) - present / max(probabilities.sum(), 1e-300)
+    squares = probabilities @ np.square(from_mean)
+    shift = moment - present
+    is_small = abs(shift) < _AGREEMENT * present
+    stays_positive = abs(shift) * np.abs(from_mean).max() < squares
+    if is_small and stays_positive:
+        return probabilities * (1 + shift / squares * from_mean)
+    return probabilities
 
 
 class CountedRemoval:
-    """A case with evidence on what is removed. With `fft`, large tables are quick, but their far tails are noise."""
+    """A case with evidence on what is removed. `pairing` holds L, and says which rows the tables have.
+
+    The tables are too large to keep, so the pass back makes them again. `fft` allows an FFT for long rows.
+    """
 
     def __init__(
         self, step: Removal, thinnings: Sequence[Thinning], wholes: Sequence[Array], tolerance: float, fft: bool
     ) -> None:
         self._step, self._thinnings, self._wholes = step, thinnings, wholes
-        self.fft = fft and len(wholes) > 1 and min(map(len, wholes)) >= _FFT_FROM
-        totals = np.arange(sum(map(len, wholes)))
-        likelihood = np.exp(sum((log_binomial(c, totals, p) for c, p in step.samples), np.zeros(len(totals))))
-        last = np.flatnonzero(likelihood >= tolerance**2 * likelihood.max())[-1]
-        self._likelihood = likelihood[: last + 1]
-        self.totals_cut = bool(likelihood[last + 1 :].any())
-        self.widths = [len(whole) for whole in wholes]
-        tables = self._tables(self.widths)
-        if self.fft:  # given the count, far fewer can be kept than there might have been
-            partners = [
-                _matching(table.sum(axis=1)[:, None], self._likelihood, len(other))
-                for table, other in (tables[::-1], tables)
-            ]
-            kept = [partner[:, 0] @ table for partner, table in zip(partners, tables, strict=True)]
-            self.widths = [min(max(length_within(own, tolerance), step.reach) + 8, len(own)) for own in kept]
-        trimmed = (table[:, :width] for table, width in zip(tables, self.widths, strict=True))
-        first, second = _with_partner([_with_returns(table, step.returned) for table in trimmed])
-        self.left = _convolve_rows(first, _matching(second, self._likelihood, len(first)), self.fft)
+        self._widths = [len(whole) for whole in wholes]  # the number of columns of each table
+        self.pairing = pair_up(step, self._widths, tolerance)
+        self.fft = fft and len(wholes) > 1 and min(self._widths) >= FFT_FROM
+        tables = self._tables(self._widths)
+        if self.fft:
+            self._widths = [self._width_needed(tables, side, tolerance) for side in (0, 1)]
+            tables = [table[:, :width] for table, width in zip(tables, self._widths, strict=True)]
+        first, second = self._with_returns(tables)
+        self.left = convolve_rows(first, self.pairing.matched(0, second), self.fft)
 
     def _tables(self, widths: Sequence[int]) -> list[Array]:
-        tables = []
-        for thinning, whole, seen, width in zip(
-            self._thinnings, self._wholes, self._step.parts_seen, widths, strict=True
-        ):
-            rows = min(len(self._likelihood), len(whole)) if seen is None else seen + 1
-            tables.append(table := _table(thinning, whole, rows, np.arange(width)))
-            table[: seen or 0] = 0
-        return tables
+        return [
+            table_of(self._thinnings[side], self._wholes[side], self.pairing.removed[side], np.arange(width))
+            for side, width in enumerate(widths)
+        ]
+
+    def _with_returns(self, tables: list[Array]) -> list[Array]:
+        """Two tables, whose columns count what came back too."""
+        removed, chance = self.pairing.removed, self._step.returned
+        return _with_partner([with_returns(table, removed[side], chance) for side, table in enumerate(tables)])
+
+    def _width_needed(self, tables: list[Array], side: int, tolerance: float) -> int:
+        """Given L, far fewer can be kept than there might have been. This drops `tolerance` of their second moment."""
+        row_weights = self.pairing.matched(side, tables[1 - side].sum(axis=1)[:, None])[:, 0]
+        kept = row_weights @ tables[side]
+        return min(max(length_within(kept, tolerance), self._step.reach) + _MARGIN, len(kept))
 
     def back(self, gain: Array, flat: float | None, details: bool) -> Removed:
-        reach = length_within(resized(self.left, len(gain)) * gain, 1e-9) if self.fft else len(gain)
-        tables = self._tables([min(width, reach) for width in self.widths])
-        tables, total = _condition(self._step, tables, gain[:reach], self._likelihood, self.fft)
-        kept = [table.sum(axis=0) for table in tables]
-        cuts = zip(kept, self.widths, self._wholes, strict=True)
-        return Removed(
-            [resized(_diagonal_sums(table), len(whole)) for table, whole in zip(tables, self._wholes, strict=True)],
-            total,
-            [table.sum(axis=1) for table in tables],
-            kept,
-            [(np.arange(table.shape[1]), table) for table in tables],
-            [resized(own, width) for own, width, whole in cuts if width < len(whole)],
-        )
+        """All posteriors, by the formula (back). The arguments are those of `PlainRemoval.back`; it needs only one."""
+        if self.fft:  # no more can be kept than is left
+            gain = gain[: length_within(resized(self.left, len(gain)) * gain, _FINE_TAIL)]
+        tables = self._tables([min(width, len(gain)) for width in self._widths])
+        both = self._with_returns(tables)
+        beside = [_gain_beside(both, side, gain, self.fft) for side in range(len(tables))]
+        found = Removed(wholes=[], total=self.pairing.total(both[0], beside[0]))
+        for side, table in enumerate(tables):
+            removed, whole, width = self.pairing.removed[side], self._wholes[side], self._widths[side]
+            gains = self.pairing.matched(side, beside[side])
+            table *= before_returns(gains, removed, self._step.returned, table.shape[1])  # now it is the posterior
+            kept = table.sum(axis=0)
+            found.wholes.append(resized(shifted_sum(table, removed), len(whole)))
+            found.kept.append(kept)
+            found.removed.append(np.bincount(removed, table.sum(axis=1)))
+            rising = slice(None) if removed[0] <= removed[-1] else slice(None, None, -1)
+            found.tables.append(TablePosterior(removed[rising], np.arange(len(kept)), table[rising]))
+            if width < len(whole):
+                found.trimmed.append(resized(kept, width))
+        return found
 
     def by_returns(self, gain: Array, found: Removed) -> Array | None:
-        """The posterior by the numbers removed and returned."""
-        return _by_returns(self._tables(self.widths), self._step.returned, gain, self._likelihood)
+        """As `PlainRemoval.by_returns`."""
+        tables = []
+        for side, width in enumerate(self._widths):
+            rows = np.arange(self.pairing.removed[side].max() + 1)
+            if len(rows) * width > MOST_CELLS:
+                return None
+            table = table_of(self._thinnings[side], self._wholes[side], rows, np.arange(width))
+            table[: self.pairing.removed[side].min()] = 0
+            tables.append(table)
+        return _by_returns(tables, self._step.returned, gain, self.pairing.likelihood)
+
+
+def _gain_beside(both: list[Array], side: int, gain: Array, fft: bool) -> Array:
+    """B[b, r] = the sum over s of T2[b, s] g(r + s), where r is kept on this `side` and T2 is the other's table."""
+    return correlate_rows(both[1 - side], both[side].shape[1], gain, fft)
 
 
 def _by_returns(tables: list[Array], chance: float, gain: Array, likelihood: Array) -> Array | None:
-    """It goes through an FFT, whose noise surprising evidence can lift. So check its sum. None if it is too large."""
+    """P[t, j] = L(t) Binomial(j; t, q) x the sum over m of J[t, m] g(m + j).
+
+    J is the table of both inputs together: the total removed by the total kept. It comes from a two-dimensional FFT,
+    whose noise surprising evidence can lift, so the caller checks the sum of P. None if J is too large.
+    """
     joint = tables[0]
     if len(tables) > 1:
-        shape = [a + b - 1 for a, b in zip(joint.shape, tables[1].shape, strict=True)]
-        if shape[0] * shape[1] > _MOST_CELLS // 2:
+        shape = [first + second - 1 for first, second in zip(tables[0].shape, tables[1].shape, strict=True)]
+        if shape[0] * shape[1] > MOST_CELLS // 2:
             return None
-        size, axes = [_fft_size(length) for length in shape], (0, 1)
-        spectrum = np.fft.rfftn(joint, size, axes) * np.fft.rfftn(tables[1], size, axes)
+        size, axes = [fft_size(length) for length in shape], (0, 1)
+        spectrum = np.fft.rfftn(tables[0], size, axes) * np.fft.rfftn(tables[1], size, axes)
         joint = np.maximum(np.fft.irfftn(spectrum, size, axes)[: shape[0], : shape[1]], 0)
     joint = joint[: len(likelihood)]
-    removed, width = np.arange(len(joint))[:, None], len(_returns(len(joint) - 1, chance))
-    gains = joint @ sliding_window_view(resized(gain, joint.shape[1] + width - 1), width)
-    return gains * likelihood[removed] * np.exp(log_binomial(np.arange(width), removed, chance))
-
-
-def _condition(
-    step: Removal, tables: list[Array], gain: Array, likelihood: Array | None, fft: bool
-) -> tuple[list[Array], Array]:
-    """The posterior of each table, and that of the total removed. The tables are overwritten."""
-    both = _with_partner([_with_returns(table, step.returned) for table in tables])
-    # For each row of the other table, its mean gain beside each number kept of this one.
-    beside = [_correlate_rows(both[1 - side], both[side].shape[1], gain, fft) for side in range(len(tables))]
-    if likelihood is None:
-        total = _convolve_rows(both[0].T, beside[0].T, fft)
-        gains = [np.broadcast_to(own.sum(axis=0), table.shape) for own, table in zip(beside, both, strict=False)]
-    else:
-        gains = [_matching(own, likelihood, len(table)) for own, table in zip(beside, both, strict=False)]
-        if np.count_nonzero(likelihood) == 1:
-            total = (likelihood > 0) * np.einsum("kr,kr", both[0], gains[0])
-        else:
-            total = resized(_diagonal_sums(both[0] @ beside[0].T), len(likelihood)) * likelihood
-    for table, own in zip(tables, gains, strict=True):
-        table *= _before_returns(own, step.returned, table.shape[1])
-    return tables, total
-
-
-def _table(thinning: Thinning, whole: Array, rows: int, kept: Array) -> Array:
-    if rows * len(kept) > _MOST_CELLS:
-        raise NotExact(f"the counts are so large that a table of them would have over {_MOST_CELLS:,} cells")
-    return thinning.table(whole, rows, kept)
+    totals = np.arange(len(joint))[:, None]
+    returned = np.arange(len(returns_of(len(joint) - 1, chance)))
+    windows = sliding_window_view(resized(gain, joint.shape[1] + len(returned) - 1), len(returned))  # g(m + j)
+    return (joint @ windows) * likelihood[totals] * np.exp(log_binomial(returned, totals, chance))
 
 
 def _with_partner(tables: list[Array]) -> list[Array]:
     """A lone table is paired with that of a count which is always 0."""
-    return [*tables, np.ones((1, 1))][:2]
+    return tables if len(tables) == 2 else [tables[0], np.ones((1, 1))]
+
+
+def _sum_of(counts: list[Array]) -> Array:
+    """The distribution of one count, or of the sum of two."""
+    return convolve(*counts) if len(counts) == 2 else counts[0]
+
+
+def _scaled_to(probabilities: Array, mass: float) -> Array:
+    return probabilities * (mass / max(probabilities.sum(), 1e-300))
 
 
 def _moment(probabilities: Array) -> float:
+    """The sum of n P(n). It is the mean only if P sums to 1."""
     return float(probabilities @ np.arange(len(probabilities)))
-
-
-def _tilted(probabilities: Array, moment: float) -> Array:
-    """With the same sum, and this first moment if that is nearly its own."""
-    own = _moment(probabilities)
-    away = np.arange(len(probabilities)) - own / max(probabilities.sum(), 1e-300)
-    variance = probabilities @ np.square(away)
-    if not (abs(moment - own) < _AGREEMENT * own and abs(moment - own) * np.abs(away).max() < variance):
-        return probabilities
-    return probabilities * (1 + (moment - own) / variance * away)
-
-
-def _lattice(posterior: Array, spacing: float) -> tuple[Array, Array]:
-    """Counts whose square roots are about `spacing` apart, or all if that is 0, and how many each stands for."""
-    length = length_within(posterior, 1e-7)
-    every, posterior = np.arange(length), posterior[:length]
-    if not spacing or length < 50:
-        return every, np.ones(length)
-    counts = np.unique(np.append(np.square(np.arange(0, (length - 1) ** 0.5, spacing)).astype(int), length - 1))
-    # Each count's probability is shared between its two neighbours on the lattice.
-    below, share = np.divmod(np.interp(every, counts, np.arange(len(counts))), 1)
-    masses = np.bincount(np.append(below, below + 1).astype(int), np.append(posterior * (1 - share), posterior * share))
-    return counts, np.divide(
-        masses[:-1], posterior[counts], out=np.zeros(len(counts)), where=posterior[counts] > 1e-280
-    )
-
-
-def _matching(table: Array, likelihood: Array, rows: int) -> Array:
-    """For each number that the other input removes, this table's rows weighted by the likelihood of the total."""
-    if np.count_nonzero(likelihood) != 1:
-        return sliding_window_view(resized(likelihood, rows + len(table) - 1), len(table)) @ table
-    total = len(likelihood) - 1
-    low, high = max(total + 1 - len(table), 0), min(total + 1, rows)
-    matched = np.zeros((rows, table.shape[1]))
-    if low < high:
-        np.multiply(table[total + 1 - high : total + 1 - low][::-1], likelihood[-1], out=matched[low:high])
-    return matched
-
-
-def _diagonal_sums(table: Array) -> Array:
-    """For each sum of a row's and a column's index, the sum of the cells."""
-    table = table if table.shape[0] <= table.shape[1] else table.T
-    sums = np.zeros(sum(table.shape) - 1)
-    for index, row in enumerate(table):
-        sums[index : index + len(row)] += row
-    return sums
-
-
-def _convolve_rows(first: Array, second: Array, fft: bool) -> Array:
-    """The sum, over the rows, of the convolution of each row of one table with that of the other."""
-    length = first.shape[1] + second.shape[1] - 1
-    if not fft or min(first.shape[1], second.shape[1]) < _FFT_FROM:
-        sums, step = np.zeros(length), max(_MOST_CELLS // 4 // second.shape[1], 1)
-        for at in range(0, first.shape[1], step):
-            part = _diagonal_sums(first[:, at : at + step].T @ second)
-            sums[at : at + len(part)] += part
-        return sums
-    size = _fft_size(length)
-
-    def some(rows: slice) -> Array:
-        own = np.fft.rfft(first[rows], size)
-        return np.multiply(own, np.fft.rfft(second[rows], size), out=own).sum(axis=0)
-
-    spectrum = np.sum(_in_chunks(some, len(first), size), axis=0)
-    sums = np.fft.irfft(spectrum, size)[:length]
-    return np.where(sums > _FFT_NOISE * sums.max(), sums, 0.0)
-
-
-def _correlate_rows(table: Array, width: int, gain: Array, fft: bool) -> Array:
-    """For each row and each count under `width`: the sum over the columns of the cell times the gain of their sum."""
-    gain = resized(gain, table.shape[1] + width - 1)
-    if not fft or min(table.shape[1], width) < _FFT_FROM:
-        windows, step = sliding_window_view(gain, width), max(_MOST_CELLS // 4 // table.shape[1], 1)
-        return np.hstack([table @ np.array(windows[:, at : at + step]) for at in range(0, width, step)])
-    size = _fft_size(len(gain))
-    spectrum, sums = np.fft.rfft(gain, size), np.empty((len(table), width))
-
-    def some(rows: slice) -> None:
-        own = np.fft.rfft(table[rows], size)
-        np.multiply(np.conjugate(own, out=own), spectrum, out=own)
-        np.maximum(np.fft.irfft(own, size)[:, :width], 0, out=sums[rows])
-
-    _in_chunks(some, len(table), size)
-    return sums
-
-
-def _in_chunks(work: Callable[[slice], _Part], rows: int, size: int) -> list[_Part]:
-    """A few rows at a time, which stay in the processor's cache. The chunks do not depend on the threads."""
-    step = max(_FFT_NUMBERS // size, 4)
-    chunks = [slice(at, at + step) for at in range(0, rows, step)]
-    if len(chunks) < 3:
-        return list(map(work, chunks))
-    with ThreadPoolExecutor(threads()) as pool:
-        return list(pool.map(work, chunks))
-
-
-def _fft_size(length: int) -> int:
-    return min(factor << max((length - 1) // factor, 0).bit_length() for factor in (1, 3, 5, 9, 15, 25, 27))
-
-
-def _returns(removed: int, chance: float) -> Array:
-    counts = np.exp(log_binomial(np.arange(removed + 1), removed, chance))
-    return counts[: np.flatnonzero(counts > 1e-40)[-1] + 1]
-
-
-def _with_returns(table: Array, chance: float) -> Array:
-    """The table of removed by kept, once some of what was removed has come back."""
-    if not chance:
-        return table
-    width = table.shape[1] + len(_returns(len(table) - 1, chance))
-    return np.array([resized(np.convolve(row, _returns(index, chance)), width) for index, row in enumerate(table)])
-
-
-def _before_returns(gains: Array, chance: float, width: int) -> Array:
-    """Gains by removed and kept, from those that count what has come back."""
-    if not chance:
-        return gains
-    return np.array([correlate(row, _returns(index, chance), width) for index, row in enumerate(gains)])

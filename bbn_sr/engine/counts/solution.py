@@ -9,9 +9,9 @@ import numpy as np
 from bbn_sr.core.errors import listing
 from bbn_sr.core.results import Probabilities, Quantity
 from bbn_sr.engine.counts import NotExact, quantities
-from bbn_sr.engine.counts.propagation import TooImprobable, estimate_work, propagate
+from bbn_sr.engine.counts.propagation import Propagated, TooImprobable, estimate_work, propagate
 from bbn_sr.engine.counts.steps import Steps
-from bbn_sr.engine.counts.structure import find_chain
+from bbn_sr.engine.counts.structure import Chain, find_chain
 from bbn_sr.engine.discrete.marginals import ExactPosterior
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import QuantityNode
@@ -26,13 +26,8 @@ def carry(partition: Partition, discrete: ExactPosterior, most_work: float) -> P
 
     It must hold the evidence and the node to keep. With no node to keep, it must hold every count that was asked for.
     """
-    network, asked = partition.network, partition.asked & partition.random
-    if len(partition.keep) > 1:
-        raise NotExact(f"{listing(partition.keep, 'and', 3)} are needed together")
-    needed = [*partition.keep, *([partition.likelihood.node] if partition.likelihood else [])]
-    if not needed:
-        needed = [name for name in reversed(partition.order) if name in asked and name in network.whole_numbers]
-    chain = find_chain(network, partition.random, partition.observed, needed, asked)
+    asked = partition.asked & partition.random
+    chain = find_chain(partition.network, partition.random, partition.observed, _needed(partition), asked)
     steps = Steps(chain, partition, discrete.joints)
     if partition.likelihood and not any(step.log_likelihood for step in steps.end.walk()):
         raise NotExact(f"{partition.likelihood.title} bear on a count that leaves the chain")
@@ -41,35 +36,66 @@ def carry(partition: Partition, discrete: ExactPosterior, most_work: float) -> P
     try:
         found = propagate(steps.end, asked)
     except TooImprobable:
-        given = [f"{name} = {show_value(partition.evidence.values[name])}" for name in partition.observed]
-        given += [partition.likelihood.title] if partition.likelihood else []
-        reason = f"the evidence is impossible, or too improbable to compute with: {listing(given, 'and')}"
-        raise NotExact(reason) from None
+        raise _too_improbable(partition) from None
 
-    counts = {name: np.ones(1) for name in chain.names.get(frozenset(), ()) if name in asked}
-    counts |= {name: own / own.sum() for name, own in found.counts.items() if name not in found.lost}
-    for name in asked.intersection(partition.observed):
-        seen = int(partition.evidence.values[name])  # type: ignore[arg-type]
-        counts[name] = np.eye(1, seen + 1, seen)[0]
-    # A few counts beside the chain may be left to be drawn, but not all that the question is about.
-    if (main := [name for name in partition.keep or needed if name in asked]) and counts.keys().isdisjoint(main):
-        raise NotExact(f"{listing(main, 'and', 3)} would have to be drawn")
-    nodes: dict[str, Quantity | Probabilities] = {name: quantities.count_summary(own) for name, own in counts.items()}
+    counts = _counts(partition, chain, found)
+    nodes: dict[str, Quantity | Probabilities] = {name: quantities.count_summary(p) for name, p in counts.items()}
     nodes |= {name: quantities.summary(parts) for name, parts in found.parts.items()}
     for name in asked - nodes.keys():
-        if isinstance(network.nodes[name], QuantityNode) and (parts := _beside(steps, name, discrete, found.cells)):
-            nodes[name] = quantities.summary(parts)
-
-    marginals = discrete.marginals
-    if partition.weighted:
-        sizes = [joint.probabilities.size for joint in discrete.joints]
-        after = {index: np.bincount(steps.cells[index], own, sizes[index]) for index, own in found.cells.items()}
-        marginals = marginals_after(partition, discrete, after)
-    nodes |= {name: probabilities_of(network, name, weights) for name, weights in marginals.items()}
+        if isinstance(partition.network.nodes[name], QuantityNode):
+            parts = _beside(steps, name, discrete, found.cells)
+            if parts:
+                nodes[name] = quantities.summary(parts)
+    for name, weights in _marginals(partition, discrete, steps, found).items():
+        nodes[name] = probabilities_of(partition.network, name, weights)
     posterior = Posterior(nodes, discrete.log_evidence + found.log_evidence, counts=counts)
     if not partition.keep:
         return posterior
     return replace(posterior, sample=Draws.exact(partition.keep[0], counts[partition.keep[0]]))
+
+
+def _needed(partition: Partition) -> list[str]:
+    """The counts that the chain must hold, beside the observed ones."""
+    if len(partition.keep) > 1:
+        raise NotExact(f"{listing(partition.keep, 'and', 3)} are needed together")
+    needed = list(partition.keep)
+    if partition.likelihood:
+        needed.append(partition.likelihood.node)
+    counts = partition.asked & partition.random & partition.network.whole_numbers
+    return needed or [name for name in reversed(partition.order) if name in counts]
+
+
+def _too_improbable(partition: Partition) -> NotExact:
+    given = [f"{name} = {show_value(partition.evidence.values[name])}" for name in partition.observed]
+    if partition.likelihood:
+        given.append(partition.likelihood.title)
+    return NotExact(f"the evidence is impossible, or too improbable to compute with: {listing(given, 'and')}")
+
+
+def _counts(partition: Partition, chain: Chain, found: Propagated) -> dict[str, Array]:
+    """The distribution of each count that was asked for, and that the chain gives."""
+    asked = partition.asked & partition.random
+    counts = {name: np.ones(1) for name in chain.names.get(frozenset(), ()) if name in asked}  # sums of nothing
+    counts |= {name: weights / weights.sum() for name, weights in found.counts.items() if name not in found.lost}
+    for name in asked.intersection(partition.observed):
+        seen = int(partition.evidence.values[name])  # type: ignore[arg-type]
+        counts[name] = np.eye(1, seen + 1, seen)[0]
+    # A few counts beside the chain may be left to be drawn, but not all that the question is about.
+    main = [name for name in partition.keep or _needed(partition) if name in asked]
+    if main and counts.keys().isdisjoint(main):
+        raise NotExact(f"{listing(main, 'and', 3)} would have to be drawn")
+    return counts
+
+
+def _marginals(partition: Partition, discrete: ExactPosterior, steps: Steps, found: Propagated) -> dict[str, Array]:
+    """The posteriors of the discrete nodes."""
+    if not partition.weighted:
+        return discrete.marginals
+    after = {
+        variable: np.bincount(steps.cells[variable], masses, discrete.joints[variable].probabilities.size)
+        for variable, masses in found.cells.items()
+    }
+    return marginals_after(partition, discrete, after)
 
 
 def _beside(steps: Steps, name: str, discrete: ExactPosterior, after: Mapping[int, Array]) -> list[quantities.Part]:

@@ -121,6 +121,12 @@ class Removal(Step):
     removed_names: tuple[tuple[str, ...], ...] = ()
     kept_names: tuple[tuple[str, ...], ...] = ()
 
+    @cached_property
+    def detail_names(self) -> tuple[str, ...]:
+        """The nodes within the step: its probabilities, what it removes, and what it keeps of each input."""
+        by_side = (name for names in (*self.removed_names, *self.kept_names) for name in names)
+        return (*(parameter.name for parameter in self.parameters), *self.total_names, *by_side)
+
     @property
     def is_counted(self) -> bool:
         """Whether anything was observed of what is removed."""
@@ -190,11 +196,11 @@ class Steps:
         parts = tuple(self._seen(cut.removed) if len(rest.cuts) > 1 else None for cut in rest.cuts)
         counted = max([sum(filter(None, parts)), *(round(count / chance) for count, chance in samples if chance)])
         returned, offshoots = 0.0, []
-        own: dict[bool, tuple[str, ...]] = {}
+        by_fate: dict[bool, tuple[str, ...]] = {}  # the names of those that come back (True), or of the others
         if rest.returned:
             node, comes_back = rest.returned
             returned = self._fixed_chance(node) if comes_back else 1 - self._fixed_chance(node)
-            own[comes_back] = names[form_of_node(node.id)]
+            by_fate[comes_back] = names[form_of_node(node.id)]
         for node in rest.offshoots:
             with suppress(NotExact):  # it changes nothing in the chain, and can be drawn
                 offshoots.append((names[form_of_node(node.id)], self._fixed_chance(node)))
@@ -205,8 +211,8 @@ class Steps:
             samples=tuple(samples),
             parts_seen=parts,
             offshoots=tuple(offshoots),
-            returned_names=own.get(True, ()),
-            stayed_names=own.get(False, ()),
+            returned_names=by_fate.get(True, ()),
+            stayed_names=by_fate.get(False, ()),
             total_names=names.get(rest.removed, ()),
             removed_names=tuple(names.get(cut.removed, ()) for cut in rest.cuts),
             kept_names=tuple(() if rest.returned else names.get(cut.kept, ()) for cut in rest.cuts),
@@ -224,7 +230,8 @@ class Steps:
     def _chance(self, node: BinomialNode) -> Parameter:
         terms = self._linear(node, node.p)
         offset = terms.pop("", 0.0)
-        if len(terms := {name: scale for name, scale in terms.items() if scale}) > 1:
+        terms = {name: scale for name, scale in terms.items() if scale}
+        if len(terms) > 1:
             raise NotExact(f"the p of {node.id} has more than one uncertain quantity")
         name, scale = next(iter(terms.items()), ("", 0.0))
         chance = self._parameter(name, offset, scale)
@@ -243,19 +250,7 @@ class Steps:
                 raise NotExact(f"{user.id} has the count {node.id} in its mean or its p")
             return {node.id: 1.0}
         args = [self._linear(user, arg) for arg in term.args]
-        plain = [arg.keys() == {""} for arg in args]
-        found = None
-        if all(plain):
-            numbers = tuple(Expression("number", value=arg[""]) for arg in args)
-            found = {"": float(Expression(term.op, numbers).evaluate({}))}
-        elif term.op in ("+", "-"):
-            sign = 1 if term.op == "+" else -1
-            found = {name: args[0].get(name, 0) + sign * args[1].get(name, 0) for name in args[0] | args[1]}
-        elif term.op == "*" and any(plain):
-            number, other = args if plain[0] else args[::-1]
-            found = {name: scale * number[""] for name, scale in other.items()}
-        elif term.op == "/" and plain[1] and args[1][""]:
-            found = {name: scale / args[1][""] for name, scale in args[0].items()}
+        found = _combined(term.op, args)
         if found is None or not all(map(math.isfinite, found.values())):
             uncertain = listing(dict.fromkeys(name for arg in args for name in arg if name), "and")
             raise NotExact(f"{user.id} is not linear in what is uncertain: {uncertain or 'it has no finite value'}")
@@ -295,13 +290,15 @@ class Steps:
             raise NotExact(f"the discrete nodes behind the counts are so linked that they make {cells:,} cases")
 
     def _uses(self, step: Step) -> Counter[int]:
-        return Counter(variable for item in step.walk() for own in item.parameters for variable in own.variables)
+        """How many parameters use each variable, in this step and all that lead to it."""
+        parameters = (parameter for item in step.walk() for parameter in item.parameters)
+        return Counter(variable for parameter in parameters for variable in parameter.variables)
 
     def _closed(self, step: Step, uses: Counter[int]) -> Step:
         """The step with its variables, and with those closed that nothing else `uses`."""
         inputs = tuple(self._closed(item, uses) for item in step.inputs)
-        own = {variable for item in step.parameters for variable in item.variables}
-        variables = sorted(own.union(*(item.scope for item in inputs)))
+        direct = {variable for item in step.parameters for variable in item.variables}
+        variables = sorted(direct.union(*(item.scope for item in inputs)))
         self._check_cells(math.prod(len(self.cells[variable]) for variable in variables))
         behind = self._uses(step)
         closes = [
@@ -311,3 +308,20 @@ class Steps:
         ]
         sized = tuple((variable, len(self.cells[variable])) for variable in variables)
         return replace(step, inputs=inputs, variables=sized, closes=tuple(closes))
+
+
+def _combined(op: str, args: Sequence[Mapping[str, float]]) -> dict[str, float] | None:
+    """An operation on linear forms, as `Steps._linear` gives them. None if the result is not linear."""
+    is_number = [arg.keys() == {""} for arg in args]
+    if all(is_number):
+        numbers = tuple(Expression("number", value=arg[""]) for arg in args)
+        return {"": float(Expression(op, numbers).evaluate({}))}
+    if op in ("+", "-"):
+        sign = 1 if op == "+" else -1
+        return {name: args[0].get(name, 0) + sign * args[1].get(name, 0) for name in {**args[0], **args[1]}}
+    if op == "*" and any(is_number):
+        number, other = args if is_number[0] else args[::-1]
+        return {name: scale * number[""] for name, scale in other.items()}
+    if op == "/" and is_number[1] and args[1][""]:
+        return {name: scale / args[1][""] for name, scale in args[0].items()}
+    return None

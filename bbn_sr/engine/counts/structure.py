@@ -19,6 +19,7 @@ _MOST_ENDS = 12
 
 
 def _add(first: Form, second: Form, sign: int = 1) -> Form:
+    """The sum of two counts or, with `sign` -1, their difference."""
     total = dict(first)
     for name, times in second:
         total[name] = total.get(name, 0) + sign * times
@@ -121,7 +122,8 @@ def find_chain(
             best = chain
         if best.carried.issuperset(name for name in wanted if name in forms):
             break
-    if best := best or _side_by_side(partial, {*needed, *observed}):
+    best = best or _side_by_side(partial, {*needed, *observed})
+    if best:
         return best
     raise reasons[0] if reasons else NotExact("the network has no chain of counts")
 
@@ -133,9 +135,9 @@ def _side_by_side(chains: list[Chain], required: set[str]) -> Chain | None:
     """
     joined, used = None, set[str]()
     for chain in sorted(chains, key=lambda chain: -len(chain.carried & required)):
-        own = {name for form, names in chain.names.items() if chain.carried.issuperset(names) for name, _ in form}
-        if used.isdisjoint(own) and not required.isdisjoint(chain.carried):
-            used |= own
+        counts = {name for form, names in chain.names.items() if chain.carried.issuperset(names) for name, _ in form}
+        if used.isdisjoint(counts) and not required.isdisjoint(chain.carried):
+            used |= counts
             if joined:
                 end = Merge(joined.end.form | chain.end.form, (joined.end, chain.end))
                 joined = Chain(end, chain.names, joined.carried | chain.carried)
@@ -170,6 +172,8 @@ def _forms(network: Network, among: Collection[str]) -> tuple[dict[str, Form], d
 
 @dataclass
 class _Finder:
+    """Follows one last count back to its Poisson nodes, and then builds the flows forwards from those."""
+
     network: Network
     forms: Mapping[str, Form]
     trials: Mapping[str, Form | None]
@@ -180,15 +184,17 @@ class _Finder:
         for name, form in self.forms.items():
             self.names[form] = (*self.names.get(form, ()), name)
         links = self._links(end)
-        self.returned = {self.trials[name]: (self._binomial(name), own) for name, kind, own in links if kind == "back"}
+        self.returned = {
+            self.trials[name]: (self._binomial(name), flows_on) for name, kind, flows_on in links if kind == "back"
+        }
         self.linked = {name for name, _, _ in links}
         flows: list[Flow] = []
-        for name, kind, own in reversed(links):
+        for name, kind, flows_on in reversed(links):
             if isinstance(node := self.network.nodes[name], PoissonNode):
                 flows.append(Origin(form_of_node(name), node))
             elif kind == "cut":
                 whole = self._gather(flows, self.trials[name] or frozenset(), name)
-                flows.append(self._rest((Cut(self._binomial(name), whole, own),)))
+                flows.append(self._rest((Cut(self._binomial(name), whole, flows_on),)))
                 self._pair(flows)
         last = self._gather(flows, self.forms[end], end)
         if flows:
@@ -205,7 +211,8 @@ class _Finder:
         """From the end back: each node, what it does to the flow, and whether its own count is what flows on."""
         form, links = self.forms[end], []
         for name in reversed(list(self.forms)):
-            if not (times := dict(form).get(name, 0)):
+            times = dict(form).get(name, 0)
+            if not times:
                 continue
             whole = self.trials.get(name, frozenset())
             if whole is None:
@@ -215,7 +222,8 @@ class _Finder:
             # A cut's survivors stand in place of its whole, and what it removes is taken from its whole.
             # Any other binomial can only be one of something that was removed earlier.
             back = not dict(form).keys().isdisjoint(dict(whole)) if times > 0 else not whole <= form
-            links.append((name, ("back" if back else "cut") if whole else "origin", times > 0))
+            kind = "back" if back else "cut"
+            links.append((name, kind if whole else "origin", times > 0))
             form = _add(form, form_of_node(name), -times)
             if times > 0 and not back:
                 form = _add(form, whole)
@@ -232,8 +240,9 @@ class _Finder:
         removed = Rest(whole, cuts).removed
         form, returned = _add(whole, removed, -1), self.returned.get(removed)
         if returned:
-            own = form_of_node(returned[0].id)
-            form = _add(form, own if returned[1] else _add(removed, own, -1))
+            binomial, comes_back = returned
+            picked = form_of_node(binomial.id)
+            form = _add(form, picked if comes_back else _add(removed, picked, -1))
         samples = [name for name in self._samples() if self.trials[name] == removed]
         others = [name for name, n in self.trials.items() if n == removed and name not in (*samples, *self.linked)]
         return Rest(form, cuts, returned, tuple(map(self._binomial, samples)), tuple(map(self._binomial, others)))
@@ -283,6 +292,7 @@ class _Finder:
         return self._is_seen(total), bool(both and both.removed in self.names), total in self.names
 
     def _held(self, flow: Flow) -> Iterator[Form]:
+        """Every count whose posterior the chain into this flow gives."""
         yield flow.form
         if isinstance(flow, Merge):
             for part in flow.parts:
@@ -290,8 +300,8 @@ class _Finder:
         elif isinstance(flow, Rest):
             yield flow.removed
             yield from (form_of_node(node.id) for node in flow.samples + flow.offshoots)
-            if flow.returned and not self._is_seen(own := form_of_node(flow.returned[0].id)):
-                yield own
+            if flow.returned and not self._is_seen(form_of_node(flow.returned[0].id)):
+                yield form_of_node(flow.returned[0].id)
             for cut in flow.cuts:
                 yield cut.removed
                 yield from self._held(cut.whole)

@@ -104,25 +104,32 @@ class DiscretePart:
         gates = [node for node in network.nodes.values() if isinstance(node, GateNode)]
         links = (Link(gate, index) for gate in gates for index in range(len(gate.parents)))
         self.links = {link.name: link for link in links}
-        own = {name: table[None] for name, table in self._tables()} | dict(tables or {})
-        self.known = {
-            name: network.states(name).index(state)
-            for name, state in evidence.values.items()
-            if name in own and isinstance(state, str)
-        }
-        for name in self.bands.keys() - self.known.keys():
-            if own[name].max() == 1:
-                self.known[name] = int(own[name].argmax())
-        # A gate in its last state shows that no cause has acted, which leaves the causes independent.
-        quiet = {gate.id: last for gate in gates if self.known.get(gate.id) == (last := len(gate.states) - 1)}
-        self.certain = self.known | {name: quiet[k.gate.id] for name, k in self.links.items() if k.gate.id in quiet}
+        batches = {name: table[None] for name, table in self._tables()} | dict(tables or {})
+        self.known = self._known_states(batches)
+        self.certain = self.known | self._quiet_links(gates)
         with np.errstate(divide="ignore"):
-            factors = {name: self._sliced(name, table) for name, table in own.items()}
-            likelihoods = [(name, factors.pop(name)) for name in own if name in self.certain]
-            likelihoods += [
-                (name, self._weights(name)) for name in own if isinstance(evidence.values.get(name), Mapping)
-            ]
+            factors = {name: self._sliced(name, table) for name, table in batches.items()}
+            likelihoods = [(name, factors.pop(name)) for name in batches if name in self.certain]
+            doubted = [name for name in batches if isinstance(evidence.values.get(name), Mapping)]
+            likelihoods += [(name, self._weights(name)) for name in doubted]
         self.components = components_of(factors, likelihoods)
+
+    def _known_states(self, tables: Mapping[str, Array]) -> dict[str, int]:
+        """Of the nodes that were observed, and of the bands that hold all of their number's probability."""
+        known = {
+            name: self.network.states(name).index(state)
+            for name, state in self.evidence.values.items()
+            if name in tables and isinstance(state, str)
+        }
+        for name in self.bands.keys() - known.keys():
+            if tables[name].max() == 1:
+                known[name] = int(tables[name].argmax())
+        return known
+
+    def _quiet_links(self, gates: Iterable[GateNode]) -> dict[str, int]:
+        """A gate in its last state shows that no cause has acted, which leaves the causes independent."""
+        quiet = {gate.id for gate in gates if self.known.get(gate.id) == len(gate.states) - 1}
+        return {name: self.known[link.gate.id] for name, link in self.links.items() if link.gate.id in quiet}
 
     def _tables(self) -> Iterable[tuple[str, Array]]:
         for node in self.network.nodes.values():

@@ -60,28 +60,35 @@ def solve(
     warnings: list[str] = []
     log_evidence = 0.0
     for component in part.components:
-        together = tuple(name for name in component.tables if name in joint)
-        if math.prod(len(network.states(name)) for name in together) > FACTOR_CELLS:
-            raise InputError(
-                f"The network is too dense: {len(together)} dependent discrete nodes must be drawn together, and their "
-                f"joint table is over the limit of {FACTOR_CELLS:,} cells."
-            )
+        together = _needed_together(part, component, joint)
         more = [("", factor) for factor in extra if factor.scope[0] in component.tables]
         names = [name for name in component.tables if name in (network.nodes if wanted is None else wanted)]
         whole = Component(component.tables, [*component.likelihoods, *more])
         for index, piece in enumerate(_pieces(part, whole, names, together)):
             # This runs for pgmpy too, which checks neither the size of its factors nor that the evidence is possible.
             solved = Elimination(piece.component.factors, order=piece.order)
-            part.check_possible(component, log_total := float(solved.log_total[0]))
+            log_total = float(solved.log_total[0])
+            part.check_possible(component, log_total)
             if index == 0 and whole.likelihoods:
                 log_evidence += log_total
             found = None
             if engine == "pgmpy" and (piece.names or piece.together) and len(piece.component.factors) > 1:
                 found = _by_pgmpy(piece, log_total, warnings)
-            own, own_joint = found or _by_numpy(piece, solved)
-            marginals |= own
-            joints += [] if own_joint is None else [Joint(piece.together, own_joint)]
+            piece_marginals, piece_joint = found or _by_numpy(piece, solved)
+            marginals |= piece_marginals
+            if piece_joint is not None:
+                joints.append(Joint(piece.together, piece_joint))
     return ExactPosterior(marginals, joints, log_evidence, tuple(dict.fromkeys(warnings)))
+
+
+def _needed_together(part: DiscretePart, component: Component, joint: Collection[str]) -> tuple[str, ...]:
+    together = tuple(name for name in component.tables if name in joint)
+    if math.prod(len(part.network.states(name)) for name in together) > FACTOR_CELLS:
+        raise InputError(
+            f"The network is too dense: {len(together)} dependent discrete nodes must be drawn together, and their "
+            f"joint table is over the limit of {FACTOR_CELLS:,} cells."
+        )
+    return together
 
 
 @dataclass(frozen=True)

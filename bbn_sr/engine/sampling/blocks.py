@@ -1,4 +1,8 @@
-"""One block of Monte Carlo draws, filled in node by node."""
+"""One block of Monte Carlo draws, filled in node by node.
+
+Each node is drawn given its parents. An observed one is not drawn: its probability given them multiplies the draw's
+weight (likelihood weighting). `conditioning` does better for observed counts. Every array has one axis, the draws.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,12 @@
-"""Weighted draws given observed counts: sequential importance sampling with proposals that look at each count."""
+"""Weighted draws given observed counts: sequential importance sampling with proposals that look at each count.
+
+An observed total k is Poisson, with the mean m + the sum of e x over its intensities x, which are quantities not yet
+drawn. Their exposures e, and the rest m, follow from what has been drawn. Drawing x from its prior would seldom suit k.
+So the last x is drawn from its conjugate posterior, and the others from priors that are tilted towards k. Each draw is
+weighted by prior x likelihood / proposal, so the proposals change only the Monte Carlo error.
+
+Every array has one axis, the draws. A value that is the same in all of them may be one number.
+"""
 
 import math
 from collections.abc import Sequence
@@ -80,6 +88,7 @@ def absorb(block: Block, total: Total) -> None:
 
 
 def _intensity_of(block: Block, source: PoissonNode) -> QuantityNode | None:
+    """A positive, uncertain quantity that is a factor of the source's mean, and is still free to be drawn."""
     for node in (block.network.nodes[name] for name in reversed(source.parents)):
         open_to_us = node.id not in block.values and node.id not in block.plan.observed and not block.has_band(node.id)
         if open_to_us and isinstance(node, QuantityNode) and source.mean.is_proportional_to(node.id):
@@ -109,7 +118,9 @@ def shares_of(block: Block, streams: Sequence[Stream]) -> dict[Stream, Any]:
 def _tilt(count: int, known: Any, free: Sequence[_Intensity]) -> Any:
     """The exponential tilt under which the total is expected to be `count`.
 
-    Any tilt gives right answers, and this one gives even weights. Newton's steps fall to it from an upper bound.
+    Tilting by t multiplies the probability of each count n by t^n. The mean is then
+    known t + the sum of shape odds t / (1 - odds t), over the intensities. Any tilt gives right answers, and this one
+    gives even weights. Newton's steps fall to it from an upper bound.
     """
     if count == 0:
         return 0.0
@@ -125,6 +136,7 @@ def _tilt(count: int, known: Any, free: Sequence[_Intensity]) -> Any:
 
 
 def _draw_tilted(block: Block, item: _Intensity, tilt: Any) -> Array:
+    """Draw an intensity from its tilted Gamma, and weight by the prior's density over that one's."""
     rate = item.rate + item.exposure * (1 - tilt)
     value = block.rng.standard_gamma(item.shape, block.size) / rate
     block.log_weight += item.shape * np.log(item.rate / rate) + (rate - item.rate) * value
@@ -135,12 +147,13 @@ def _draw_to_fit(block: Block, item: _Intensity, known: Any, count: int) -> None
     """Propose how much of the count the other streams gave. The rest is this intensity's: a conjugate step."""
     tilt = _tilt(count, known, [item])
     others = block.rng.poisson(known * tilt, block.size)
-    own = np.maximum(count - others, 0)
+    rest = np.maximum(count - others, 0)
+    # The weight is Poisson(others; known) / Poisson(others; known x tilt), times the negative binomial of the rest.
     log = known * (tilt - 1) - special.xlogy(others, tilt)
-    log += special.gammaln(item.shape + own) - special.gammaln(item.shape) - special.gammaln(own + 1)
-    log += special.xlogy(own, item.odds) - item.shape * np.log1p(item.exposure / item.rate)
+    log += special.gammaln(item.shape + rest) - special.gammaln(item.shape) - special.gammaln(rest + 1)
+    log += special.xlogy(rest, item.odds) - item.shape * np.log1p(item.exposure / item.rate)
     block.log_weight += np.where(others <= count, log, -np.inf)
-    _settle(block, item, block.rng.standard_gamma(item.shape + own) / (item.rate + item.exposure))
+    _settle(block, item, block.rng.standard_gamma(item.shape + rest) / (item.rate + item.exposure))
 
 
 def _settle(block: Block, item: _Intensity, value: Array) -> Array:
@@ -156,7 +169,7 @@ def _settle(block: Block, item: _Intensity, value: Array) -> Array:
 
 def _draw_streams(block: Block, streams: Streams) -> None:
     """An observed total is shared among its streams in proportion to their means. The other streams are Poisson."""
-    every = list(dict.fromkeys(stream for own in streams.members.values() for stream in own))
+    every = list(dict.fromkeys(stream for member in streams.members.values() for stream in member))
     block.draw({name for s in every for name in (*s.source.parents, *(n for b, _ in s.path for n in b.p.names))})
     mean_of = cache(block.mean)
     means = {stream: mean_of(stream.source) * share for stream, share in shares_of(block, every).items()}
@@ -172,10 +185,10 @@ def _draw_streams(block: Block, streams: Streams) -> None:
     for stream in every:
         if stream not in counts:
             counts[stream] = block.rng.poisson(means[stream], block.size)
-    for name, own in streams.members.items():
+    for name, member in streams.members.items():
         seen = block.evidence.values.get(name)
         if seen is not None or not isinstance(block.network.nodes[name], FormulaNode):
-            count = sum((counts[stream] for stream in own), np.zeros(block.size))
+            count = sum((counts[stream] for stream in member), np.zeros(block.size))
             if seen is not None and name not in streams.absorbed:  # it cuts across the totals
                 block.log_weight[count != seen] = -np.inf
             block.values[name] = count if seen is None else seen

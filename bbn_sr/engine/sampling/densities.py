@@ -1,4 +1,8 @@
-"""How probable the same draws are under each variant of a network, with the discrete states summed out."""
+"""How probable the same draws are under each variant of a network, with the discrete states summed out.
+
+For the quantities x of one section, that is the sum over its states of P(states) times the product of each x's density
+given them. Sections are independent, so their logs add. Those that all variants share are left out.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 
@@ -20,11 +24,13 @@ class Densities:
     def __init__(self, variants: Sequence[States]) -> None:
         numbers: dict[Hashable, int] = {}
         self._sections: dict[int, Section] = {}
-        own = [{numbers.setdefault(item.key, len(numbers)): item for item in states.sections} for states in variants]
-        common = set.intersection(*map(set, own))  # these cancel in every ratio
-        for sections in own:
+        by_variant = [
+            {numbers.setdefault(item.key, len(numbers)): item for item in states.sections} for states in variants
+        ]
+        common = set.intersection(*map(set, by_variant))  # these cancel in every ratio
+        for sections in by_variant:
             self._sections |= {number: item for number, item in sections.items() if number not in common}
-        self._own = [[number for number in sections if number not in common] for sections in own]
+        self._differing = [[number for number in sections if number not in common] for sections in by_variant]
         self._nodes: dict[str, QuantityNode] = {}
         self._rows: dict[str, dict[Distribution, int]] = {}
         for choice in (choice for section in self._sections.values() for choice in section.choices):
@@ -38,14 +44,14 @@ class Densities:
     def log(self, draws: Mapping[str, Array], size: int) -> Array:
         """Variants by draws. Each column is known only up to a constant."""
         step = max(_VALUES_AT_ONCE // (1 + len(self._sections) + sum(map(len, self._rows.values()))), 100)
-        logs = np.zeros((len(self._own), size))
+        logs = np.zeros((len(self._differing), size))
         for start in range(0, size, step):
             some = {name: draws[name][start : start + step] for name in self.needs}
             scaled = {
                 name: _scaled_densities(node, [*self._rows[name]], some[name]) for name, node in self._nodes.items()
             }
             parts = {number: self._section(section, some, scaled) for number, section in self._sections.items()}
-            for row, numbers in zip(logs, self._own, strict=True):
+            for row, numbers in zip(logs, self._differing, strict=True):
                 for number in numbers:
                     row[start : start + step] += parts[number]
         return logs
@@ -66,9 +72,8 @@ def _scaled_densities(node: QuantityNode, distributions: Sequence[Distribution],
     log = np.array([item.logpdf(x) for item in distributions])
     continuous = np.array([not isinstance(item, Constant) for item in distributions])
     if not all(continuous):
-        log[
-            np.ix_(continuous, np.isin(x, [item.value for item in distributions if isinstance(item, Constant)]))
-        ] = -np.inf
+        at_a_constant = np.isin(x, [item.value for item in distributions if isinstance(item, Constant)])
+        log[np.ix_(continuous, at_a_constant)] = -np.inf
     with np.errstate(divide="ignore"):
         if node.bounds[0] == 0 and (ends := x <= _NEAR_ZERO).any():
             log[:, ends] = np.log([item.cdf([_NEAR_ZERO]) for item in distributions])

@@ -45,7 +45,9 @@ def draw(partition: Partition, discrete: ExactPosterior, settings: Settings) -> 
     totals = _run_until_precise(run, settings, partition.keep, weighted)
     if totals is None:
         names = list(observed or evidence.values)
-        what = " with ".join(["{}"] * bool(names) + [likelihood.title] if likelihood else ["{}"])
+        what = "{}"  # where the names are listed
+        if likelihood:
+            what = f"{{}} with {likelihood.title}" if names else likelihood.title
         message = f"The evidence is impossible, or too improbable to use: none of {run.draws:,} draws allows {what}."
         raise NoDrawFits(evidence.error(names, message).problems)
     effective = totals.effective_draws
@@ -67,7 +69,7 @@ def draw(partition: Partition, discrete: ExactPosterior, settings: Settings) -> 
 def _run_until_precise(run: Run, settings: Settings, keep: Collection[str], weighted: bool) -> Totals | None:
     run.extend(settings.draws or DEFAULT_DRAWS)
     while settings.draws is None and run.draws < _MOST_DRAWS:
-        shortfall = 5.0
+        shortfall = 5.0  # how many times more draws are needed. An error falls with their square root
         if totals := run.totals:
             means = [totals.numbers[name].quantity(totals.group_weights) for name in keep if name in totals.numbers]
             errors = [(item.mc_error / item.mean / _RELATIVE_ERROR[weighted]) ** 2 for item in means if item.mean]
@@ -106,7 +108,7 @@ def _drawn_band(network: Network, name: str, weights: Array, draws: float) -> tu
         f"{name} was {listing(seldom)} in fewer than {_SELDOM} draws. Such a probability is only known to be under "
         f"about {min(2 * _SELDOM / max(draws, 1), 1):.1g}, even where it is shown as 0. More draws would tell."
     )
-    return replace(found, mc_error=max(found.mc_error, 1 / max(draws, 2))), (warning,) * bool(seldom)
+    return replace(found, mc_error=max(found.mc_error, 1 / max(draws, 2))), (warning,) if seldom else ()
 
 
 def _rare_state_warnings(
@@ -121,7 +123,8 @@ def _rare_state_warnings(
                 continue
             (chances,) = parent_posteriors(part, node.id)
             shares = chances * sizes
-            if (missed := shares[chances * draws < _SELDOM].sum()) > _NOTABLE_SHARE * shares.sum():
+            missed = shares[chances * draws < _SELDOM].sum()
+            if missed > _NOTABLE_SHARE * shares.sum():
                 warnings.append(
                     f"{missed / shares.sum():.0%} of the mean of {node.id} comes from states that {draws:,} draws "
                     "seldom reach. Do not rely on it, on what follows from it, or on their Monte Carlo errors. Use "

@@ -77,12 +77,12 @@ class ObservedCounts:
                 raise evidence.error([name], f"{{}} cannot be scored: {factor} would not multiply all that it counts.")
             if name not in streams.absorbed:
                 raise evidence.error([name], "{} shares only some of its parts with another count. Leave one out.")
-        own = set(streams.members[target])
+        in_target = set(streams.members[target])
         rest = {stream for name in counts if name != target for stream in streams.members[name]}
-        if own <= rest:
+        if in_target <= rest:
             message = "{} cannot be predicted, because other counts of the row include it. Predict another count."
             raise evidence.error([target], message)
-        self.target = next(total for total in streams.totals if set(total.streams) == own - rest)
+        self.target = next(total for total in streams.totals if set(total.streams) == in_target - rest)
         self.others = tuple(total for total in streams.totals if total is not self.target)
         self.known = int(evidence.values[target]) - self.target.count  # type: ignore[arg-type]
         self._measured = [name for name in partition.observed if name not in counts]

@@ -50,14 +50,14 @@ def find_multiplier(
     node = network.nodes.get(name or "")
     if not isinstance(node, FormulaNode) or not node.formula.is_proportional_to(of):
         return None
-    own = network.with_ancestors([parent for parent in node.parents if parent != of])
+    sources = network.with_ancestors([parent for parent in node.parents if parent != of])
     others = network.with_ancestors([of, *observed])
     firsts: dict[Hashable, int] = {}
     first_alike = []
     for index, states in enumerate(variants):
         fixed = {name for name, choice in states.choices.items() if choice.fixed is not None}
-        sections = [item for item in states.sections if any(choice.node.id in own for choice in item.choices)]
-        linked = own | {choice.node.id for section in sections for choice in section.choices}
+        sections = [item for item in states.sections if any(choice.node.id in sources for choice in item.choices)]
+        linked = sources | {choice.node.id for section in sections for choice in section.choices}
         if states.drawn_bands or any(not network.states(shared) for shared in (linked & others) - fixed):
             return None
         first_alike.append(firsts.setdefault(tuple(section.key for section in sections), index))

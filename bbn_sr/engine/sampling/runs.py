@@ -52,7 +52,7 @@ class Totals:
 
     @property
     def effective_draws(self) -> float:
-        """How many independent draws these are worth, at worst.
+        """How many independent draws these are worth, at worst: (sum of w)^2 / (sum of w^2), with w summed by origin.
 
         Even weights say nothing of a value that was never drawn. So this is also held to ten times the number of
         draws that one such value could outweigh.
@@ -69,7 +69,7 @@ class _Kept:
 
 
 class Run:
-    """`totals` is None for as long as the evidence has ruled out every draw."""
+    """The blocks drawn so far. `totals` is None for as long as the evidence has ruled out every draw."""
 
     def __init__(
         self,
@@ -90,7 +90,10 @@ class Run:
 
     def extend(self, draws: int) -> None:
         whole, rest = divmod(draws, self.block_draws)
-        jobs = list(enumerate([self.block_draws] * whole + [rest] * (rest > 0), start=self._blocks))
+        sizes = [self.block_draws] * whole
+        if rest:
+            sizes.append(rest)
+        jobs = list(enumerate(sizes, start=self._blocks))
         self.draws += draws
         self._blocks += len(jobs)
         with ThreadPoolExecutor(threads()) as pool:

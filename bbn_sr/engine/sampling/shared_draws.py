@@ -3,6 +3,12 @@
 A mean that has a closed form is exact. For the rest, each variant gives a share of the draws, and every draw then
 counts for every variant by how probable it is there (the balance heuristic of Veach and Guibas 1995). Like variants get
 like weights, so the error of a difference shrinks with the difference, and no weight is unbounded.
+
+With p_v the joint density of a draw and the evidence under variant v, and Z_u the probability of the evidence under u,
+
+    the weight of x for v = its weight in its own run x p_v(x) / (the sum over the variants u of p_u(x) / Z_u).
+
+Errors come from a jackknife over 128 groups of draws.
 """
 
 import math
@@ -141,8 +147,10 @@ class _Study:
         self.sums = self.sums + np.stack(parts, axis=-1)
 
     def _weights(self, draws: Mapping[str, Array], shares: Array, log_evidence: Mapping[int, float]) -> Array:
+        """The module's formula, with the axes variant and draw. Each variant's row is divided by its `log_scales`."""
         log = self.densities.log(draws, len(shares))
-        if len(distinct := {item.likelihood for item in self.variants if item.likelihood}) > 1:
+        distinct = {item.likelihood for item in self.variants if item.likelihood}
+        if len(distinct) > 1:
             logs = {likelihood: likelihood.log(draws[likelihood.node]) for likelihood in distinct}
             log += np.array([logs[item.likelihood] for item in self.variants if item.likelihood])
         # A run's draws stand for its own posterior, so each run enters the mixture divided by its evidence.
@@ -152,11 +160,13 @@ class _Study:
         total = np.exp(mixed - peak, out=mixed).sum(axis=0)
         log -= peak + np.log(np.maximum(total, 1)) - np.log(shares)
         if self.log_scales is None:
-            self.log_scales = np.where(np.isfinite(peaks := log.max(axis=1)), peaks, peaks.max())
+            peaks = log.max(axis=1)
+            self.log_scales = np.where(np.isfinite(peaks), peaks, peaks.max())
         log -= self.log_scales[:, None]
         return np.exp(log, out=log)
 
     def _columns(self, draws: Mapping[str, Array]) -> Array:
+        """What is summed, by column and draw: 1, the nodes, their squares, the multiplier, and the measures."""
         counts = draws[self.count]
         if self.measures and counts.min() < 0:
             place = self.variants[0].network.nodes[self.count].place
@@ -165,12 +175,15 @@ class _Study:
         if self.slopes is None:
             spread = counts.var()
             at_one = (measure(np.ones(1))[0] for measure in self.measures)
-            self.slopes = np.array([np.cov(counts, own)[0, 1] / spread for own in measured] if spread else [*at_one])
+            self.slopes = np.array(
+                [np.cov(counts, values)[0, 1] / spread for values in measured] if spread else [*at_one]
+            )
         values = [draws[name] for name in self.nodes]
         multipliers = [self.multiplier.at(draws)] if self.multiplier else []
         return np.array([np.ones(len(counts)), *values, *np.square(values), *multipliers, *measured])
 
     def _replicates(self) -> Array:
+        """The sums over all groups, and then without each in turn. Axes: variant, column, replicate."""
         if not self.sums.ndim or not np.count_nonzero(self.sums[0, 0]) > 1:
             raise _too_unlikely(self.draws)
         total = self.sums.sum(axis=-1, keepdims=True)

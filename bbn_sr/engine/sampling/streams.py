@@ -46,15 +46,22 @@ def find_streams(network: Network, evidence: Evidence, nodes: Collection[str]) -
     if not any(name in network.whole_numbers for name in evidence.values):
         return nothing
     members = _trace(network, nodes)
+    totals, absorbed = _totals(members, evidence)
+    in_order = tuple(totals[name] for name in members if name in totals)
+    return Streams(members, in_order, frozenset(absorbed)) if absorbed else nothing
+
+
+def _totals(members: Mapping[str, tuple[Stream, ...]], evidence: Evidence) -> tuple[dict[str, Total], list[str]]:
+    """Totals that share no stream, by node, and the observations that they stand for."""
     totals: dict[str, Total] = {}
     absorbed = []
     # Smallest first, so that a part that was observed can be taken out of an observed whole.
     for name in sorted((name for name in members if name in evidence.values), key=lambda name: len(members[name])):
-        own = set(members[name])
-        touched = {other: total for other, total in totals.items() if not own.isdisjoint(total.streams)}
-        if not all(own.issuperset(total.streams) for total in touched.values()):
-            continue
+        streams = set(members[name])
+        touched = {other: total for other, total in totals.items() if not streams.isdisjoint(total.streams)}
         taken = {stream for total in touched.values() for stream in total.streams}
+        if not taken <= streams:  # it cuts across an earlier total
+            continue
         rest = tuple(stream for stream in members[name] if stream not in taken)
         count = int(evidence.values[name]) - sum(total.count for total in touched.values())  # type: ignore[arg-type]
         if count < 0 or (count and not rest):
@@ -62,14 +69,14 @@ def find_streams(network: Network, evidence: Evidence, nodes: Collection[str]) -
         absorbed.append(name)
         if rest:
             totals[name] = Total(rest, count)
-    in_order = tuple(totals[name] for name in members if name in totals)
-    return Streams(members, in_order, frozenset(absorbed)) if absorbed else nothing
+    return totals, absorbed
 
 
 def _trace(network: Network, nodes: Collection[str]) -> dict[str, tuple[Stream, ...]]:
+    """The streams that each node adds up, for those nodes that are such sums."""
     members: dict[str, tuple[Stream, ...]] = {}
     after_counts: set[str] = set()  # the nodes that cannot be had before some count is drawn
-    streams = 0
+    splits = 0
     for node in (network.nodes[name] for name in network.order if name in nodes):
         if isinstance(node, PoissonNode) and after_counts.isdisjoint(node.parents):
             members[node.id] = (Stream(node),)
@@ -77,13 +84,26 @@ def _trace(network: Network, nodes: Collection[str]) -> dict[str, tuple[Stream, 
             members[node.id] = found
         elif isinstance(node, BinomialNode) and after_counts.isdisjoint(node.p.names):
             found = _as_streams(node.n, members)
-            if found and (streams := streams + len(found)) <= _MOST_STREAMS:
-                halves = {s: [Stream(s.source, (*s.path, (node, taken))) for taken in (True, False)] for s in found}
-                members = {name: tuple(h for s in own for h in halves.get(s, [s])) for name, own in members.items()}
-                members[node.id] = tuple(halves[stream][0] for stream in found)
+            splits += len(found or ())
+            if found and splits <= _MOST_STREAMS:
+                members = _split(members, node, found)
         if isinstance(node, PoissonNode | BinomialNode) or not after_counts.isdisjoint(node.parents):
             after_counts.add(node.id)
     return members
+
+
+def _split(
+    members: Mapping[str, tuple[Stream, ...]], node: BinomialNode, trials: tuple[Stream, ...]
+) -> dict[str, tuple[Stream, ...]]:
+    """The members once this binomial has divided each stream of its `trials` into the part taken and the part left."""
+    halves = {
+        stream: [Stream(stream.source, (*stream.path, (node, taken))) for taken in (True, False)] for stream in trials
+    }
+    divided = {
+        name: tuple(half for stream in streams for half in halves.get(stream, [stream]))
+        for name, streams in members.items()
+    }
+    return divided | {node.id: tuple(halves[stream][0] for stream in trials)}
 
 
 def _as_streams(expression: Expression, members: Mapping[str, tuple[Stream, ...]]) -> tuple[Stream, ...] | None:

@@ -1,4 +1,9 @@
-"""Summaries of weighted draws that take little memory however many blocks are added."""
+"""Summaries of weighted draws that take little memory however many blocks are added.
+
+With weights w that sum to 1, a mean is m = the sum of w x. Its Monte Carlo error is the root of the sum, over
+independent groups of draws, of (the group's sum of w (x - m))^2. Means and variances are kept exactly. Percentiles come
+from 1,000 quantiles of each block, so their levels are right to 0.001; those of a count with few values are exact.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,6 +1,8 @@
 """The PFD when testing can reveal only some of the defects, which share one fault size.
 
-Each of N defects can be revealed with the probability `coverage`. The tests see the M that can, and service sees all.
+Each of N defects can be revealed with the probability c, the `coverage`. The tests see the M that can, and service sees
+all. So d clean tests have the likelihood (1 - c + c exp(-d h))^N, for the hazard h of one defect. With failures, the
+likelihood of `shared_size` is summed over the binomial M. The cells and the grid of counts are those of `shared_size`.
 """
 
 import math
@@ -46,7 +48,7 @@ class CoveredModel(FailureModel):
         log = special.xlogy(self.failures, -np.expm1(-hazards)) - clean * hazards
         peaks = log.max(axis=0)
         rows = np.log(np.maximum(revealed @ np.exp(log - peaks), 1e-300)) + peaks
-        return np.array([np.interp(own, grid, row) for own, row in zip(log_hazards, rows, strict=True)])
+        return np.array([np.interp(wanted, grid, row) for wanted, row in zip(log_hazards, rows, strict=True)])
 
     def passing(self, defects: Array, goal: float, tests: float) -> tuple[Array, Array]:
         if not self.fault_size.sd:

@@ -1,16 +1,34 @@
 """The PFD when each defect has a fault size of its own.
 
-With h = -ln(1 - s) for each defect, the PFD is 1 - exp(-H), where H is the sum of their h. The defects are independent,
-so whatever is asked of N of them is the N-th power of what is asked of one.
+A defect of size s has the hazard h = -ln(1 - s), and passes a demand with the probability exp(-h). The PFD is
+1 - exp(-H), where H is the sum of h over the N defects. They are independent, so whatever is asked of N of them is the
+N-th power of what is asked of one.
 
-With f failed tests, that is a matrix. Its row says how many of those tests the defects so far have made fail, and its
-column how many they have with one defect more. The tests came out as they did if N defects lead from 0 to f. Every term
-is positive, so that no digits are lost.
+The tests. Of d tests, f failed: at least one defect must fail each of those, and none may fail another. Take the
+defects one by one, and let i count the failed tests that those so far account for. One more defect takes i to j with
+
+    M[i, j] = E[ C(f - i, j - i) s^(j - i) exp(-(d - j) h) ],    for 0 <= i <= j <= f.
+
+It fails j - i of the f - i that are still open, may do anything on the i, and passes the other d - j. If tests can
+reveal a defect only with the probability c, the matrix is c M + (1 - c) I. The likelihood of the tests is M^N[0, f],
+which we call the corner of the power. Every term is positive, so no digits are lost. Without failures, M is one number.
+
+The PFD. With exp(-k h) inside the expectation, the corner is the likelihood times E[(1 - PFD)^k | N, the tests]. That
+gives the mean and the variance. With exp(-i w h) inside, it is the likelihood times the Fourier transform of H at the
+frequency w. That gives the confidence and the percentiles, once h has been put on a lattice.
+
+What the cut-offs cost:
+
+- The expectation is a sum over the cells of `shared_size`. Means are off by 3 parts in 100,000.
+- The lattice has 512 steps from 0 to its reach, which for the confidence is the goal's hazard. Each h keeps its mean,
+  but H gains a variance of at most H times one step, and at most N / 4 squared steps.
+- The FFT is 4 times as long as the lattice, and damped. Sums that wrap round count 2e-8 of their probability.
+- More than 30 failures are refused, since the work grows with their cube.
 """
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -19,121 +37,148 @@ from bbn_sr.core.errors import InputError
 from bbn_sr.core.results import Quantity
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.project.pfd.matrix_powers import corners, weighted_corners
 from bbn_sr.project.pfd.shared_size import FailureModel, PfdByCount, PfdDistribution
 from bbn_sr.project.project import Tests
 
 MOST_FAILURES = 30
-_POINTS = 512  # of the lattice on which hazards are added up
-_DAMPING = 18.0  # of sums that would wrap round in the FFT, as a logarithm
-_BLOCK = 64
+_STEPS = 512  # of the lattice
+_FFT_SIZE = 4 * _STEPS
+_DAMPING = 18.0
+_SHRINK = 4  # for the percentiles, each lattice reaches this many times less far than the last
+_LEFT_BELOW = 1e-6  # and they end when no more than this probability lies between 0 and the last one
+
+# An FFT adds up points modulo its size. So point k is multiplied by exp(-18 k / size) before it, and divided by that
+# after it. A sum that has wrapped round is then too small by exp(-18), and all others are as they were.
+_DAMPED = np.exp(-_DAMPING * np.arange(_STEPS + 1) / _FFT_SIZE)
+
+
+def _weights_of_frequencies() -> Array:
+    """Weights W such that P(H <= reach) is the real part of the sum of W times the damped transform of H.
+
+    That probability is the sum over the lattice, where the last point counts half. Parseval's theorem turns it into
+    a sum over frequencies. A real FFT keeps only half of them, so all but the first and last count twice.
+    """
+    counted = np.append(np.ones(_STEPS), 0.5)
+    weights = 2 * np.fft.rfft(counted / _DAMPED, _FFT_SIZE).conj() / _FFT_SIZE
+    weights[[0, -1]] /= 2
+    return weights
+
+
+_WITHIN_REACH = _weights_of_frequencies()
 
 
 class OwnSizesModel(FailureModel):
-    """Each defect can be revealed by testing with the probability `coverage`."""
+    """What the tests say, for any number of defects. They can reveal each with the probability `coverage`."""
 
     def __init__(self, fault_size: Distribution, tests: Tests | None, coverage: float) -> None:
         if tests and tests.failures > MOST_FAILURES:
             raise InputError(f"Independent fault sizes are worked out for at most {MOST_FAILURES} failed tests.")
         super().__init__(fault_size, tests)
         self.coverage = coverage
-        # Each failure's probability is multiplied by this, which keeps their product within a float.
+        # In M, s is multiplied by this, which keeps s^f within a float. Every corner gains the same factor, lift^f.
         self._lift = min(self.demands / max(self.failures, 1), 1 / fault_size.mean)
-        self._hazards, self._chances = self._cells(self.edges)
-        self._one = self._terms(self._hazards, 0) @ self._chances
+        self._hazards, self._chances = self._cells_between(self.edges)
+        self._matrix = self._terms(self._hazards, 0) @ self._chances
+        self._last_cut: tuple[float, Array, Array] = (math.nan, self._hazards, self._chances)
 
-    def _cells(self, edges: Array) -> tuple[Array, Array]:
-        """The hazard and the probability of each cell of one defect's size."""
+    def _cells_between(self, edges: Array) -> tuple[Array, Array]:
+        """The hazard and the probability of each cell of one defect's size, for `edges` in ln h."""
         chances = self.prior_cells(np.ones(1), edges)[0]
         used = chances > 0
         return np.exp((edges[:-1] + edges[1:]) / 2)[used], chances[used]
 
-    def _terms(self, hazards: Array, further: float) -> Array:
-        """The matrix of one defect, for each hazard on the last axis, with `further` clean tests."""
-        failures = self.failures
-        before, after = np.triu_indices(failures + 1)
-        log = special.xlogy((after - before)[:, None], -np.expm1(-hazards) * self._lift)
-        log -= (self.demands + further - after)[:, None] * hazards
-        terms = np.zeros((failures + 1, failures + 1, len(hazards)))
-        terms[before, after] = self.coverage * special.comb(failures - before, after - before)[:, None] * np.exp(log)
-        return terms + (1 - self.coverage) * np.eye(failures + 1)[..., None]
+    def _cells_for_lattice(self, reach: float) -> tuple[Array, Array]:
+        """The cells, cut so that none lies across a point of the lattice. A plan asks for the same ones many times."""
+        last_reach, hazards, chances = self._last_cut
+        if reach != last_reach:
+            points = np.log(reach * np.arange(1, _STEPS + 2) / _STEPS)
+            inside = points[(points > self.edges[0]) & (points < self.edges[-1])]
+            hazards, chances = self._cells_between(np.union1d(self.edges, inside))
+            self._last_cut = reach, hazards, chances
+        return hazards, chances
 
-    def _log_powers(self, matrix: Array, defects: Array) -> Array:
-        """The log of the corner of each power of a matrix."""
-        largest = max(matrix[-1, -1], 1e-300)
+    def _terms(self, hazards: Array, further: float) -> Array:
+        """M before the expectation is taken, with `further` clean tests added to d. Axes: i, j, hazard."""
+        failures = self.failures
+        i, j = np.triu_indices(failures + 1)
+        sizes = -np.expm1(-hazards)
+        log = special.xlogy((j - i)[:, None], sizes * self._lift) - (self.demands + further - j)[:, None] * hazards
+        revealed = np.zeros((failures + 1, failures + 1, len(hazards)))
+        revealed[i, j] = special.comb(failures - i, j - i)[:, None] * np.exp(log)
+        return self.coverage * revealed + (1 - self.coverage) * np.eye(failures + 1)[..., None]
+
+    def _log_corners(self, matrix: Array, defects: Array) -> Array:
+        """ln matrix^N[0, f], for each N in `defects`."""
+        scale = _scale_of(matrix)
         if not self.failures:
-            return defects * math.log(largest)
-        corners = _corners((matrix / largest)[..., None], np.ones(1), int(defects.max()))
+            return defects * math.log(scale)
         with np.errstate(divide="ignore"):
-            return np.log(corners[defects.astype(np.intp)]) + defects * math.log(largest)
+            return np.log(_plain_corners(matrix / scale, defects)) + defects * math.log(scale)
 
     def log_likelihood(self, defects: Array) -> Array:
-        return self._log_powers(self._one, defects)
+        """Of the test results for each N, up to a constant."""
+        return self._log_corners(self._matrix, defects)
 
-    def _relative(self, matrix: Array, defects: Array) -> Array:
-        """`_log_powers`, less the log-likelihood. It is -inf for a count that the tests rule out."""
-        given = self.log_likelihood(defects)
-        return self._log_powers(matrix, defects) - np.where(given > -np.inf, given, 0)
+    def _log_given_tests(self, matrix: Array, defects: Array) -> Array:
+        """ln(matrix^N[0, f] / M^N[0, f]). It is -inf for an N that the tests rule out."""
+        log_likelihood = self.log_likelihood(defects)
+        return self._log_corners(matrix, defects) - np.where(log_likelihood > -np.inf, log_likelihood, 0)
 
     def surviving(self, defects: Array, demands: int) -> Array:
-        """For each count, the log of the chance that so many demands in service all succeed."""
+        """ln E[(1 - PFD)^demands] for each N: the chance that so many demands in service all succeed.
+
+        Service meets every defect, so exp(-demands h) also multiplies the part that tests cannot reveal.
+        """
         matrix = self._terms(self._hazards, 0) @ (self._chances * np.exp(-demands * self._hazards))
-        return self._relative(matrix, defects)
+        return self._log_given_tests(matrix, defects)
 
     def mean_pfd(self, defects: Array) -> Array:
         return -np.expm1(self.surviving(defects, 1))
 
-    def lattice(self, most: float, further: float) -> tuple[Array, Array]:
-        """One defect's matrix, and the transform of its part whose hazard is on a lattice from 0 to `most`."""
-        hazards, chances = _cells_up_to(self, most)
-        terms = (self._terms(hazards, further) * chances).reshape(-1, len(hazards))
+    def lattice(self, reach: float, further: float) -> tuple[Array, Array]:
+        """M with `further` clean tests (axes: i, j), and its damped transform over h (axes: frequency, i, j).
+
+        The transform has only the hazards on the lattice from 0 to `reach`. One beyond it takes H beyond it too.
+        """
+        hazards, chances = self._cells_for_lattice(reach)
+        terms = self._terms(hazards, further) * chances
         # A hazard is shared between its two neighbours on the lattice, which keeps its mean.
-        below, share = np.divmod(np.minimum(hazards / most * _POINTS, _POINTS + 1), 1)
-        points = np.concatenate([below, below + 1]).astype(np.intp)
-        masses = [np.bincount(points, np.append(row * (1 - share), row * share), _POINTS + 3) for row in terms]
-        damped = np.array(masses)[:, : _POINTS + 1] * _DAMPED
-        shape = (self.failures + 1, self.failures + 1)
-        return terms.sum(axis=1).reshape(shape), np.fft.rfft(damped, 4 * _POINTS).reshape(*shape, -1)
+        position, share = np.divmod(np.minimum(hazards / reach * _STEPS, _STEPS + 1), 1)
+        below = position.astype(np.intp)
+        transform = np.zeros((_FFT_SIZE // 2 + 1, *terms.shape[:2]), complex)
+        for i, j in zip(*np.triu_indices(self.failures + 1), strict=True):
+            masses = np.bincount(below, terms[i, j] * (1 - share), _STEPS + 3)
+            masses += np.bincount(below + 1, terms[i, j] * share, _STEPS + 3)
+            transform[:, i, j] = np.fft.rfft(masses[: _STEPS + 1] * _DAMPED, _FFT_SIZE)
+        return terms.sum(axis=-1), transform
 
     def passing(self, defects: Array, goal: float, tests: float) -> tuple[Array, Array]:
-        """The two chances have a common factor, which keeps them within a float."""
+        """For each N, the chance of passing so many further tests, and that of also meeting the goal.
+
+        All are divided by the largest chance of passing, which keeps them within a float. Only their ratios are used.
+        """
         matrix, transform = self.lattice(-math.log1p(-goal), tests)
-        largest, most, index = max(matrix[-1, -1], 1e-300), int(defects.max()), defects.astype(np.intp)
-        every = _corners((matrix / largest)[..., None], np.ones(1), most)[index]
-        within = _corners(transform / largest, _WITHIN, most)[index]
-        log = self._relative(matrix, defects)
-        passing = np.exp(log - max(log.max(), -1e300))
-        return passing, passing * np.clip(within / np.maximum(every, 1e-300), 0, 1)
+        scale = _scale_of(matrix)
+        with_any_hazard = _plain_corners(matrix / scale, defects)
+        within_goal = corners(transform / scale, _WITHIN_REACH, int(defects.max()))[defects.astype(np.intp)]
+        share_meeting = np.clip(within_goal / np.maximum(with_any_hazard, 1e-300), 0, 1)
+        log_passing = self._log_given_tests(matrix, defects)
+        passing = np.exp(log_passing - max(log_passing.max(), -1e300))
+        return passing, passing * share_meeting
 
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
         return _OwnSizesPfd(self, defects, probabilities)
 
 
-_DAMPED = np.exp(-_DAMPING * np.arange(_POINTS + 1) / (4 * _POINTS))
-# The sum of a lattice's probabilities, as a weight for each frequency of its transform. The last point counts half.
-_WITHIN = np.fft.rfft(np.append(np.ones(_POINTS), 0.5) / _DAMPED, 4 * _POINTS).conj() / (2 * _POINTS)
-_WITHIN[[0, -1]] /= 2
+def _scale_of(matrix: Array) -> float:
+    """M[f, f], the largest number on the diagonal. Divided by it, a triangular matrix has powers that do not vanish."""
+    return max(float(matrix[-1, -1]), 1e-300)
 
 
-@lru_cache(maxsize=8)
-def _cells_up_to(model: OwnSizesModel, most: float) -> tuple[Array, Array]:
-    """The model's cells, cut so that none reaches across a point of the lattice."""
-    points = np.log(most * np.arange(1, _POINTS + 2) / _POINTS)
-    return model._cells(np.union1d(model.edges, points[(points > model.edges[0]) & (points < model.edges[-1])]))
-
-
-def _corners(matrices: Array, weights: Array, most: int) -> Array:
-    """For each power up to `most`, the real part of the weighted sum, over the last axis, of the matrices' corners."""
-    if len(matrices) == 1:  # numbers, whose powers are those of a block times those within it
-        values = matrices[0, 0]
-        within = np.cumprod(np.vstack([np.ones_like(values), np.tile(values, (_BLOCK - 1, 1))]), axis=0)
-        blocks = np.cumprod(np.vstack([weights, np.tile(within[-1] * values, (most // _BLOCK, 1))]), axis=0)
-        return (blocks @ within.T).real.ravel()[: most + 1]
-    row, corners = np.zeros(matrices.shape[1:], matrices.dtype), np.zeros(most + 1)
-    row[0] = 1
-    for power in range(1, most + 1):
-        row = np.einsum("iz,ijz->jz", row, matrices)
-        corners[power] = (row[-1] @ weights).real
-    return corners
+def _plain_corners(matrix: Array, defects: Array) -> Array:
+    """matrix^N[0, f] for each N in `defects`."""
+    return corners(matrix[None], np.ones(1), int(defects.max()))[defects.astype(np.intp)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,35 +187,47 @@ class _OwnSizesPfd(PfdByCount):
 
     @cached_property
     def cells(self) -> Array:
-        """From lattices of ever smaller reach, each of which gives the upper three quarters of its own."""
-        model, hazards, levels = self.model, list[Array](), list[Array]()
-        reach = math.exp(model.edges[-1])
-        while reach > math.exp(model.edges[0]) and (not levels or levels[-1][0] > self.p_zero + 1e-6):
-            own = np.cumsum(masses := self._on_lattice(reach)) - masses / 2
-            hazards.append(reach * np.arange(_POINTS // 4, _POINTS) / _POINTS)
-            levels.append(own[_POINTS // 4 : _POINTS])
-            reach /= 4
-        found = np.interp(model.edges, np.log(np.concatenate(hazards[::-1])), np.concatenate(levels[::-1]))
-        found = np.clip(np.maximum.accumulate(found), self.p_zero, 1)
-        found[0], found[-1] = self.p_zero, 1
-        return np.diff(found)
+        """The probability that H lies in each of the model's cells.
+
+        H spans many powers of ten, and a lattice is coarse near 0. So each lattice gives the distribution function on
+        its upper three quarters alone, and the next one reaches a quarter as far.
+        """
+        edges = self.model.edges
+        upper = np.arange(_STEPS // _SHRINK, _STEPS)
+        hazards: list[Array] = []  # from the lowest lattice up, as are the levels
+        levels: list[Array] = []
+        reach = math.exp(edges[-1])
+        while reach > math.exp(edges[0]):
+            masses = self._on_lattice(reach)
+            at_points = np.cumsum(masses) - masses / 2  # half of a point's mass stands for hazards below it
+            hazards.insert(0, reach * upper / _STEPS)
+            levels.insert(0, at_points[upper])
+            if at_points[upper[0]] <= self.p_zero + _LEFT_BELOW:
+                break
+            reach /= _SHRINK
+        at_edges = np.interp(edges, np.log(np.concatenate(hazards)), np.concatenate(levels))
+        at_edges = np.clip(np.maximum.accumulate(at_edges), self.p_zero, 1)  # lattices differ a little where they meet
+        at_edges[0], at_edges[-1] = self.p_zero, 1
+        return np.diff(at_edges)
 
     def _on_lattice(self, reach: float) -> Array:
-        """The probability of each total hazard on a lattice up to `reach`."""
+        """The probability of each H on a lattice up to `reach`.
+
+        Its transform is the sum over N of P(N) transform^N[0, f] / M^N[0, f].
+        """
         matrix, transform = self.model.lattice(reach, 0)
-        largest, index = matrix[-1, -1], self.defects.astype(np.intp)
-        every = _corners((matrix / largest)[..., None], np.ones(1), index.max())
-        weights = np.bincount(index, self.probabilities) / np.maximum(every, 1e-300)
-        transform, total = transform / largest, np.zeros(transform.shape[1:], complex)
-        for weight in weights[::-1]:  # Horner's rule
-            total = np.einsum("iz,ijz->jz", total, transform)
-            total[0] += weight
-        return np.fft.irfft(total[-1])[: _POINTS + 1] / _DAMPED
+        scale = _scale_of(matrix)
+        weights = self.probabilities / np.maximum(_plain_corners(matrix / scale, self.defects), 1e-300)
+        spectrum = weighted_corners(transform / scale, np.bincount(self.defects.astype(np.intp), weights))
+        return np.fft.irfft(spectrum)[: _STEPS + 1] / _DAMPED
 
     def summary(self, mc_error: float = 0.0) -> Quantity:
-        once, twice = (self.probabilities @ np.expm1(self.model.surviving(self.defects, n)) for n in (1, 2))
+        """The mean and the sd need no lattice. With S = 1 - PFD, the variance is E[S^2] - E[S]^2."""
+        one_fails = -float(self.probabilities @ np.expm1(self.model.surviving(self.defects, 1)))  # 1 - E[S]
+        either_fails = -float(self.probabilities @ np.expm1(self.model.surviving(self.defects, 2)))  # 1 - E[S^2]
+        variance = 2 * one_fails - either_fails - one_fails**2
         p05, p50, p95 = self.ppf(np.array([0.05, 0.5, 0.95])).tolist()
-        return Quantity(float(-once), math.sqrt(max(twice - 2 * once - once**2, 0)), p05, p50, p95, mc_error)
+        return Quantity(one_fails, math.sqrt(max(variance, 0)), p05, p50, p95, mc_error)
 
     def fault_size(self) -> Quantity:
         """Tests say that the defects which are left are small, and nothing of the size of any other."""

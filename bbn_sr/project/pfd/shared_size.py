@@ -1,8 +1,19 @@
-"""The probability of failure on demand, from residual defects and fault size, by integration.
+"""The probability of failure on demand (PFD), from residual defects that share one fault size, by integration.
 
-With N defects that share a fault size s, PFD = 1 - (1 - s)^N = 1 - exp(-N h), where h = -ln(1 - s). Both the PFD and
-the likelihood of test results depend on the hazard N h alone. So one grid of cells in ln(N h) serves every N, and the
-fault size's own distribution function gives each cell's probability.
+With N defects of the fault size s, PFD = 1 - (1 - s)^N = 1 - exp(-H), where the hazard H = N h and h = -ln(1 - s).
+If f of d tests failed, their likelihood is PFD^f exp(-(d - f) H). Both depend on H alone. So one grid of cells in ln H
+serves every N, and the fault size's own distribution function F gives the prior probability of each cell:
+
+    P(cell | N) = F(s at its upper edge) - F(s at its lower edge), where s = 1 - exp(-H / N).
+
+Everything else is a sum over cells, each taken at its middle. A table of cells has two axes: the position on the grid
+of counts, and the cell.
+
+| Cut-off | What it costs |
+|---|---|
+| A cell is at most 0.025 wide in ln H | Means are off by 0.025^2 / 24, or 3 parts in 100,000 |
+| Above 64 defects, the grid has counts that are 2% apart, and others are interpolated | Up to 5 parts in 100,000 more |
+| ln H lies between -80 and 4, and the outer cells take in the tails | PFDs under 2e-35 are not told apart |
 """
 
 import math
@@ -32,6 +43,7 @@ def grid_position(defects: Array) -> Array:
 
 
 def count_at(position: Array) -> Array:
+    """The inverse of `grid_position`: 1, 2, ... 64, and then each count 2% above the last."""
     return np.minimum(position + 1, _EXACT_COUNTS) * _COUNT_STEP ** np.maximum(position + 1 - _EXACT_COUNTS, 0)
 
 
@@ -43,16 +55,21 @@ def on_grid(defects: Array, probabilities: Array, length: int) -> Array:
 
 
 def _probability(log_hazards: Array) -> Array:
+    """1 - exp(-H), from ln H."""
     return -np.expm1(-np.exp(log_hazards))
 
 
 def log_hazard(probability: ArrayLike) -> Array:
+    """ln H, from 1 - exp(-H)."""
     with np.errstate(divide="ignore"):
         return np.log(-np.log1p(-np.asarray(probability, float)))
 
 
 class FailureModel:
-    """What a fault size distribution and some test results say, for any number of defects that share that size."""
+    """What a fault size distribution and some test results say, for any number of defects that share that size.
+
+    The cells have `edges` and `middles` in ln H, and the PFD `pfd` at their middles.
+    """
 
     coverage = 1.0  # the probability that testing can reveal a defect
 
@@ -65,6 +82,7 @@ class FailureModel:
         self._chunks: dict[int, tuple[Array, Array]] = {}
 
     def _edges(self) -> Array:
+        """Even in ln H, with at least 16 cells across the middle two thirds of the fault size's distribution."""
         least, low, high = np.clip(log_hazard(self.fault_size.ppf([1e-100, 0.16, 0.84])), *_LOG_HAZARDS)
         step = min(max((high - low) / 16, 0.001), _CELL)
         edges = np.arange(min(least, 0) - step / 2, _LOG_HAZARDS[1] + step, step)
@@ -97,8 +115,10 @@ class FailureModel:
         return cells
 
     def _chunk(self, index: int) -> tuple[Array, Array]:
+        """For 64 counts of the grid, the cells after the tests by Bayes' rule, and the log of what they summed to."""
         if index not in self._chunks:
-            cells = self.prior_cells(counts := count_at(np.arange(_EXACT_COUNTS) + index * _EXACT_COUNTS))
+            counts = count_at(np.arange(_EXACT_COUNTS) + index * _EXACT_COUNTS)
+            cells = self.prior_cells(counts)
             log_likelihood = np.zeros(len(cells))
             if self.demands:
                 with np.errstate(divide="ignore"):
@@ -189,6 +209,7 @@ class PfdDistribution:
 
     @cached_property
     def _levels(self) -> Array:
+        """The cumulative probability at each edge."""
         return self.p_zero + np.cumsum(np.append(0, self.cells))
 
     def cdf(self, pfd: Array | float) -> Array:
@@ -218,7 +239,10 @@ class PfdDistribution:
         return Quantity(mean, math.sqrt((weights * (sizes - mean) ** 2).sum()), p05, p50, p95)
 
     def confidence(self, goal: float, clean_tests: float = 0) -> float:
-        """The probability that the PFD meets the goal, after this many further tests without a failure."""
+        """The probability that the PFD meets the goal, after t further tests without a failure.
+
+        It is the sum of P(cell) exp(-t H) over the cells within the goal, divided by that sum over all cells.
+        """
         if self.model.fault_size.sd:
             chances = np.append(self.cells, self.p_zero)
             hazards, within = np.append(np.exp(self.model.middles), 0), np.append(self.model.share_within(goal), 1)
