@@ -6,18 +6,26 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of input file. `command` takes such a file as its argument; any of `keys` marks a YAML file as one."""
+    """A kind of input file. `command` takes such a file as its argument.
+
+    Any of `keys` marks a YAML file as one, and so does any of `lesser_keys` where nothing else tells its kind.
+    """
 
     name: str
     command: str | None = None
     keys: tuple[str, ...] = ()
+    lesser_keys: tuple[str, ...] = ()
 
 
 # A YAML file with the keys of several kinds is of the first.
 KINDS = (
     Kind("case", keys=("evidence",)),
     Kind("tables", keys=("entries",)),
-    Kind("network", keys=("nodes", "extends", "templates")),
+    Kind(
+        "network",
+        keys=("nodes", "extends", "templates"),
+        lesser_keys=("include", "scales", "lists", "assumptions", "outputs", "challenges"),
+    ),
     Kind("evidence", "assess", keys=("observations", "tests")),
     Kind("answers", "fit", keys=("answers",)),
     Kind("reference data", "update", keys=("sources",)),

@@ -74,8 +74,8 @@ def load_model(
     network = _network(file, parts, extra)
     if complete:
         check_complete(network)
-    own = dict.fromkeys((file, *(used for part in parts for used in (part.file, *part.tables))))
-    return Model(network, (*own, *(_laid(table, network) for table in extra)))
+    used_files = dict.fromkeys((file, *(used for part in parts for used in (part.file, *part.tables))))
+    return Model(network, (*used_files, *(_laid(table, network) for table in extra)))
 
 
 def _laid(file: InputFile, network: Network) -> LaidTables:

@@ -48,16 +48,9 @@ def outline(network: Network, observed: Collection[str] = ()) -> Outline:
     key = {name: _within(name, groups) for name in network.nodes}
     stacks = {} if is_small else _stacks(network, key)
     key |= stacks
-    members: dict[str, list[Node]] = defaultdict(list)
-    for name, node in network.nodes.items():
-        members[key[name]].append(node)
-    boxes = {
-        name: _box(network, nodes, groups, nodes[0].id in stacks, any(node.id in observed for node in nodes))
-        for name, nodes in members.items()
-    }
+    boxes = _boxes(network, groups, key, stacks, observed)
     holders = _links(network, groups, key, boxes)
-    present = {name: {_group(node, groups) for node in box.members} for name, box in boxes.items()}
-    present |= {name: set(groups[1:] if box.kind == "earlier" else groups) for name, box in boxes.items() if box.shared}
+    present = {name: _groups_with(box, groups) for name, box in boxes.items()}
     # A link is dashed where some group has both its ends and not the link.
     dashed = {
         pair: held for pair, held in holders.items() if "" not in held and present[pair[0]] & present[pair[1]] - held
@@ -91,7 +84,8 @@ def _repeated_groups(network: Network) -> list[str]:
         if (group := _group(name, network.groups)) and network.graph.out_degree[name]:
             inner[group].add(name.removeprefix(group))
     families = (
-        [other for other in inner if 2 * len(inner[other] & own) > len(inner[other] | own)] for own in inner.values()
+        [other for other in inner if 2 * len(inner[other] & names) > len(inner[other] | names)]
+        for names in inner.values()
     )
     groups = max(families, key=len, default=[])
     position = {group: index for index, group in enumerate(groups)}
@@ -114,6 +108,26 @@ def _stacks(network: Network, key: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+def _boxes(
+    network: Network, groups: list[str], key: Mapping[str, str], folded: Collection[str], observed: Collection[str]
+) -> dict[str, Box]:
+    """A box for the nodes that share each `key`."""
+    members: dict[str, list[Node]] = defaultdict(list)
+    for name, node in network.nodes.items():
+        members[key[name]].append(node)
+    return {
+        name: _box(network, nodes, groups, nodes[0].id in folded, any(node.id in observed for node in nodes))
+        for name, nodes in members.items()
+    }
+
+
+def _groups_with(box: Box, groups: list[str]) -> set[str]:
+    """The repeated groups in which the box stands for something."""
+    if not box.shared:
+        return {_group(node, groups) for node in box.members}
+    return set(groups[1:] if box.kind == "earlier" else groups)
+
+
 def _box(network: Network, nodes: list[Node], groups: list[str], folded: bool, observed: bool) -> Box:
     first = nodes[0]
     if folded:
@@ -121,9 +135,9 @@ def _box(network: Network, nodes: list[Node], groups: list[str], folded: bool, o
         word = first.role.replace("_", " ") if len(roles) == 1 and first.role else "node"
         text = f"{len(nodes):,} {word}s" + (" in all" if _group(first.id, groups) else "")
     else:
-        own = first.title or (first.id.partition(".")[2] if _group(first.id, groups) else first.id).replace("_", " ")
+        name = first.title or (first.id.partition(".")[2] if _group(first.id, groups) else first.id).replace("_", " ")
         outer = [network.groups[group] for group in network.groups_of(first.id) if group not in groups]
-        text = ": ".join([*(title for title in outer if title.casefold() not in own.casefold()), own])
+        text = ": ".join([*(title for title in outer if title.casefold() not in name.casefold()), name])
     kind = "states" if isinstance(first, StateNode) else "number"
     shared = bool(groups) and not _group(first.id, groups)
     return Box(text, kind, tuple(node.id for node in nodes), folded, observed, shared)

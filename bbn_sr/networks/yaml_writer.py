@@ -51,7 +51,7 @@ def _carried(network: Network) -> dict[str, Any]:
     def written(record: dict[str, Any] | None) -> dict[str, Any] | None:
         return record and _filled({key: value for key, value in record.items() if key != "place"})
 
-    challenges = {name: written(own) for name, own in network.extras.get("challenges", {}).items()}
+    challenges = {name: written(challenge) for name, challenge in network.extras.get("challenges", {}).items()}
     records = {key: written(network.extras.get(key)) for key in ("calibration", "claim_limit")}
     return records | {"challenges": challenges, "criteria": criteria_data(network)}
 

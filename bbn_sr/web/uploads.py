@@ -7,13 +7,13 @@ from typing import Any
 
 from bbn_sr.core.errors import InputError, Problem, listing
 from bbn_sr.engine.model.evidence import Value
-from bbn_sr.files.reading.files import InputFile, read_input, shipped
+from bbn_sr.files.reading.files import InputFile, MissingFile, read_input, shipped
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml
-from bbn_sr.networks.foreign import NOT_READ, SUFFIXES
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.evidence.settings import setting_items
+from bbn_sr.tools.check.detection import UnknownKind, kind_of
 from bbn_sr.tools.models.api import models
 from bbn_sr.web.requests import (
     GOAL,
@@ -33,7 +33,6 @@ _NO_FOLDERS = (
     "The workbench sees only the files that you open: choose them all together. For a model whose files lie in "
     "several folders, start it with --model."
 )
-_NETWORK_KEYS = ("nodes", "extends", "include", "templates", "scales", "lists", "assumptions", "outputs", "challenges")
 
 
 class Opening(Message):
@@ -66,7 +65,7 @@ def open_files(bench: Bench, opening: Opening) -> dict[str, Any]:
     try:
         return _open(bench, opening)
     except InputError as error:
-        if "There is no file" not in str(error):
+        if not any(isinstance(problem, MissingFile) for problem in error.problems):
             raise
         raise InputError([*error.problems, Problem("", _NO_FOLDERS)]) from None
 
@@ -75,44 +74,30 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
     """Files are told apart by what they hold. A network replaces the model, and tables are laid over it."""
     work, new = opening.work, [upload.name for upload in opening.files]
     files = input_files([*(upload for upload in work.files if upload.name not in new), *opening.files])
-    kinds: dict[str, list[InputFile]] = {"evidence": [], "network": [], "tables": []}
-    for name in new:
-        kinds[_kind(files[name])].append(files[name])
-    if opening.example:
-        kinds["evidence"].append(named(opening.example, {}, "evidence"))
-    if len(kinds["evidence"]) > 1:
-        raise InputError(f"{_names(kinds['evidence'])} each hold evidence. Open one project at a time.")
+    kinds = _by_kind(opening, files)
     evidence = kinds["evidence"][0] if kinds["evidence"] else None
 
     model = _model(bench, opening, files, kinds["network"], evidence)
-    own = {file.name for file in load_model(model, complete=False).files}
+    parts = {file.name for file in load_model(model, complete=False).files}
     same_model = bench.model is not None or short_name(model) == work.model
     tables = [name for name in work.tables if same_model and name not in new]
-    tables += [file.name for file in kinds["tables"] if file.name not in own]
-    kept = [
-        {"name": name, "data": b64encode(file.data).decode()} for name, file in files.items() if name in {*own, *tables}
-    ]
+    tables += [file.name for file in kinds["tables"] if file.name not in parts]
     model_name = work.model if bench.model is not None else short_name(model)
-    opened: dict[str, Any] = {"model": model_name, "tables": tables, "files": kept}
+    opened: dict[str, Any] = {"model": model_name, "tables": tables, "files": _kept(files, {*parts, *tables})}
     laid = [*bench.tables, *(named(name, files, "networks") for name in tables)]
 
     said = [f"The model is {load_model(model, laid, complete=False).network.name}."]
-    said += [f"Laid over its tables: {listing(tables, 'and')}."] * bool(tables)
-    said += [f"No longer in use: {listing(work.tables, 'and')}."] * bool(work.tables and not same_model)
+    said += _about_tables(tables, [] if same_model else work.tables)
     if evidence:
         opened |= _from_evidence(evidence, model, laid)
-        kept_options = {name: text for name, text in work.options.items() if not (opened["options"] and name in GOAL)}
-        opened["options"] |= kept_options if same_model else {}
+        if same_model:
+            opened["options"] |= _kept_options(work, has_new_goal=bool(opened["options"]))
         said.insert(0, f"Opened {short_name(evidence)}.")
+    elif same_model or _fits(work, model, laid):  # half-typed values are no reason to lose a form whose model stays
+        opened |= work.model_dump(include={"values", "about", "notes", "options", "tried", "id"})
     else:
-        try:
-            # Half-typed values are no reason to lose a form whose model stays.
-            if not same_model and (work.values or work.about):
-                load_project(typed_evidence(work), model, laid, complete=False)
-            opened |= work.model_dump(include={"values", "about", "notes", "options", "tried", "id"})
-        except InputError:
-            opened |= {"values": {}, "about": {}, "notes": {}, "options": {}, "tried": {}, "id": ""}
-            said.append("The evidence did not fit it, so the form is blank. Undo brings it back.")
+        opened |= {"values": {}, "about": {}, "notes": {}, "options": {}, "tried": {}, "id": ""}
+        said.append("The evidence did not fit it, so the form is blank. Undo brings it back.")
     # From here on the form stands for the file, so this is the one chance to say what was left out of it.
     unread = evidence.ledger.warnings() if evidence else []
     return {"work": opened, "message": " ".join(said), "warnings": unread}
@@ -122,13 +107,46 @@ def _names(files: list[InputFile]) -> str:
     return listing((file.name for file in files), "and")
 
 
-def _kind(file: InputFile) -> str:
-    if file.suffix in (*SUFFIXES, *NOT_READ):
-        return "network"
-    keys = read_yaml(file) if file.suffix in YAML_SUFFIXES else {}
-    if "entries" in keys:
-        return "tables"
-    return "network" if "observations" not in keys and any(key in keys for key in _NETWORK_KEYS) else "evidence"
+def _by_kind(opening: Opening, files: Mapping[str, InputFile]) -> dict[str, list[InputFile]]:
+    """What is being opened, as evidence, networks and tables."""
+    kinds: dict[str, list[InputFile]] = {"evidence": [], "network": [], "tables": []}
+    for upload in opening.files:
+        file, kind = files[upload.name], "evidence"
+        with suppress(UnknownKind):  # the reader of evidence says best what such a file lacks
+            kind = kind_of(file)
+        kinds.get(kind, kinds["evidence"]).append(file)
+    if opening.example:
+        kinds["evidence"].append(named(opening.example, {}, "evidence"))
+    if len(kinds["evidence"]) > 1:
+        raise InputError(f"{_names(kinds['evidence'])} each hold evidence. Open one project at a time.")
+    return kinds
+
+
+def _kept(files: Mapping[str, InputFile], in_use: set[str]) -> list[dict[str, str]]:
+    return [{"name": name, "data": b64encode(file.data).decode()} for name, file in files.items() if name in in_use]
+
+
+def _about_tables(laid: list[str], dropped: list[str]) -> list[str]:
+    said = []
+    if laid:
+        said.append(f"Laid over its tables: {listing(laid, 'and')}.")
+    if dropped:
+        said.append(f"No longer in use: {listing(dropped, 'and')}.")
+    return said
+
+
+def _kept_options(work: Work, *, has_new_goal: bool) -> dict[str, str]:
+    return {name: text for name, text in work.options.items() if not (has_new_goal and name in GOAL)}
+
+
+def _fits(work: Work, model: InputFile, tables: list[Any]) -> bool:
+    """Whether what is typed in the form is evidence for this model."""
+    try:
+        if work.values or work.about:
+            load_project(typed_evidence(work), model, tables, complete=False)
+    except InputError:
+        return False
+    return True
 
 
 def _model(

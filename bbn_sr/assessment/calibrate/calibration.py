@@ -250,7 +250,7 @@ def _in_service(portfolio: Portfolio) -> list[str]:
         "Defects seen in service are only a lower bound on the residual defects. If the portfolio's counts are such, "
         "the factor is too low, and a result from the calibrated model is too hopeful."
     )
-    return [warning] * (residual in counts)
+    return [warning] if residual in counts else []
 
 
 def _at_an_end(learned: FactorPosterior | None) -> list[str]:

@@ -18,7 +18,7 @@ _MOST_NAMED = 30
 def _stages(result: Calibration) -> list[tuple[str, str, list[Prediction]]]:
     stages = [("Before calibration", style.BEFORE, [row.before for row in result.rows])]
     after = [row.after for row in result.rows if row.after]
-    return stages + [("After, on unseen projects", style.AFTER, after)] * bool(after)
+    return [*stages, ("After, on unseen projects", style.AFTER, after)] if after else stages
 
 
 def intervals_chart(result: Calibration) -> Chart:

@@ -155,12 +155,12 @@ def _observed(row: Row, columns: Mapping[str, str], network: Network) -> Evidenc
 
 
 def _with_file(project: Project, other: Project, place: str) -> Project:
-    own, theirs = project.evidence, other.evidence
-    for name, value in own.values.items():
+    ours, theirs = project.evidence, other.evidence
+    for name, value in ours.values.items():
         if theirs.values.get(name, value) != value:
             both = f"{show_value(value)} here, and {show_value(theirs.values[name])} in {other.file}"
             raise InputError(f"{name} is {both}. Correct one, or leave this cell blank.", place)
-    evidence = Evidence({**theirs.values, **own.values}, {**theirs.places, **own.places})
+    evidence = Evidence({**theirs.values, **ours.values}, {**theirs.places, **ours.places})
     return replace(project, evidence=evidence, tests=other.tests, notice=other.notice, warnings=other.warnings)
 
 

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bbn_sr.assessment.system.diagram import Diagram, too_dense
+from bbn_sr.assessment.system.decisions import too_dense
+from bbn_sr.assessment.system.diagram import Diagram
 from bbn_sr.assessment.system.model import Gate, Group, System
 from bbn_sr.numerics.arrays import Array
 
@@ -29,8 +30,8 @@ class Events:
         causes: dict[str, list[int]] = {}
         groups, placed = system.group_events, dict[int, int]()
         for channel in dict.fromkeys(_in_order(system.fails, system)):
-            own = [number for number, group in enumerate(groups) if channel in group.channels]
-            placed |= {number: self._add([groups[number]], False) for number in own if number not in placed}
+            holding = [number for number, group in enumerate(groups) if channel in group.channels]
+            placed |= {number: self._add([groups[number]], False) for number in holding if number not in placed}
             causes[channel] = [placed[number] for number in own]
             if alone := system.alone_events(channel):
                 causes[channel].append(self._add(alone, True))
@@ -51,8 +52,8 @@ class Events:
         """The function's PFD in each case."""
         total = np.zeros(pfds.shape[1])
         for part in self._parts(pfds):
-            for chance, _, own in _states(pfds[:, part], overlap):
-                total[part] += chance * self._diagram.values(self._chances(own)[1])[-1]
+            for chance, _, unshared in _states(pfds[:, part], overlap):
+                total[part] += chance * self._diagram.values(self._chances(unshared)[1])[-1]
         return np.minimum(total, 1)
 
     def falls(self, pfds: Array, weights: Array, overlap: float) -> tuple[Array, dict[tuple[str, ...], float]]:
@@ -61,8 +62,8 @@ class Events:
         for part in self._parts(pfds):
             weight = weights[part]
             chance_below, pfd_below = np.zeros_like(weight), np.zeros_like(weight)
-            for chance, failed, own in _states(pfds[:, part], overlap):
-                events, variables = self._chances(own)
+            for chance, failed, unshared in _states(pfds[:, part], overlap):
+                events, variables = self._chances(unshared)
                 values = self._diagram.values(variables)
                 slopes = self._diagram.slopes(variables, values) * (weight * chance)
                 for slope, members in zip(slopes, self._variables, strict=True):
@@ -82,9 +83,9 @@ class Events:
         step = _CELLS * len(self.programs) // self.work
         return [slice(start, start + step) for start in range(0, pfds.shape[1], step)]
 
-    def _chances(self, own: Array) -> tuple[Array, Array]:
+    def _chances(self, unshared: Array) -> tuple[Array, Array]:
         """The chance of each event and of each variable. Every event of a program that has failed counts as certain."""
-        events = own[self._program]
+        events = unshared[self._program]
         events = np.where(events > 1, 1, events * self._beta)
         variables = events[[members[0] for members in self._variables]]
         for variable, members in zip(variables, self._variables, strict=True):
@@ -109,11 +110,11 @@ def _states(pfds: Array, overlap: float) -> Iterator[tuple[Array, Array, Array]]
         rank[first] += ~worse
     ranked = [overlap * (pfds * (rank == place)).sum(axis=0) for place in range(1, count)] + [np.zeros(cases)]
     shared = np.minimum(overlap * pfds, ranked[0])
-    own = (pfds - shared) / np.maximum(1 - shared, 1e-300)
-    yield 1 - ranked[0], np.zeros(pfds.shape, bool), own
+    unshared = (pfds - shared) / np.maximum(1 - shared, 1e-300)
+    yield 1 - ranked[0], np.zeros(pfds.shape, bool), unshared
     for size in range(2, count + 1):
         failed = rank < size
-        yield ranked[size - 2] - ranked[size - 1], failed, np.where(failed, np.inf, own)
+        yield ranked[size - 2] - ranked[size - 1], failed, np.where(failed, np.inf, unshared)
 
 
 def _in_order(gate: Gate, system: System) -> Iterator[str]:

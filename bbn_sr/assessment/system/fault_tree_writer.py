@@ -48,7 +48,7 @@ class _Tree:
         self.taken: set[str] = set()
         _describe(self.element, result.title, _record(result))
         self.pfds = {name: self.pfd(name, program) for name, program in result.sources.items()}
-        self.own = {name: self.own_pfd(name) for name in self.pfds}
+        self.unshared = {name: self.own_pfd(name) for name in self.pfds}
         self.causes: dict[str, list[Element]] = {channel: [] for channel in self.system.used_channels}
         for size in range(2, len(self.pfds) + 1) if self.system.overlap else ():
             for names in combinations(self.pfds, size):
@@ -113,7 +113,7 @@ class _Tree:
     def group_event(self, group: Group, kind: str) -> None:
         label = f"{group.program} fails in {listing(group.channels, 'and', most=len(group.channels))}"
         label += f". {group.reason}" * bool(group.reason) if kind == "group" else " alone"
-        value = _clamped(_of("mul", group.beta, self.own[group.program]))
+        value = _clamped(_of("mul", group.beta, self.unshared[group.program]))
         self.event(f"{group.program}-{kind}", label, value, group.channels)
 
     def event(self, words: str, label: str, value: Element, channels: Iterable[str]) -> None:

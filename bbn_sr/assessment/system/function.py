@@ -177,7 +177,7 @@ def _contributions(system: System, events: Events, cases: Cases, outcomes: Outco
     of_events, of_sets = events.falls(*cases.first(len(outcomes.values)), system.overlap)
     found = []
     for names, fall in of_sets.items():
-        channels = tuple(channel for channel, own in system.channels.items() if set(own) & set(names))
+        channels = tuple(channel for channel, running in system.channels.items() if set(running) & set(names))
         found.append(Contribution(f"{listing(names, 'and')} together", "overlap", names, channels, _share(fall, mean)))
     for event, alone, fall in zip(events.events, events.is_alone, of_events, strict=True):
         words = f"{event.program} in {listing(event.channels, 'and', most=8)}{' alone' * alone}"

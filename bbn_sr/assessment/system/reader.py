@@ -180,25 +180,29 @@ class _Reader:
 
     def check_groups(self, groups: list[tuple[Group, str]], channels: Mapping[str, tuple[str, ...]]) -> None:
         for program in dict.fromkeys(group.program for group, _ in groups):
-            own = [(group, place) for group, place in groups if group.program == program]
+            placed = [(group, place) for group, place in groups if group.program == program]
             running = [channel for channel, programs in channels.items() if program in programs]
-            for group, place in own:
-                if strangers := [channel for channel in group.channels if channel not in running]:
-                    advice = f"Use only {listing(running, 'and')}." if running else "No channel does."
-                    self.problems.add(place, f"{program} does not run in {listing(strangers)}. {advice}")
-            betas = {name: [group.beta for group, _ in own if name in group.channels] for name in running}
-            if left_out := listing((name for name in running if not betas[name]), "and"):
-                self.problems.add(
-                    own[0][1],
-                    f"{program} has groups, but also runs in {left_out}, which none of them holds. Left out, a channel "
-                    f"would fail independently. Add {left_out} to a group of {program}.",
-                )
-            for name in (name for name in running if math.fsum(betas[name]) > 1 + ROUNDING):
-                self.problems.add(
-                    [place for group, place in own if name in group.channels][-1],
-                    f"The betas of {program} in {name} sum to {math.fsum(betas[name]):.10g}. They are shares of its "
-                    "failures, and may sum to 1 at most.",
-                )
+            self.check_groups_of(program, placed, running)
+
+    def check_groups_of(self, program: str, groups: list[tuple[Group, str]], running: list[str]) -> None:
+        """One program's groups must hold the channels `running` it, and no other."""
+        for group, place in groups:
+            if strangers := [channel for channel in group.channels if channel not in running]:
+                advice = f"Use only {listing(running, 'and')}." if running else "No channel does."
+                self.problems.add(place, f"{program} does not run in {listing(strangers)}. {advice}")
+        betas = {name: [group.beta for group, _ in groups if name in group.channels] for name in running}
+        if left_out := listing((name for name in running if not betas[name]), "and"):
+            self.problems.add(
+                groups[0][1],
+                f"{program} has groups, but also runs in {left_out}, which none of them holds. Left out, a channel "
+                f"would fail independently. Add {left_out} to a group of {program}.",
+            )
+        for name in (name for name in running if math.fsum(betas[name]) > 1 + ROUNDING):
+            self.problems.add(
+                [place for group, place in groups if name in group.channels][-1],
+                f"The betas of {program} in {name} sum to {math.fsum(betas[name]):.10g}. They are shares of its "
+                "failures, and may sum to 1 at most.",
+            )
 
     def overlap(self) -> float:
         if not is_missing(self.data.get("overlap")):
@@ -261,18 +265,7 @@ def _doubts(system: System, sources: Mapping[str, InputFile | Distribution], has
     if unused := [name for name in system.channels if name not in system.used_channels]:
         yield f"The logic never uses the channel{'s' * (len(unused) > 1)} {listing(unused, 'and', CHANNELS)}."
     for name, source in sources.items():
-        channels, own = system.channels_of(name), [group for group in system.groups if group.program == name]
-        if not set(channels) & set(system.used_channels):
-            yield f"No channel of the logic runs {name}. Through the overlap it can still move the result: remove it."
-        # Groups with a beta of 1 that part the channels between them claim independence too.
-        whole = math.fsum(group.beta for group in own if len(group.channels) == len(channels))
-        if len(channels) > 1 and whole < 1 - ROUNDING and any(not group.reason for group in own):
-            yield (
-                f"The channels of {name} are taken not always to fail together, and no reason is given. Identical "
-                "software takes a beta of 1 unless there are grounds for less: give each group its reason."
-            )
-        if isinstance(source, Distribution) and not source.mean:
-            yield f"The PFD of {name} is 0, so it is taken never to fail."
+        yield from _doubts_of_program(system, name, source)
     by_content: dict[str, list[str]] = {}
     for name, source in sources.items():
         if isinstance(source, InputFile):
@@ -286,3 +279,19 @@ def _doubts(system: System, sources: Mapping[str, InputFile | Distribution], has
         yield "overlap is not used: there is only one program."
     elif len(sources) > 1 and not system.overlap:
         yield "An overlap of 0 takes the programs to fail independently, which experiments with diverse programs deny."
+
+
+def _doubts_of_program(system: System, name: str, source: InputFile | Distribution) -> Iterator[str]:
+    channels = system.channels_of(name)
+    groups = [group for group in system.groups if group.program == name]
+    if not set(channels) & set(system.used_channels):
+        yield f"No channel of the logic runs {name}. Through the overlap it can still move the result: remove it."
+    # Groups with a beta of 1 that part the channels between them claim independence too.
+    whole = math.fsum(group.beta for group in groups if len(group.channels) == len(channels))
+    if len(channels) > 1 and whole < 1 - ROUNDING and any(not group.reason for group in groups):
+        yield (
+            f"The channels of {name} are taken not always to fail together, and no reason is given. Identical "
+            "software takes a beta of 1 unless there are grounds for less: give each group its reason."
+        )
+    if isinstance(source, Distribution) and not source.mean:
+        yield f"The PFD of {name} is 0, so it is taken never to fail."

@@ -95,13 +95,13 @@ def _results(result: ProtectionFunction) -> list[Table]:
     if result.overlap:
         named |= {"Overlap 0": result.overlap.at_0, "Overlap 1": result.overlap.at_1}
     named["Fully dependent"] = result.fully_dependent
-    own = {name: program.pfd for name, program in result.programs.items()}
+    program_pfds = {name: program.pfd for name, program in result.programs.items()}
     draws = max(
         item.source.draws_made if isinstance(item.source, Assessment) else 0 for item in result.sources.values()
     )
     return [
         quantity_table("PFD of the function", "", named, EXACT, max(result.cases, draws)),
-        quantity_table("PFD of each program", "Program", own, EXACT, draws),
+        quantity_table("PFD of each program", "Program", program_pfds, EXACT, draws),
     ]
 
 

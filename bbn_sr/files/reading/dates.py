@@ -62,10 +62,14 @@ def readings(value: object, *, months: bool = False) -> Readings:
     return {}
 
 
+def _end_of_month(whole: re.Match[str]) -> Readings:
+    year, month = int(whole[1] or whole[4]), int(whole[2] or _MONTHS.get(whole[3], 0))
+    return {"any": datetime(year + month // 12, month % 12 + 1, 1)} if 1 <= month <= 12 and 0 < year < 9999 else {}
+
+
 def _days(text: str, months: bool) -> Readings:
     if months and (whole := _WHOLE_MONTH.fullmatch(text)):
-        year, month = int(whole[1] or whole[4]), int(whole[2] or _MONTHS.get(whole[3], 0))
-        return {"any": datetime(year + month // 12, month % 12 + 1, 1)} if 1 <= month <= 12 and 0 < year < 9999 else {}
+        return _end_of_month(whole)
     if not (match := _PARTS.fullmatch(text)):
         return {}
     parts, found = match.groups(), {}

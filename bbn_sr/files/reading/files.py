@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
 
-from bbn_sr.core.errors import InputError, listing, suggest
+from bbn_sr.core.errors import InputError, Problem, listing, suggest
 from bbn_sr.core.limits import FILE_BYTES
 from bbn_sr.files.reading.frames import DataFrame, csv_of, frame_lines, is_frame
 from bbn_sr.files.reading.grids import Line
@@ -21,6 +21,10 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 LIBRARY = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
 SHELVES = ("networks", "evidence", "elicitation")
 _DATA_SUFFIXES = (".yaml", ".csv")
+
+
+class MissingFile(Problem):
+    """The fault that a file which was named is not there."""
 
 
 @dataclass(frozen=True)
@@ -105,27 +109,39 @@ def finding_by(finder: Finder) -> Iterator[None]:
 def find_input(source: str | os.PathLike[str], shelves: tuple[str, ...], beside: InputFile | None) -> InputFile:
     """The usual way to find a file: among the uploads, on the disk, or in the library."""
     name = os.fspath(source)
-    for other in beside.companions if beside else ():
-        if beside and other.name == name.removeprefix("./"):
-            return _within_limit(InputFile(other.name, other.data, None, beside.companions))
-    folder = Path() if beside is None else beside.path.parent if beside.path else None
+    if beside is not None:
+        for other in beside.companions:
+            if other.name == name.removeprefix("./"):
+                return _within_limit(InputFile(other.name, other.data, None, beside.companions))
     try:
-        if folder is not None and (folder / name).exists() and not (folder / name).is_dir():
-            return _read(folder / name)
-        library = shipped()
-        if beside is not None:  # elsewhere, a missing "typical.yaml" of the user's own must not turn into our example
-            library |= {path.name: path for path in library.values()}
-        if name.lower() in library:
-            return _read(library[name.lower()])
-        if folder is not None and name and (folder / name).is_dir():
-            raise InputError(f'"{name}" is a folder. Name a file.')
+        if path := _path_of(name, beside):
+            return _read(path)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f'"{name}" cannot be read: {getattr(error, "strerror", None) or error}.') from None
     stems = list(shipped(*shelves))
     offer = suggest(name, stems) or (f" The shipped ones are {listing(stems, 'and')}." if shelves else "")
-    raise InputError(f'There is no file "{name}", and no shipped file of that name.{offer}')
+    raise InputError([MissingFile("", f'There is no file "{name}", and no shipped file of that name.{offer}')])
+
+
+def _path_of(name: str, beside: InputFile | None) -> Path | None:
+    """Where the file lies: on the disk, or else in the library."""
+    on_disk = None  # an upload may name nothing on the disk
+    if beside is None:
+        on_disk = Path(name)
+    elif beside.path:
+        on_disk = beside.path.parent / name
+    if on_disk and on_disk.exists() and not on_disk.is_dir():
+        return on_disk
+    library = shipped()
+    if beside is not None:  # elsewhere, a missing "typical.yaml" of the user's own must not turn into our example
+        library |= {path.name: path for path in library.values()}
+    if name.lower() in library:
+        return library[name.lower()]
+    if name and on_disk and on_disk.is_dir():
+        raise InputError(f'"{name}" is a folder. Name a file.')
+    return None
 
 
 def _read(path: Path) -> InputFile:

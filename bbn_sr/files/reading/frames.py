@@ -35,17 +35,22 @@ def frame_lines(frame: Any) -> list[Line]:
     check_rows(len(frame), _PLACE)
     if frame.size > FILE_BYTES // 2:  # as a file, each cell would take two bytes or more
         raise InputError(f"It is over the limit of {FILE_BYTES // 2:,} cells.", _PLACE)
-    columns = [(clean_text(name), _cells(column)) for name, column in frame.items()]
-    levels = [frame.index.get_level_values(depth) for depth in range(frame.index.nlevels)]
-    named = [(clean_text(level.name), _cells(level)) for level in levels if level.name is not None]
-    # Whole numbers only count the rows. Other unnamed labels may be data, so the reader must name them as unread.
-    unnamed = [("", _cells(level)) for level in levels if level.name is None and level.dtype.kind not in "iu"]
-    columns = [*(level for level in named if level not in columns), *columns, *unnamed]
+    columns = _columns(frame)
     is_numbered = frame.index.dtype.kind in "iu" and frame.index.is_unique and not frame.index.hasnans
     numbers = frame.index.tolist() if is_numbered else range(len(frame))
     rows = zip(numbers, map(list, zip(*(cells for _, cells in columns), strict=True)), strict=False)
     header: list[Line] = [(0, [name for name, _ in columns])] if columns else []
     return [*header, *(row for row in rows if any(cell is not None for cell in row[1]))]
+
+
+def _columns(frame: Any) -> list[tuple[str, list[Any]]]:
+    """Each column's name and cells, with the levels of the index as columns."""
+    columns = [(clean_text(name), _cells(column)) for name, column in frame.items()]
+    levels = [frame.index.get_level_values(depth) for depth in range(frame.index.nlevels)]
+    named = [(clean_text(level.name), _cells(level)) for level in levels if level.name is not None]
+    # Whole numbers only count the rows. Other unnamed labels may be data, so the reader must name them as unread.
+    unnamed = [("", _cells(level)) for level in levels if level.name is None and level.dtype.kind not in "iu"]
+    return [*(level for level in named if level not in columns), *columns, *unnamed]
 
 
 def _cells(column: Any) -> list[Any]:

@@ -29,13 +29,7 @@ class Columns:
     read: set[str] = field(default_factory=lambda: {"format"})
 
     def unread(self) -> Iterator[str]:
-        numeric, wordy = [], []
-        for name in (name for name in self.named if name not in self.read):
-            kinds = _are_numbers(self.named[name])
-            if kinds and (all(kinds) if name in _REMARKS else any(kinds)):
-                numeric.append(name)
-            elif kinds and name not in _REMARKS:
-                wordy.append(name)
+        numeric, wordy = self._unread_names()
         absent = [name for name in (*self.expected, *sorted(self.read - {"format"})) if name not in self.named]
         for names, one, many in (
             (numeric, "is not read, though it holds numbers", "are not read, though they hold numbers"),
@@ -50,6 +44,17 @@ class Columns:
         for letter, cells in self.unnamed.items():
             if filled := [cell for cell in cells if not is_missing(cell)]:
                 yield f"column {letter} has no name and is not read. It holds {quote(filled[0])}."
+
+    def _unread_names(self) -> tuple[list[str], list[str]]:
+        """The unread columns that hold numbers, and those that hold words and are not meant for remarks."""
+        numeric, wordy = [], []
+        for name in (name for name in self.named if name not in self.read):
+            kinds = _are_numbers(self.named[name])
+            if kinds and (all(kinds) if name in _REMARKS else any(kinds)):
+                numeric.append(name)
+            elif kinds and name not in _REMARKS:
+                wordy.append(name)
+        return numeric, wordy
 
 
 def _are_numbers(cells: Sequence[Any]) -> list[bool]:

@@ -208,10 +208,7 @@ def _from_lines(
     header_number, header = lines[start]
     names = _names(header)
     named = [name for name in names if name]
-    # A tracker repeats columns such as Labels. Only those that are read must be single.
-    twice = [name for name, count in Counter(named).items() if count > 1]
-    if clash := [name for name in twice if name in (*wanted.needed(names), *wanted.numbers, "format")]:
-        raise InputError(f"The column {quote(clash[0])} is there twice. Keep one.", f"{place}, row {header_number}")
+    twice = _repeated_columns(names, wanted, f"{place}, row {header_number}")
     body = [(number, cells) for number, cells in lines[start + 1 :] if not _is_aside(cells, names)]
     numeric = [index for index, name in enumerate(names) if name in wanted.numbers]
     mark = _mark((cells[index] for _, cells in body for index in numeric if index < len(cells)), delimiter)
@@ -226,10 +223,8 @@ def _from_lines(
         return Row(f"{place}, row {number}", named_cells, mark, read)
 
     faults, rows = Problems(), []
-    for number, cells in lines[start + 1 :] if names[0] not in wanted.numbers else ():
-        if len(cells) >= len(named) > 1 and isinstance(cells[0], str) and _NUMBER_SIGN.match(cells[0]):
-            message = f"{quote(cells[0])} may start a comment, or be a name. For a name, remove the space after the #."
-            faults.add(f"{place}, row {number}", f"{message} For a comment, put a word after it.")
+    if names[0] not in wanted.numbers:
+        _check_number_signs(lines[start + 1 :], len(named), place, faults)
     split = SplitNumbers(names, wanted.numbers, wanted.needed(names), body, delimiter)
     for number, cells in body:
         row = as_row(number, cells)
@@ -239,14 +234,33 @@ def _from_lines(
         if "format" in row.cells:
             check_format(row.cells["format"], row.place)
         rows.append(row)
-    for _, cells in lines[:start]:
-        words = " ".join(map(clean_text, cells)).lstrip("# ").replace(":", " ").split()
-        if len(words) == 2 and fold(words[0]) == "format":
-            check_format(words[1], place)
+    _check_format_in_titles(lines[:start], place)
     titles = tuple(as_row(number, cells) for number, cells in lines[:start] if not _is_aside(cells, names))
     return InputTable(
         place, tuple(dict.fromkeys(named)), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger
     )
+
+
+def _repeated_columns(names: Sequence[str], wanted: _Wanted, place: str) -> list[str]:
+    """A tracker repeats columns such as Labels. Only those that are read must be single."""
+    twice = [name for name, count in Counter(filter(None, names)).items() if count > 1]
+    if clash := [name for name in twice if name in (*wanted.needed(names), *wanted.numbers, "format")]:
+        raise InputError(f"The column {quote(clash[0])} is there twice. Keep one.", place)
+    return twice
+
+
+def _check_number_signs(lines: Sequence[Line], width: int, place: str, faults: Problems) -> None:
+    for number, cells in lines:
+        if len(cells) >= width > 1 and isinstance(cells[0], str) and _NUMBER_SIGN.match(cells[0]):
+            message = f"{quote(cells[0])} may start a comment, or be a name. For a name, remove the space after the #."
+            faults.add(f"{place}, row {number}", f"{message} For a comment, put a word after it.")
+
+
+def _check_format_in_titles(titles: Sequence[Line], place: str) -> None:
+    for _, cells in titles:
+        words = " ".join(map(clean_text, cells)).lstrip("# ").replace(":", " ").split()
+        if len(words) == 2 and fold(words[0]) == "format":
+            check_format(words[1], place)
 
 
 def _mark(cells: Iterable[Any], delimiter: str) -> DecimalMark:
@@ -266,8 +280,8 @@ def _is_aside(cells: Sequence[Any], names: Sequence[str]) -> bool:
     return same_start and _names(cells) == names
 
 
-def _from_yaml(file: InputFile, wanted: _Wanted) -> InputTable:
-    headers = wanted.headers
+def _yaml_rows(file: InputFile, header: Sequence[str]) -> tuple[list[PlacedDict], dict[str, Any]]:
+    """The file's one list of rows, and the keys beside it."""
     data = parse_yaml(file.text(), file.name)
     about: dict[str, Any] = {}
     if isinstance(data, PlacedDict):
@@ -278,8 +292,14 @@ def _from_yaml(file: InputFile, wanted: _Wanted) -> InputTable:
         ]
         data = about.pop(lists[0]) if len(lists) == 1 else None
     if not isinstance(data, list) or not all(isinstance(item, PlacedDict) for item in data):
-        example = ", ".join(f"{name}: ..." for name in headers[0])
+        example = ", ".join(f"{name}: ..." for name in header)
         raise NoHeader(f"The file must hold one list of rows, each like - {{{example}}}.", file.name)
+    return data, about
+
+
+def _from_yaml(file: InputFile, wanted: _Wanted) -> InputTable:
+    headers = wanted.headers
+    data, about = _yaml_rows(file, headers[0])
     keyed = [with_folded_keys(item) for item in data]
     cells = [
         dict(zip(_names(list(item)), item.values(), strict=True)) if item.keys() & _OTHER_SPELLINGS else item

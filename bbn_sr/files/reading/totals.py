@@ -8,7 +8,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import accumulate, product
 
 _NAMES = (
@@ -20,6 +19,7 @@ TOTAL = re.compile(rf"\b({_NAMES})\b", re.IGNORECASE)
 HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
 _STEPS = [factor * 10**power for power in range(15, -1, -1) for factor in (5, 1)]  # in millionths
 Values = Sequence[float | None]
+Cells = Sequence[tuple[float, int]]  # a row's numbers, each with its column
 
 
 @dataclass(frozen=True)
@@ -51,26 +51,40 @@ def find_totals(rows: Sequence[Values], labels: Sequence[str], odd: Sequence[boo
     found: dict[int, Total] = {}
     left = [index for index, row in enumerate(rows) if any(value is not None for value in row)]
     for _ in range(3):  # a grand total shows once the subtotals are set aside
-        matches = list(_matches(rows, left, called))
-        tiling = _tiling(matches, left, marked)
-        new: dict[int, Total] = {}
-        for match in matches:
-            if len(match.parts) == 1 and not match.whole:  # a repeated row, unless the table has subtotals
-                sure = match in tiling or any(total.sure for total in found.values())
-            elif marked[match.index]:
-                sure = called[match.index] or match.whole or match.odds >= 10 or match in tiling
-            else:
-                sure = match in tiling or _is_sure(match, left)
-            if sure or (match.index not in new and (marked[match.index] or _is_doubtful(match, len(left)))):
-                new[match.index] = Total(match.index, match.parts, sure)
-        if any(total.sure for total in new.values()):  # the doubtful are judged again without these
-            new = {index: total for index, total in new.items() if total.sure}
-        found |= new
-        if not any(total.sure for total in new.values()):
+        new = _weighed(list(_matches(rows, left, called)), left, called, marked, has_subtotals=bool(found))
+        sure = {index: total for index, total in new.items() if total.sure}
+        if not sure:
+            found |= new
             break
-        left = [index for index in left if index not in new]
+        found |= sure  # the doubtful are judged again without these
+        left = [index for index in left if index not in sure]
     found |= {index: Total(index, (), False) for index in left if called[index] and index not in found}
     return sorted(found.values(), key=lambda total: total.index)
+
+
+def _weighed(
+    matches: Sequence[_Match],
+    left: Sequence[int],
+    called: Sequence[bool],
+    marked: Sequence[bool],
+    *,
+    has_subtotals: bool,
+) -> dict[int, Total]:
+    """The matches that are surely totals or may be, by row. A row is `called` a total, or `marked` by a lesser sign."""
+    tiling = _tiling(matches, left, marked)
+    totals: dict[int, Total] = {}
+    for match in matches:
+        if match in tiling:
+            sure = True
+        elif len(match.parts) == 1 and not match.whole:  # a repeated row, unless the table has subtotals
+            sure = has_subtotals
+        elif marked[match.index]:
+            sure = called[match.index] or match.whole or match.odds >= 10
+        else:
+            sure = _is_sure(match, left)
+        if sure or (match.index not in totals and (marked[match.index] or _is_doubtful(match, len(left)))):
+            totals[match.index] = Total(match.index, match.parts, sure)
+    return totals
 
 
 def _is_sure(match: _Match, left: Sequence[int]) -> bool:
@@ -103,42 +117,65 @@ def _tiling(matches: Sequence[_Match], left: Sequence[int], marked: Sequence[boo
     return set()
 
 
+class _RunningSums:
+    """Each column's sums over the rows `left`. A position counts those rows, and `sums[column][n]` adds the first n."""
+
+    def __init__(self, rows: Sequence[Values], left: Sequence[int]) -> None:
+        self.sums = [[0.0, *accumulate(rows[i][column] or 0.0 for i in left)] for column in range(len(rows[0]))]
+        self._positions: dict[int, tuple[dict[int, int], dict[int, int]]] = {}
+
+    def is_sum_of_the_rest(self, cells: Cells) -> bool:
+        return all(math.isclose(self.sums[column][-1], 2 * value) for value, column in cells)
+
+    def runs(self, at: int, cells: Cells) -> Iterator[tuple[int, int]]:
+        """The start and end of the longest run just above the position, and just below it, that sums to its cells."""
+        largest, lead = max(cells)
+        first, last = self._positions_in(lead)
+        above = (first.get(_key(self.sums[lead][at] - largest), at), at)
+        below = (at + 1, last.get(_key(self.sums[lead][at + 1] + largest), at + 1))
+        for start, end in (above, below):
+            if start < end and all(math.isclose(self.sums[c][end] - self.sums[c][start], value) for value, c in cells):
+                yield start, end
+
+    def _positions_in(self, column: int) -> tuple[dict[int, int], dict[int, int]]:
+        """Where the running sum first has each value, and where last."""
+        if column not in self._positions:
+            pairs = [(_key(value), at) for at, value in enumerate(self.sums[column])]
+            self._positions[column] = dict(reversed(pairs)), dict(pairs)
+        return self._positions[column]
+
+
 def _matches(rows: Sequence[Values], left: Sequence[int], called: Sequence[bool]) -> Iterator[_Match]:
     """Each row that is the sum of all the others, or of a run of rows just above or just below it."""
     if len(left) < 2:
         return
-    sums = [[0.0, *accumulate(rows[i][column] or 0.0 for i in left)] for column in range(len(rows[0]))]
-
-    @cache
-    def places(column: int) -> tuple[dict[int, int], dict[int, int]]:
-        """Where the running sum first has each value, and where last."""
-        pairs = [(_key(value), at) for at, value in enumerate(sums[column])]
-        return dict(reversed(pairs)), dict(pairs)
-
+    sums = _RunningSums(rows, left)
     budget = 20 * len(left) + 10_000  # of rows to weigh: regular data, such as 1, 2, 3, match long runs everywhere
     for at, index in enumerate(left):
         cells = [(value, column) for column, value in enumerate(rows[index]) if value is not None]
         largest, lead = max(cells)
         if largest <= 0:
             continue
-        first, last = places(lead)
-        runs = [
-            (first.get(_key(sums[lead][at] - largest), at), at),
-            (at + 1, last.get(_key(sums[lead][at + 1] + largest), at + 1)),
-        ]
-        whole = math.isclose(sums[lead][-1], 2 * largest) and all(math.isclose(sums[c][-1], 2 * v) for v, c in cells)
-        if not whole and budget <= 0 and not called[index]:
-            continue
-        choices = [[*left[:at], *left[at + 1 :]]] if whole else []
-        for start, end in () if whole else runs:
-            fits = start < end and all(math.isclose(sums[c][end] - sums[c][start], value) for value, c in cells)
-            if fits and (called[index] or (budget := budget - (end - start)) > 0):
-                choices.append(list(left[start:end]))
+        whole = sums.is_sum_of_the_rest(cells)
+        choices = []
+        if whole:
+            choices.append([*left[:at], *left[at + 1 :]])
+        elif called[index]:
+            choices += [list(left[start:end]) for start, end in sums.runs(at, cells)]
+        elif budget > 0:
+            for start, end in sums.runs(at, cells):
+                budget -= end - start
+                if budget > 0:
+                    choices.append(list(left[start:end]))
         for parts in choices:
             if called[index] or sum(bool(rows[part][lead]) for part in parts) > 1:
-                share = 1 if whole else len(parts)  # a run may end anywhere, so its sums lie one row's size apart
-                odds = math.prod(max(1, value / _unit([rows[p][c] for p in parts]) / share) for value, c in cells)
-                yield _Match(index, parts, len(cells), whole, odds, largest)
+                yield _Match(index, parts, len(cells), whole, _odds(rows, cells, parts, whole), largest)
+
+
+def _odds(rows: Sequence[Values], cells: Cells, parts: Sequence[int], whole: bool) -> float:
+    """Against a chance match: the product, over the columns, of how many values the cell could have had instead."""
+    share = 1 if whole else len(parts)  # a run may end anywhere, so its sums lie one row's size apart
+    return math.prod(max(1, value / _unit([rows[part][column] for part in parts]) / share) for value, column in cells)
 
 
 def _key(value: float) -> int:

@@ -84,7 +84,7 @@ def _is_dossier(data: bytes) -> bool:
         opened = unpack(data, "")
     except InputError:
         return False
-    return opened.manifest.files == {name: sha256(own) for name, own in opened.files.items()}
+    return opened.manifest.files == {name: sha256(content) for name, content in opened.files.items()}
 
 
 def _tables_kind(text: str) -> str | None:

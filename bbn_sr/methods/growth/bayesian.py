@@ -176,11 +176,11 @@ def fit_bayesian(
     for name in names if data.effort else ["no_covariate"]:
         model = HazardModel(name, data)
         g, s, log_masses = model.posterior(initials)
-        own, *rest = (Posterior(model, g, s, log_masses[:, i], initial) for i, initial in enumerate(initials))
-        fits[name], log_factors[name] = _summary(own, data, further), {}
+        chosen, *rest = (Posterior(model, g, s, log_masses[:, i], initial) for i, initial in enumerate(initials))
+        fits[name], log_factors[name] = _summary(chosen, data, further), {}
         for label, other in zip(others, rest, strict=True):
             remaining[label][name] = other.faults(other.left)
-            log_factors[name][label] = other.log_evidence - own.log_evidence
+            log_factors[name][label] = other.log_evidence - chosen.log_evidence
     fits = dict(sorted(fits.items(), key=lambda item: score(item[1])))
     best = next(iter(fits))
     sensitivity = {
@@ -259,8 +259,7 @@ def _prior_warnings(
             f"The prior and the data conflict: under {best}, the data are over {_CONFLICT:.0f} times as probable with "
             f'the prior "{rival}", which leaves {sensitivity[rival].remaining[best].mean:,.1f} faults.'
         )
-    own = fit.remaining.mean
-    means = [own, *(other.remaining[best].mean for other in sensitivity.values())]
+    means = [fit.remaining.mean, *(other.remaining[best].mean for other in sensitivity.values())]
     if max(means) > 1.5 * min(means) + 0.1:
         yield (
             f"The prior decides the answer: under {best}, the priors tried leave from {min(means):,.1f} to "

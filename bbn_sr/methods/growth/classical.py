@@ -240,7 +240,7 @@ def misfits(data: FailureData, curve: Curves) -> tuple[bool, bool]:
 
 def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: str) -> Iterator[str]:
     fit = fits[best]
-    assert fit.fitted_curve is not None and fit.aic is not None
+    assert fit.fitted_curve is not None
     if trend.verdict in ("none", "decay"):
         finding = "no significant growth" if trend.verdict == "none" else "that failures became more frequent"
         yield (
@@ -252,8 +252,29 @@ def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: st
             f"With fewer than {_FEW_FAILURES} failures, the estimates are unstable and their intervals are rough. "
             "--bayes suits such data better."
         )
-    close = {name: other for name, other in fits.items() if other.aic is not None and other.aic < fit.aic + CLOSE_AIC}
-    close = {name: other for name, other in close.items() if other.reason != _NONE_LEFT}
+    yield from _doubts_of_count(fits, best)
+    with np.errstate(all="ignore"):
+        rising = fit.fitted_curve.peak().item() > 1
+    if rising:
+        yield f"Under {best} the failure rate is still rising, so the present rate is no bound on the future one."
+    poor, late = misfits(data, fit.fitted_curve)
+    if late:
+        yield (
+            f"The last fifth of the testing had too many failures for {best} (p < {MISFIT}), so its present rate and "
+            "the faults remaining are too low. Do not rely on them."
+        )
+    if poor:
+        yield (
+            f"Even {best} describes the data poorly (goodness of fit p < {MISFIT}): the failures scatter more than it "
+            "allows, so the intervals are too narrow. Uneven test effort is a common cause."
+        )
+
+
+def _doubts_of_count(fits: Mapping[str, Fit], best: str) -> Iterator[str]:
+    """Where the other models, or the best one's own interval, leave the faults remaining open."""
+    fit = fits[best]
+    assert fit.aic is not None
+    close = _about_as_good(fits, fit.aic)
     if endless := [name for name, other in close.items() if not other.converged or other.remaining is None]:
         yield (
             f"The data fit as well or better with no end to the faults ({listing(endless, 'and')}), so they do not "
@@ -274,18 +295,8 @@ def _warnings(data: FailureData, trend: Trend, fits: Mapping[str, Fit], best: st
             f"AIC favours {best} once most faults are found, because it alone takes their total as fixed. That says "
             f"nothing for its curve: {rival} leaves {fits[rival].remaining:,.1f} faults."
         )
-    with np.errstate(all="ignore"):
-        rising = fit.fitted_curve.peak().item() > 1
-    if rising:
-        yield f"Under {best} the failure rate is still rising, so the present rate is no bound on the future one."
-    poor, late = misfits(data, fit.fitted_curve)
-    if late:
-        yield (
-            f"The last fifth of the testing had too many failures for {best} (p < {MISFIT}), so its present rate and "
-            "the faults remaining are too low. Do not rely on them."
-        )
-    if poor:
-        yield (
-            f"Even {best} describes the data poorly (goodness of fit p < {MISFIT}): the failures scatter more than it "
-            "allows, so the intervals are too narrow. Uneven test effort is a common cause."
-        )
+
+
+def _about_as_good(fits: Mapping[str, Fit], best_aic: float) -> dict[str, Fit]:
+    close = {name: fit for name, fit in fits.items() if fit.aic is not None and fit.aic < best_aic + CLOSE_AIC}
+    return {name: fit for name, fit in close.items() if fit.reason != _NONE_LEFT}

@@ -101,5 +101,5 @@ def unit_ratio(totals: list[float | None], steps: list[float | None]) -> float |
     if len(totals) < 2 or not sums or None in totals or None in steps or not totals[-1] or not sums[-1]:
         return None
     ratio = sums[-1] / totals[-1]
-    same = all(abs(own - ratio * (total or 0)) <= 1e-6 * own for own, total in zip(sums, totals, strict=True))
+    same = all(abs(added - ratio * (total or 0)) <= 1e-6 * added for added, total in zip(sums, totals, strict=True))
     return ratio if same and abs(ratio - 1) > 1e-3 else None

@@ -70,35 +70,45 @@ def read_failure_data(
     table = _table(file, sheet, dates, fold(covariate or DEFAULT_COVARIATE))
     names = _names(table, dates)
     others = tuple(name for name in table.columns if name not in (*_NOT_EFFORT, dates, names["per_row"]))
-    timed, counted = (any(names[name] for name in kind) for kind in (_OF_TIMES, _OF_COUNTS))
-    if len(table.rows) > (most := MOST_FAILURE_TIMES if timed else MOST_INTERVALS):
-        raise InputError(
-            f"The table is over the limit of {most:,} rows. Count the failures in longer intervals.", table.place
-        )
-    if not table.rows:
-        table.faults.check()
-        raise InputError("There are no rows under the header.", table.place)
+    timed, counted = _has(names, _OF_TIMES), _has(names, _OF_COUNTS)
+    _check_length(table, MOST_FAILURE_TIMES if timed else MOST_INTERVALS)
     _check_layout(table, names)
     if dates and timed:
         _warn_of_tracker_rows(table)
-    clock = names["failure_time"] or names["time"]
-    if clock and not (timed and counted):
+    clock = None if timed and counted else names["failure_time"] or names["time"]
+    if clock:
         table = from_start(table, clock, start, is_dates=dates is not None, intervals=counted)
     elif start is not None:
         message = "--start is for a column of dates or running times, and this table has no single one."
         raise InputError(message, table.place, "start")
-    effort = _effort_column(table, others, covariate) if with_effort and (counted or covariate) else None
-    if effort and not counted:
-        raise InputError("Effort goes with counts in intervals, and these are failure times.", table.place, "covariate")
-    data: FailureData
-    if timed and counted:
-        data = _both_kinds(table, names, effort)
-    else:
-        data = _failure_times(table, names) if timed else _failure_counts(table, names, effort)
-    warnings = tuple(_doubts(data, names)) if isinstance(data, FailureCounts) and not timed else ()
-    if clock and start is None and data.times and not (timed and counted) and table.rows[0].number(clock):
+    effort = _effort_column(table, others, covariate, counted) if with_effort else None
+    data, warnings = _data(table, names, effort)
+    if clock and start is None and data.times and table.rows[0].number(clock):
         check_origin(table, data.times)
     return FailureFile(_until(table, data, end_time), others, warnings)
+
+
+def _check_length(table: InputTable, most: int) -> None:
+    if len(table.rows) > most:
+        message = f"The table is over the limit of {most:,} rows. Count the failures in longer intervals."
+        raise InputError(message, table.place)
+    if not table.rows:
+        table.faults.check()
+        raise InputError("There are no rows under the header.", table.place)
+
+
+def _has(names: Names, kinds: Sequence[str]) -> bool:
+    return any(names[kind] for kind in kinds)
+
+
+def _data(table: InputTable, names: Names, effort: str | None) -> tuple[FailureData, tuple[str, ...]]:
+    """The failures, and what is doubtful about them."""
+    if not _has(names, _OF_TIMES):
+        counts = _failure_counts(table, names, effort)
+        return counts, tuple(_doubts(counts, names))
+    if _has(names, _OF_COUNTS):
+        return _both_kinds(table, names, effort), ()
+    return _failure_times(table, names), ()
 
 
 def _warn_of_tracker_rows(table: InputTable) -> None:
@@ -218,12 +228,16 @@ def _column(table: InputTable, ours: str, theirs: str) -> str | None:
     return ours if ours in table.columns else theirs if theirs in table.columns else None
 
 
-def _effort_column(table: InputTable, others: Sequence[str], covariate: str | None) -> str | None:
+def _effort_column(table: InputTable, others: Sequence[str], covariate: str | None, counted: bool) -> str | None:
+    if not covariate and not counted:
+        return None
     if covariate is None:
         return DEFAULT_COVARIATE if DEFAULT_COVARIATE in others else None
     if fold(covariate) not in others:
         offer = f"Use {listing(others)}.{suggest(covariate, others)}" if others else "Add one beside the failures."
         raise InputError(f"{quote(covariate)} is not a column of test effort. {offer}", table.place, "covariate")
+    if not counted:
+        raise InputError("Effort goes with counts in intervals, and these are failure times.", table.place, "covariate")
     return fold(covariate)
 
 
@@ -297,9 +311,13 @@ def _both_kinds(table: InputTable, names: Names, effort: str | None) -> FailureD
             if effort:
                 return _checked_counts(counted, ends, counts, efforts, effort)
             return replace(times, end=max(times.end, ends[-1]))
-    first, second = (next(label(name) for kind in kinds if (name := names[kind])) for kinds in (_OF_TIMES, _OF_COUNTS))
+    first, second = _first_column(names, _OF_TIMES), _first_column(names, _OF_COUNTS)
     message = f"There are both failure times ({first}) and counts ({second}), and they disagree. Keep one kind of data."
     raise InputError(message, table.place)
+
+
+def _first_column(names: Names, kinds: Sequence[str]) -> str:
+    return label(next(filter(None, map(names.get, kinds))))
 
 
 def _times_by_row(table: InputTable, names: Names) -> list[float]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from bbn_sr.core.results import OPTIONAL, Record
-from bbn_sr.methods.growth.classical import fit_model, misfits, models_for
+from bbn_sr.methods.growth.classical import Fit, fit_model, misfits, models_for
 from bbn_sr.methods.growth.data import FailureCounts, FailureData, FailureTimes
 from bbn_sr.methods.headlines import beaten_by, constant_rate, leaves_too_little
 from bbn_sr.numerics.arrays import Array
@@ -99,25 +99,35 @@ def _by_growth(data: FailureData, model: str) -> tuple[float, GrowthRate]:
     else:
         totals = [fit_model(model, data.until(end), intervals=False).a for end in ends]
     variation = max(abs(total / fit.a - 1) if total else math.inf for total in totals)
-    rate, interval = fit.failure_rate or 0.0, fit.intervals["failure_rate"]
+    reason = _reason_against(fit, data, variation)
+    return fit.failure_rate or 0.0, GrowthRate(
+        model=model,
+        used=not reason,
+        reason=reason,
+        total=fit.a,
+        variation=variation,
+        interval=fit.intervals["failure_rate"],
+    )
+
+
+def _reason_against(fit: Fit, data: FailureData, variation: float) -> str:
+    """Why a fitted curve's rate cannot be used, or nothing."""
+    assert fit.fitted_curve is not None
+    low, high = fit.intervals["failure_rate"]
     with np.errstate(all="ignore"):
         rising = fit.fitted_curve.peak().item() > 1
     if math.isinf(variation):
-        reason = "It is not stable: a little earlier in the testing it had no finite estimate."
-    elif variation > STABILITY:
-        reason = f"It is not stable: its predicted total moved by {variation:.1%}, and {STABILITY:.0%} is allowed."
-    elif rising:
-        reason = "Its rate is still rising."
-    elif beaten_by(fit.aic or 0.0, constant_rate(data), {}):
-        reason = "A constant rate describes the defects' times better."
-    elif leaves_too_little(fit.remaining or 0.0):
-        reason = f"It leaves {fit.remaining:.2g} defects: as good as none, which testing cannot show."
-    elif not (interval[0] > 0 and math.isfinite(interval[1])):
-        reason = "It allows that no defect is left, which testing cannot show."
-    elif any(misfits(data, fit.fitted_curve)):
-        reason = "It fits the defects' times poorly, as a whole or in the last fifth of the effort."
-    else:
-        reason = ""
-    return rate, GrowthRate(
-        model=model, used=not reason, reason=reason, total=fit.a, variation=variation, interval=interval
-    )
+        return "It is not stable: a little earlier in the testing it had no finite estimate."
+    if variation > STABILITY:
+        return f"It is not stable: its predicted total moved by {variation:.1%}, and {STABILITY:.0%} is allowed."
+    if rising:
+        return "Its rate is still rising."
+    if beaten_by(fit.aic or 0.0, constant_rate(data), {}):
+        return "A constant rate describes the defects' times better."
+    if leaves_too_little(fit.remaining or 0.0):
+        return f"It leaves {fit.remaining:.2g} defects: as good as none, which testing cannot show."
+    if not (low > 0 and math.isfinite(high)):
+        return "It allows that no defect is left, which testing cannot show."
+    if any(misfits(data, fit.fitted_curve)):
+        return "It fits the defects' times poorly, as a whole or in the last fifth of the effort."
+    return ""

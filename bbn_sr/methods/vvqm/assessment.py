@@ -104,10 +104,10 @@ def check_model(project: Project) -> None:
         raise InputError(f"The detection rate, {b.id}, must be a quantity with support positive.", b.place)
     if network.with_ancestors([names[0], *project.evidence.values.keys() - {b.id}]) & {b.id}:
         raise InputError(f"Neither a nor any evidence may depend on the detection rate, {b.id}.", b.place)
-    point, own = (7.0, 0.003, 500.0), math.nan
+    point, computed = (7.0, 0.003, 500.0), math.nan
     if isinstance(node, FormulaNode) and set(node.parents) == set(names):
-        own = node.formula.evaluate(dict(zip(names, point, strict=True)))
-    if not math.isclose(own, curve.failure_rate(*point)):
+        computed = node.formula.evaluate(dict(zip(names, point, strict=True)))
+    if not math.isclose(computed, curve.failure_rate(*point)):
         formula = "{0} * {1} ** 2 * {2} * exp(-{1} * {2})".format(*names)
         raise InputError(f"The failure rate, {node.id}, must be {formula}.", node.place)
 
@@ -185,6 +185,35 @@ class _Estimate:
     effective_draws: float
 
 
+def _faults(project: Project, posterior: Posterior, source: Assessment | None) -> tuple[Quantity, Array, Array]:
+    """The summary of a, its possible values in rising order, and their probabilities."""
+    a_node = residual_node(project)
+    if source:
+        a = Quantity(**{key: value for key, value in vars(source.residual_defects).items() if key != "p_zero"})
+        counts, chances = source.pfd_distribution.defects, source.pfd_distribution.probabilities
+    else:
+        a = posterior.quantity(a_node)
+        counts, chances = posterior.sample.frequencies(a_node)
+    if counts[0] < 0:
+        raise InputError(f"The residual defects, {a_node}, came to {counts[0]:g}.", project.network.nodes[a_node].place)
+    return a, counts, chances
+
+
+def _drawn_cells(posterior: Posterior, a_node: str, counts: Array, rows: Array, choices: int) -> Array:
+    """The weight of the draws at each distribution of b (axis 0) and each of the `counts` of a (axis 1)."""
+    sample, cells = posterior.sample, np.zeros((choices, len(counts)))
+    columns = np.minimum(np.searchsorted(counts, sample.values[a_node]), len(counts) - 1)
+    np.add.at(cells, (rows, columns), 1.0 if sample.weights is None else sample.weights)
+    return cells
+
+
+def _method_and_worth(posterior: Posterior, source: Assessment | None) -> tuple[str, float]:
+    """The method and the effective draws of the weaker of the two solutions."""
+    parts: list[Posterior | Assessment] = [posterior, source] if source else [posterior]
+    method = EXACT if all(part.method == EXACT for part in parts) else MONTE_CARLO
+    return method, min(part.effective_draws for part in parts)
+
+
 def _estimate(project: Project, settings: Settings, source: Assessment | None, time: float) -> _Estimate:
     network, a_node, b_node = project.network, residual_node(project), project.output("detection_rate")
     of_b = _distributions_of_b(project)
@@ -195,13 +224,7 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     evidence = project.evidence.without([b_node] if alone else [])
     posterior = infer(network, evidence, settings, wanted=wanted, keep=[*parents, *([] if source else [a_node])])
     sample = posterior.sample
-    if source:
-        a = Quantity(**{key: value for key, value in vars(source.residual_defects).items() if key != "p_zero"})
-        counts, chances = source.pfd_distribution.defects, source.pfd_distribution.probabilities
-    else:
-        a, (counts, chances) = posterior.quantity(a_node), sample.frequencies(a_node)
-    if counts[0] < 0:
-        raise InputError(f"The residual defects, {a_node}, came to {counts[0]:g}.", network.nodes[a_node].place)
+    a, counts, chances = _faults(project, posterior, source)
 
     rows: Array = np.zeros(1, int)  # for each draw, which distribution of b it chose
     for name in parents:
@@ -213,9 +236,7 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     elif source:
         cells = np.outer(np.bincount(rows, sample.weights, len(of_b)), chances)
     else:
-        cells = np.zeros((len(of_b), len(counts)))
-        columns = np.minimum(np.searchsorted(counts, sample.values[a_node]), len(counts) - 1)
-        np.add.at(cells, (rows, columns), 1.0 if sample.weights is None else sample.weights)
+        cells = _drawn_cells(posterior, a_node, counts, rows, len(of_b))
     values, cells = _merged(np.asarray(counts, float), cells / cells.sum())
     distribution = RateDistribution(values, of_b, cells, time)
 
@@ -225,9 +246,7 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     if parents:
         errors.append(sample.mean((a.mean if source else sample.values[a_node]) * distribution.per_fault[rows])[1])
         b_error = sample.mean(np.array([item.mean for item in of_b])[rows])[1]
-    parts: list[Posterior | Assessment] = [posterior, source] if source else [posterior]
-    method = EXACT if all(part.method == EXACT for part in parts) else MONTE_CARLO
-    worth = min(part.effective_draws for part in parts)
+    method, worth = _method_and_worth(posterior, source)
     rate = distribution.summary(math.hypot(*errors))
     return _Estimate(posterior, distribution, a, distribution.summary_of_b(b_error), rate, method, worth)
 

@@ -30,17 +30,17 @@ def describe(result: VvqmAssessment) -> Document:
     tables = [_headline(result), _regions(result), phase_table(source or result), quality_table(result)]
     tables += [count_table(source or result), number_table(result)]
     inputs = [_settings(result), evidence_table(result)]
-    own = assumptions_of(result.subject.network, result.subject.evidence.values)
+    assumed = assumptions_of(result.subject.network, result.subject.evidence.values)
     if source:
         inputs.append(replace(evidence_table(source), title="Evidence for a"))
-        own += (f"a is the residual defects of {source.project} in {source.model}, independent of b.",)
+        assumed += (f"a is the residual defects of {source.project} in {source.model}, independent of b.",)
     return Document(
         title=f"Failure rate of {result.project}",
         conclusion=_conclusion(result),
         tables=[table for table in tables if table.rows],
         charts=vvqm_charts(result),
         inputs=inputs,
-        assumptions=(*_ASSUMPTIONS, *own),
+        assumptions=(*_ASSUMPTIONS, *assumed),
         headlines=[
             Headline("Region", result.region, "of the mean failure rate"),
             Headline("Mean failure rate", rate.mean, f"per hour; goal {show(result.goal.failure_rate)}"),

@@ -118,8 +118,8 @@ class Model:
         for state in range(len(node.states) - 1):
             chance = number(later(node.leak)[state])
             for index, (parent, effect) in enumerate(zip(node.parents, node.effects, strict=True), start=1):
-                own = text.lookup(f"{name}.spared{state + 1}.{index}", later(effect)[:, state], [parent])
-                chance = text.define(f"{name}.past{state + 1}.{index}", f"{chance} * {own}")
+                spared_here = text.lookup(f"{name}.spared{state + 1}.{index}", later(effect)[:, state], [parent])
+                chance = text.define(f"{name}.past{state + 1}.{index}", f"{chance} * {spared_here}")
             past.append(chance)
         row = text.fresh(f"{name}.row")
         for state, (before, after) in enumerate(pairwise([*past, "0"]), start=1):

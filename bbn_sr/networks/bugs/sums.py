@@ -33,21 +33,28 @@ def remainders(network: Network, evidence: Evidence) -> dict[str, Remainder]:
         constant, terms = _linear(network, name, seen, found)
         if not terms:
             continue
-        for count in reversed([other for other in network.order if other in terms]):
-            others = [other for other in terms if other != count]
-            free = _is_count(network, count) and count not in found and abs(terms[count]) == 1
-            if free and nx.descendants(graph, count).isdisjoint(others):
-                sign = terms[count]
-                found[count] = Remainder(sign * (seen[name] - constant), {o: -sign * terms[o] for o in others})
-                graph.add_edges_from((other, count) for other in others)
-                break
-        else:
+        count = _free_count(network, terms, found, graph)
+        if count is None:
             raise evidence.error(
                 [name],
                 "BUGS cannot observe {}: a formula can be observed there only if it adds or subtracts a count that "
                 "no other evidence settles. Observe the counts that it is made of, or leave it out.",
             )
+        sign = terms.pop(count)
+        found[count] = Remainder(sign * (seen[name] - constant), {other: -sign * terms[other] for other in terms})
+        graph.add_edges_from((other, count) for other in terms)
     return found
+
+
+def _free_count(
+    network: Network, terms: dict[str, float], settled: dict[str, Remainder], graph: nx.DiGraph
+) -> str | None:
+    """The last count of a sum that can be what the other terms leave, without making a circle in the graph."""
+    for count in reversed([name for name in network.order if name in terms]):
+        is_free = _is_count(network, count) and count not in settled and abs(terms[count]) == 1
+        if is_free and nx.descendants(graph, count).isdisjoint(terms.keys() - {count}):
+            return count
+    return None
 
 
 def _is_count(network: Network, name: str) -> bool:

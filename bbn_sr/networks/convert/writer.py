@@ -96,7 +96,7 @@ def _check_size(network: Network, kind: str, target: Path) -> None:
         count = f"{cells:,}" if cells < 10**15 else f"over 1e{len(str(cells)) - 1}"
         message = f"With {count} table cells, the file would be over the limit of {FILE_BYTES // 10**6} MB."
         if isinstance(largest := max(tables, key=lambda node: node.cells), GateNode):
-            kept = listing([*[".yaml"] * bool(largest.causes), ".xdsl", ".bug"])
+            kept = ".yaml, .xdsl or .bug" if largest.causes else ".xdsl or .bug"
             message += f" {kind} needs the gate {largest.id} as a full table. Write {kept}, where it stays a gate."
         raise InputError(message, str(target))
 
@@ -137,7 +137,15 @@ def _foreign(network: Network, target: Path, result: Conversion) -> Conversion:
     part = replace(network, nodes={name: node for name, node in network.nodes.items() if name in kept})
     nodes = [node for node in part.nodes.values() if isinstance(node, DiscreteNode)]
     left_out = tuple(name for name in network.nodes if name not in kept)
-    warnings = list(result.warnings)
+    warnings = (*result.warnings, *_losses(kind, nodes, left_out))
+    text, names = import_module(f"bbn_sr.networks.foreign.{MODULES[target.suffix.lower()]}").write(part, nodes)
+    renamed = _renamed(names.nodes, names.states)
+    return replace(result, written=len(nodes), renamed=renamed, left_out=left_out, warnings=warnings, file_text=text)
+
+
+def _losses(kind: str, nodes: list[DiscreteNode], left_out: tuple[str, ...]) -> list[str]:
+    """A warning of each thing that the format cannot hold."""
+    warnings = []
     if left_out:
         warnings.append(
             f"{kind} holds only discrete nodes, so {listing(left_out, 'and', 3)} {'are' if left_out[1:] else 'is'} "
@@ -153,11 +161,7 @@ def _foreign(network: Network, target: Path, result: Conversion) -> Conversion:
             f"{kind} holds only plain numbers, so the tables are written at the entries' means. The posteriors stay "
             "the same, and their spread is lost."
         )
-    text, names = import_module(f"bbn_sr.networks.foreign.{MODULES[target.suffix.lower()]}").write(part, nodes)
-    renamed = _renamed(names.nodes, names.states)
-    return replace(
-        result, written=len(nodes), renamed=renamed, left_out=left_out, warnings=tuple(warnings), file_text=text
-    )
+    return warnings
 
 
 def _renamed(nodes: Mapping[str, str], states: Mapping[str, Mapping[str, str]]) -> tuple[Renamed, ...]:

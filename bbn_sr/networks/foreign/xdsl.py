@@ -126,12 +126,12 @@ def _noisy_max(element: Element, node: Variable, parents: Sequence[Variable]) ->
     weights /= check_rows(weights, node.id, lambda row: f" (parameter row {row + 1})")[:, None]
     effects, causes, start = [], [], 0
     for parent, size in zip(parents, sizes, strict=True):
-        order, own = strengths[start : start + size], weights[start : start + size]
+        order, rows = strengths[start : start + size], weights[start : start + size]
         if sorted(order) != list(range(size)):
             raise InputError(f"The strengths of {quote(node.id)} must list 0 to {size - 1} once each for {parent.id}.")
-        if own[-1, :-1].any():
+        if rows[-1, :-1].any():
             raise InputError(f"The last parameter row of {quote(node.id)} for {parent.id} must be all 0, then 1.")
-        effects.append(own[np.argsort(order)])
+        effects.append(rows[np.argsort(order)])
         causes.append(sorted(map(int, order[:-1] or order)))
         start += size
     return Gate(weights[-1], tuple(effects), causes)
@@ -148,8 +148,9 @@ def _gate_lines(node: GateNode) -> list[str]:
             leak, (least, rest) = earlier_of(leak, effect[weakest]), effect[weakest]
             beyond = np.stack([effect[:, 0] - least, effect[:, 1]], axis=1)
             effect = beyond / rest if rest else np.tile([0.0, 1.0], (len(effect), 1))
-        order += (own := [*(state for state in range(len(effect)) if state != weakest), weakest])
-        rows += effect[own].ravel().tolist()
+        weakest_last = [*(state for state in range(len(effect)) if state != weakest), weakest]
+        order += weakest_last
+        rows += effect[weakest_last].ravel().tolist()
     return [
         f"      <strengths>{' '.join(map(str, order))}</strengths>",
         f"      <parameters>{' '.join(map(number_text, [*rows, *leak]))}</parameters>",

@@ -84,8 +84,8 @@ def _draw(network: Network, nodes: Mapping[str, Probabilities], spread: Spread |
         if spread and name in spread.nodes:
             ends = [(item.p05, item.p95) for item in spread.nodes[name].states.values()]
             axes.hlines(rows, *zip(*ends, strict=True), color=style.INK, linewidth=1.3, zorder=3)
-        own = network.nodes[name]
-        words = own.meanings if isinstance(own, StateNode) and edges_of(own) else {}
+        definition = network.nodes[name]
+        words = definition.meanings if isinstance(definition, StateNode) and edges_of(definition) else {}
         labels += [f"{_name(network, name)} = {style.label(words.get(s, s), 20, 1)}" for s in node.probabilities]
     style.rows(axes, labels, 64)
     axes.set_xlim(0, 1)

@@ -29,7 +29,7 @@ def describe(result: Query) -> Document:
         {name: show_value(value) for name, value in result.evidence.observations.items()},
         result.evidence_notes,
     )
-    columns = ["Node", "Value", *["Note"] * bool(notes)]
+    columns = ["Node", "Value", "Note"] if notes else ["Node", "Value"]
     rows = [[_node(network, name), seen.get(name), notes.get(name)][: len(columns)] for name in {**seen, **notes}]
     return Document(
         title=f"Posteriors of {result.network_used.title or result.network}",
@@ -144,7 +144,9 @@ def _evidence(result: Query) -> str:
         value = _short_of_1(evidence.probability) + f" (MC error {show(evidence.mc_error)})" * bool(evidence.mc_error)
     noun = "probability density" if len(quantities) > len(inputs) else "probability"
     weighted = any(isinstance(value, dict) for value in evidence.observations.values())
-    terms = [*[f"given {', '.join(inputs)}"] * bool(inputs), *["with the likelihood weights as written"] * weighted]
+    terms = [f"given {', '.join(inputs)}"] if inputs else []
+    if weighted:
+        terms.append("with the likelihood weights as written")
     return f"{given} Its {noun}{''.join(f', {term}' for term in terms)}{',' * bool(terms)} is {value}."
 
 

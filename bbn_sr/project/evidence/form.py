@@ -131,31 +131,57 @@ def _choices(field: Field) -> str:
 
 
 def _as_yaml(title: str, fields: list[Field]) -> str:
+    settings = [field for field in fields if field.item in ITEMS and field.node is None]
+    observations = [field for field in fields if field.item not in (*_ABOUT, *_TESTS) and field not in settings]
+    lines = [
+        *_yaml_guide(title, fields),
+        *(f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT),
+        *(_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD),
+        *_yaml_observations(observations),
+        *_yaml_sections([field for field in fields if field.item in _TESTS]),
+        *_yaml_sections([field for field in settings if field.item not in RECORD]),
+        *_yaml_notes(fields),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _yaml_guide(title: str, fields: list[Field]) -> list[str]:
+    """The comments at the top: how to fill the form in, and what each scale's states mean."""
     sources = sources_of(field.criteria for field in fields)
     lines = [line for text in (title, "", *GUIDE, *sources) for line in _comment(text)]
     for users, meanings in scales(fields):
         lines += ["#", *_comment(f"For {users}:")]
         lines += [line for state, meaning in meanings.items() for line in _comment(f"{state}: {meaning}", "#   ")]
-    lines += [f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT]
-    settings = [field for field in fields if field.item in ITEMS and field.node is None]
-    lines += [_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD]
-    lines += ["", "observations:"]
+    return lines
+
+
+def _yaml_observations(fields: list[Field]) -> list[str]:
+    lines = ["", "observations:"]
     headings: tuple[str, ...] = ()
     for field in fields:
-        if field.item not in (*_ABOUT, *_TESTS) and field not in settings:
-            if field.headings != headings:
-                lines += ["", *(_comment(" / ".join(field.headings), "  # ---- ") if field.headings else [])]
-            headings = field.headings
-            lines += _yaml_field(field.item, field)
-    if tests := [field for field in fields if field.item in _TESTS]:
-        lines += ["", "tests:", *(line for field in tests for line in _yaml_field(field.item.split(".")[1], field))]
-    for key in dict.fromkeys(field.item.partition(".")[0] for field in settings if field.item not in RECORD):
-        own = [field for field in settings if field.item.partition(".")[0] == key]
-        written = [line for field in own for line in _yaml_field(field.item.rpartition(".")[2], field)]
-        lines += ["", *([line.strip() for line in written] if own[0].item == key else [f"{key}:", *written])]
-    if noted := [f"  {inline_yaml(field.item)}: {inline_yaml(field.note)}" for field in fields if field.note]:
-        lines += ["", "notes:", *noted]
-    return "\n".join(lines) + "\n"
+        if field.headings != headings:
+            lines += ["", *(_comment(" / ".join(field.headings), "  # ---- ") if field.headings else [])]
+        headings = field.headings
+        lines += _yaml_field(field.item, field)
+    return lines
+
+
+def _yaml_sections(fields: list[Field]) -> list[str]:
+    """Items such as tests.demands, each under its first word. One without a dot stands alone."""
+    lines = []
+    for key in dict.fromkeys(field.item.partition(".")[0] for field in fields):
+        members = [field for field in fields if field.item.partition(".")[0] == key]
+        written = [line for field in members for line in _yaml_field(field.item.rpartition(".")[2], field)]
+        if members[0].item == key:
+            lines += ["", *(line.strip() for line in written)]
+        else:
+            lines += ["", f"{key}:", *written]
+    return lines
+
+
+def _yaml_notes(fields: list[Field]) -> list[str]:
+    noted = [f"  {inline_yaml(field.item)}: {inline_yaml(field.note)}" for field in fields if field.note]
+    return ["", "notes:", *noted] if noted else []
 
 
 def _yaml_field(key: str, field: Field) -> list[str]:

@@ -27,8 +27,8 @@ ITEMS = {
     "claim_limit.pfd": ("Lowest PFD that may be claimed", "If blank, the model's."),
     "claim_limit.source": ("Where that limit comes from", ""),
     **{
-        f"assume.{name}": (f"Assumption: {name}", f"If blank, as published: {own.published}. {own.hint}")
-        for name, own in ASSUMPTIONS.items()
+        f"assume.{name}": (f"Assumption: {name}", f"If blank, as published: {assumption.published}. {assumption.hint}")
+        for name, assumption in ASSUMPTIONS.items()
     },
 }
 AssumeLike = str | Iterable[str] | Mapping[str, Any] | None

@@ -1,58 +1,34 @@
 """`check`."""
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bbn_sr.assessment.calibrate.calibration import check_portfolio, portfolio_warnings
 from bbn_sr.assessment.calibrate.reader import load_portfolio
 from bbn_sr.assessment.system.reader import read_system
-from bbn_sr.core.errors import InputError, PlacedDict, listing, located
-from bbn_sr.elicitation.answers import columns as answer_columns
-from bbn_sr.elicitation.answers import excalibur_reader as excalibur
+from bbn_sr.core.errors import listing, located
 from bbn_sr.elicitation.answers import weights_reader as weights
 from bbn_sr.elicitation.answers.questions_reader import read_question_list
 from bbn_sr.elicitation.answers.reader import load_panel
 from bbn_sr.elicitation.fault_size.reader import read_experience
 from bbn_sr.elicitation.update.cases import learn
-from bbn_sr.elicitation.update.cases_reader import holds_cases, load_cases
+from bbn_sr.elicitation.update.cases_reader import load_cases
 from bbn_sr.elicitation.update.reader import load_reference
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import provenance
 from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input, shipped
-from bbn_sr.files.reading.tabular import NoHeader, read_tables
-from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_keys
+from bbn_sr.files.reading.tabular import read_tables
+from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES
 from bbn_sr.methods.growth import reader as failure_data
 from bbn_sr.methods.orcas.reader import read_case
-from bbn_sr.networks import foreign
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.remarks import project_warnings
+from bbn_sr.tools.check.detection import kind_of
 from bbn_sr.tools.dossier.reader import read_case_file
 from bbn_sr.tools.models.catalogue import CheckedFile
-
-_KIND_OF_KEY = {
-    "entries": "tables",
-    **dict.fromkeys(("nodes", "extends", "templates"), "network"),
-    **dict.fromkeys(("observations", "tests"), "evidence"),
-    "answers": "answers",
-    "sources": "reference data",
-    "defects": "ORCAS",
-    **dict.fromkeys(("programs", "channels"), "system"),
-}
-_KIND_OF_HEADER: dict[tuple[str, ...], str] = {
-    ("source", "item", "value"): "reference data",
-    ("item", "value"): "evidence",
-    **dict.fromkeys(answer_columns.HEADERS, "answers"),
-    **dict.fromkeys(answer_columns.LIST_HEADERS, "questions"),
-    weights.HEADER: "weights",
-    ("system", "demands", "failures"): "experience",
-    **dict.fromkeys((("project", "function_points"), ("project", "evidence")), "portfolio"),
-    ("class",): "ORCAS",
-    **dict.fromkeys((*failure_data.HEADERS, *failure_data.OTHER_HEADERS), "failure data"),
-}
 
 
 @dataclass(frozen=True)
@@ -76,42 +52,11 @@ def check(
     'evidence'
     """
     request = _Request(read_input(file), model, several(tables))
-    kind = _kind(request.file, model)
+    kind = kind_of(request.file, model)
     with located(request.file.name):
         summary, warnings, files = _CHECKS[kind](request)
     record = provenance(["check", file], {"model": model, "tables": request.tables}, [request.file, *files])
     return CheckedFile(file=request.file.name, kind=kind, summary=summary, warnings=(*warnings,), provenance=record)
-
-
-def _kind(file: InputFile, model: FileLike | None = None) -> str:
-    if file.suffix in (*foreign.SUFFIXES, *foreign.NOT_READ):
-        return "network"
-    if file.suffix in excalibur.SUFFIXES:
-        return "answers"
-    if file.suffix in YAML_SUFFIXES and isinstance(data := parse_yaml(file.text(), file.name), PlacedDict):
-        keys = with_folded_keys(data)
-        if "evidence" in keys:
-            return "case"
-        if kind := next((kind for key, kind in _KIND_OF_KEY.items() if key in keys), None):
-            return kind
-    try:
-        # A copy has a ledger of its own, so that what is only looked at here does not count as read.
-        columns = {name for table in read_tables(replace(file), *_KIND_OF_HEADER) for name in table.columns}
-    except NoHeader as error:
-        if answer_columns.is_wide(file):
-            return "answers"
-        with suppress(NoHeader):  # of a model whose size has another name
-            read_tables(replace(file), ("project",))
-            return "portfolio"
-        if model is not None and holds_cases(replace(file), load_model(model, complete=False).network):
-            return "cases"
-        raise InputError(
-            f"This is no kind of file that bbn-sr reads. A YAML file has one of the keys {listing(_KIND_OF_KEY)}; a "
-            f"table has columns such as item and value, question and estimate, or time and failures.{error.nearest}",
-            file.name,
-        ) from None
-    kind = next(kind for header, kind in _KIND_OF_HEADER.items() if columns.issuperset(header))
-    return "answers" if kind == "questions" and "expert" in columns else kind
 
 
 def _cases(request: _Request) -> _Finding:
@@ -224,7 +169,7 @@ def _case(request: _Request) -> _Finding:
     tables = [*case.files.get("tables", ()), *request.tables]
     model, fitted = request.model or case.one("model"), "answers" in case.files
     loaded = load_project(case.files["evidence"][0], model, tables, complete=not fitted, assume=())
-    files = [file for own in case.files.values() for file in own]
+    files = [file for named in case.files.values() for file in named]
     return (
         f"A case of {loaded.project.name}, with {listing(case.files, 'and')}.",
         project_warnings(loaded.project),
