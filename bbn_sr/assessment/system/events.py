@@ -32,7 +32,7 @@ class Events:
         for channel in dict.fromkeys(_in_order(system.fails, system)):
             holding = [number for number, group in enumerate(groups) if channel in group.channels]
             placed |= {number: self._add([groups[number]], False) for number in holding if number not in placed}
-            causes[channel] = [placed[number] for number in own]
+            causes[channel] = [placed[number] for number in holding]
             if alone := system.alone_events(channel):
                 causes[channel].append(self._add(alone, True))
         self._diagram = Diagram(system.fails, causes)

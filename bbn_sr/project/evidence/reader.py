@@ -38,9 +38,8 @@ from bbn_sr.project.project import Project, Tests
 EvidenceLike = TableLike | Mapping[str, Any]
 _ABOUT = ("format", "project", "model", "notice", "tests.demands", "tests.failures")
 _RANGE = re.compile(
-    r'[^"]*"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?'
-    r'(?P<high>\d+(?:[.,]\d+)?)"'
-    r" is not a (?:number|count)\."
+    r"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?"
+    r"(?P<high>\d+(?:[.,]\d+)?)"
 )
 
 
@@ -145,19 +144,28 @@ def observe_items(network: Network, items: Sequence[Observation]) -> Evidence:
     try:
         return observe(network, items)
     except InputError as error:
-        raise InputError([_with_range_advice(problem, network) for problem in error.problems]) from None
+        values = {fold(item.name): item.value for item in items}
+        raise InputError([_with_range_advice(problem, values, network) for problem in error.problems]) from None
 
 
-def _with_range_advice(problem: Problem, network: Network) -> Problem:
-    if not (found := _RANGE.match(problem.message)):
+def _with_range_advice(problem: Problem, values: Mapping[str, Any], network: Network) -> Problem:
+    """`values` are those that were given, by folded name."""
+    if problem.item not in network.nodes:
+        return problem
+    value = values.get(fold(problem.item)) or values.get(fold(network.display_name(problem.item)))
+    found = _RANGE.fullmatch(value.strip()) if isinstance(value, str) else None
+    if not found or network.states(problem.item):
         return problem
     try:
         low, high = sorted(map(parse_number, (found["low"], found["high"])))
         observe(network, [Observation(problem.item, {"uniform": {"low": low, "high": high}})])
     except InputError:  # this node takes no distribution
         return problem
-    advice = f"For a range, write {{uniform: {{low: {low:.15g}, high: {high:.15g}}}}}."
-    return replace(problem, message=f"{found[0]} {advice} In a comma-separated file, put quotes around it.")
+    message = (
+        f"{problem.item}: {quote(value)} is not a number. For a range, write {{uniform: {{low: {low:.15g}, high: "
+        f"{high:.15g}}}}}. In a comma-separated file, put quotes around it."
+    )
+    return replace(problem, message=message)
 
 
 def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[tuple[bool, Observation]]:
