@@ -45,6 +45,32 @@ def random_system(rng):
     }
 
 
+def mixed_vote(rng):
+    """Votes over channels of which several run the same programs, with and without groups."""
+    programs = [f"p{number}" for number in range(rng.randint(2, 3))]
+    names = list("ABCDEFG"[: rng.randint(len(programs) + 1, 7)])
+    running = [[name] for name in programs] + [rng.sample(programs, rng.choice([1, 1, 1, 2])) for _ in names]
+    channels = dict(zip(names, running, strict=False))
+    groups = [
+        {"program": name, "channels": [c for c in names if name in channels[c]], "beta": rng.choice([1, 0.9, 0.3])}
+        for name in programs
+        if rng.random() < 0.4
+    ]
+
+    def gate(depth):
+        members = rng.sample(names, rng.randint(3, len(names)))
+        members += [gate(depth - 1) for _ in range(rng.randint(0, depth))]
+        return {"at_least": rng.randint(2, len(members) - 1), "of": members}
+
+    return {
+        "programs": {name: {"pfd": 10 ** rng.uniform(-4, -1)} for name in programs},
+        "channels": channels,
+        "groups": groups,
+        "overlap": rng.choice([0, 0.1, 1, rng.random()]),
+        "fails": gate(rng.choice([0, 0, 1, 2])),
+    }
+
+
 def events_of(system):
     """Each independent event, as its name, its probability and the channels that it fails."""
     p, overlap = {name: given["pfd"] for name, given in system["programs"].items()}, system["overlap"]

@@ -8,8 +8,8 @@ from xml.etree import ElementTree
 import pytest
 
 from bbn_sr import InputError, export, system
-from tests.support import program
-from tests.systems import random_system, vote
+from tests.support import FAULTS, program
+from tests.systems import enumerated, events_of, mixed_vote, random_system, vote
 
 TRIALS = 50_000
 
@@ -31,6 +31,33 @@ def test_scram_agrees_on_random_systems_with_fixed_pfds(tmp_path):
     for _ in range(25):
         result = system(given := random_system(rng), output=tmp_path / "tree.xml")
         assert point(tmp_path / "tree.xml") == pytest.approx(result.pfd.mean, rel=1e-3, abs=1e-30), given
+
+
+def test_scram_agrees_on_random_votes_over_channels_that_fail_together(tmp_path):
+    rng, expected = random.Random(4), {}
+    for name in (f"S{number}" for number in range(200)):
+        given = mixed_vote(rng)
+        expected[name] = enumerated(given["fails"], events_of(given))
+        result = system(given, output=tmp_path / f"{name}.xml", event=name)
+        assert result.pfd.mean == pytest.approx(expected[name], rel=1e-6)
+    first, *others = tmp_path.glob("*.xml")  # one run for all, since SCRAM is slow to start
+    solved = scram(first, *map(str, others)).iter("sum-of-products")
+    assert {item.get("name"): float(item.get("probability")) for item in solved} == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "pfd"), [("vote-idips.yaml", 9.28e-4), ("vote-four-of-five.yaml", 1e-4)])
+def test_scram_counts_each_of_the_channels_that_always_fail_together(name, pfd, tmp_path):
+    system(FAULTS / name, output=tmp_path / "tree.xml", engine="numpy")
+    assert point(tmp_path / "tree.xml") == pytest.approx(pfd, rel=1e-3)
+
+
+def test_a_wide_vote_is_spelt_out_in_few_gates(tmp_path):
+    channels = {f"C{number}": "ab"[number % 2] for number in range(20)}
+    programs = {"a": {"pfd": 0.01}, "b": {"pfd": 0.02}}
+    given = {"programs": programs, "channels": channels, "overlap": 0, "fails": {"at_least": 11, "of": list(channels)}}
+    system(given, output=tmp_path / "tree.xml")
+    assert point(tmp_path / "tree.xml") == pytest.approx(0.01 * 0.02)
+    assert len(list(ElementTree.parse(tmp_path / "tree.xml").iter("define-gate"))) < 20 + 2 * 11 * 10
 
 
 THREE = {

@@ -8,6 +8,7 @@ it is asked not to.
 import re
 from collections.abc import Iterable
 from copy import deepcopy
+from functools import cache
 from itertools import combinations
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -46,6 +47,7 @@ class _Tree:
         self.system, self.top = result.design, top
         self.element = Element("define-fault-tree", name=top)
         self.taken: set[str] = set()
+        self.votes = 0  # that were spelt out
         _describe(self.element, result.title, _record(result))
         self.pfds = {name: self.pfd(name, program) for name, program in result.sources.items()}
         self.unshared = {name: self.own_pfd(name) for name in self.pfds}
@@ -129,7 +131,36 @@ class _Tree:
             else self.channels[item]
             for item in gate.members
         ]
-        return _vote(gate.at_least, members)
+        if gate.at_least in (1, len(members)) or all(map(self.fails_alone, gate.members)):
+            return _vote(gate.at_least, members)
+        return self.spelt_out(gate.at_least, members)
+
+    def fails_alone(self, member: Gate | str) -> bool:
+        """Whether it is a channel with an event of its own, so that no solver can merge it with another."""
+        return isinstance(member, str) and bool(self.system.alone_events(member))
+
+    def spelt_out(self, at_least: int, members: list[Element]) -> Element:
+        """A vote in `and` and `or` gates. SCRAM miscounts an `atleast` if it finds two of its members to be the same.
+
+        At least k of the first n fail if the n-th and k - 1 of the others do, or if k of the others do. The gates for
+        each k and n are shared, so a vote takes under 2 k (n - k + 1) of them.
+        """
+        self.votes += 1
+
+        def formula(count: int, among: int) -> Element:
+            if count in (1, among):
+                return _vote(count, members[:among])
+            both = _vote(2, [members[among - 1], gate(count - 1, among - 1)])
+            label = f"Member {among} of the vote fails, and at least {count - 1} of those before it"
+            with_last = self.define("gate", f"vote{self.votes}-{count}-with-{among}", label, both)
+            return _vote(1, [with_last, gate(count, among - 1)])
+
+        @cache
+        def gate(count: int, among: int) -> Element:
+            label = f"At least {count} of the first {among} members of the vote fail"
+            return self.define("gate", f"vote{self.votes}-{count}-of-{among}", label, formula(count, among))
+
+        return formula(at_least, len(members))
 
 
 def _record(result: ProtectionFunction) -> dict[str, object]:
