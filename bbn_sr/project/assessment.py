@@ -11,6 +11,7 @@ from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.spread.intervals import Spread, table_spread
 from bbn_sr.project.assumed_network import RECORDED
 from bbn_sr.project.assumptions import Assumed
+from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import ClaimLimit, cautions_of
 from bbn_sr.project.count_checks import CountCheck, check_counts
 from bbn_sr.project.outcome import PlannedOutcome, solve_project
@@ -135,6 +136,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     cautions = cautions_of(project, settings, pfd.mean)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
+        *border_warnings(project, settings),
         *reversal_warnings(assumed, settings, residual, tests_likelihood(assumed), posterior),
         *_plan_warnings(plan, solved.pfd.model.coverage),
         *_precision_warnings(residual_defects, pfd, plan, posterior),

@@ -18,6 +18,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.assumptions import Assumed
+from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import cautions_of
 from bbn_sr.project.outcome import Estimate, Outcome, PlannedOutcome
 from bbn_sr.project.project import Project
@@ -153,6 +154,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         rate_next=tuple(sorted(unrated, key=lambda item: [-spread for spread in item.spread.values()])),
         warnings=(
             *variants.warnings,
+            *(border_warnings(given, settings) if "pfd" in base else ()),
             *_held_warning(project),
             *_shifted_warning(cautions.assumed),
             *_loss_warning([*changes, *lifts]),

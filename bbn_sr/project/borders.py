@@ -1,0 +1,58 @@
+"""A size near the border of a band, such as the complexity, where the tables change at a step."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bbn_sr.core.errors import InputError
+from bbn_sr.engine.model.network import BandNode
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.project.outcome import outcome_of
+from bbn_sr.project.project import Project
+
+_NEAR = 0.25  # of the border's value: two counts of one program's size often differ by as much
+
+
+def border_warnings(project: Project, settings: Settings) -> Iterator[str]:
+    """For each border near the project's size: what changes there, and the result just across it."""
+    network = project.network
+    for band in (node for node in network.nodes.values() if isinstance(node, BandNode)):
+        sized = network.nodes[band.parents[0]]
+        size = project.evidence.values.get(sized.id)
+        if sized.role != "size" or not isinstance(size, int | float) or not network.graph.out_degree[band.id]:
+            continue
+        here = int(band.state_of(size))
+        for border in (here - 1, here):  # the cuts below and above this band
+            if 0 <= border < len(band.cuts) and abs(size - band.cuts[border]) <= _NEAR * abs(band.cuts[border]):
+                across = _just_across(band.cuts[border], band.closed[border], upward=border == here)
+                there = band.states[int(band.state_of(across))]
+                evidence = project.evidence.without([band.id]).with_values({sized.id: across})
+                yield (
+                    f"{sized.id} is {size:,g}, near the border at {band.cuts[border]:,g} where the model's {band.id} "
+                    f"steps from {band.states[here]} to {there}. At {across:,g}, just across it, "
+                    f"{_result(replace(project, evidence=evidence), settings)}. If the size may lie on either side, "
+                    "give it as a range."
+                )
+
+
+def _just_across(cut: float, closed: bool, *, upward: bool) -> float:
+    """The nearest round size in the next band. A size equal to a `closed` cut is in the band below."""
+    if upward != closed:
+        return cut
+    step = min(1.0, 10.0 ** math.floor(math.log10(abs(cut) or 1) - 2))
+    return cut + step if upward else cut - step
+
+
+def _result(project: Project, settings: Settings) -> str:
+    try:
+        outcome = outcome_of(project, replace(settings, engine="numpy"))
+    except InputError:  # such as counts that are too improbable there
+        return "this evidence gives no result"
+    defects = np.format_float_positional(outcome.residual_defects.mean, 3, fractional=False, trim="-")
+    pfd = np.format_float_scientific(outcome.mean_pfd, 2, trim="-", exp_digits=1)
+    text = f"the result is {defects} residual defects and a mean PFD of {pfd}"
+    if outcome.plan:
+        text += f", with a confidence of {min(outcome.plan.confidence_now, 0.999):.1%} in the goal"
+    return text
