@@ -59,6 +59,8 @@ def role_of(module):
     last_word = re.split(r"[._]", module)[-1]
     if last_word in ROLES:
         return last_word
+    if module == "networks.learned_on":  # digests of a network, which is handed to it
+        return "mathematics"
     return "files" if within(module, *OF_FILES) or unit_of(module) == "networks" else "mathematics"
 
 

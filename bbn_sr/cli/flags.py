@@ -84,6 +84,9 @@ ASSUME = Flag(
     "In place of a published assumption, such as fault_sizes=independent or records=0.8. Repeatable.",
     list[str],
 )
+LEAVE_OUT = Flag(
+    "--leave-out", "COLUMN=VALUE", "Leave out such rows of a log: Resolution=Duplicate. Repeatable.", list[str]
+)
 MODEL = Flag("--model", "NETWORK", "A shipped model or a network file, in place of the default.")
 TABLES = Flag("--tables", "FILE", "A tables file to lay over the model's. Repeatable; later entries win.", list[str])
 A_FROM = Flag("--a-from", "EVIDENCE", "For the model vvqm: take a from this sdlc project's residual defects.")

@@ -13,7 +13,7 @@ from bbn_sr.core.limits import FORMAT
 # What a file shows of its decimal mark. "unstated" reads 1.234 as programs do; "doubtful" refuses it.
 DecimalMark = Literal[".", ",", "unstated", "doubtful"]
 
-_MISSING = {"", "n/a", "n.a.", "na", "unknown"}
+_MISSING = {"", "n/a", "n.a.", "na", "unknown", "?", "*"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
@@ -38,7 +38,7 @@ def fold(name: object) -> str:
 
 
 def is_missing(value: object) -> bool:
-    """Blank, n/a and unknown all mean that nothing was observed."""
+    """Blank, n/a, unknown, ? and * all mean that nothing was observed, in every kind of file."""
     if isinstance(value, str):
         return len(value) < 100 and clean_text(value).casefold() in _MISSING
     return value is None or (isinstance(value, float) and math.isnan(value))

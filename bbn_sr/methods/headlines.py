@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from bbn_sr.core.errors import listing, quote
 from bbn_sr.core.results import Quantity, Record
 from bbn_sr.methods.growth.data import FailureCounts, FailureData
 
@@ -23,6 +24,30 @@ class ConstantRate(Record):
     interval: tuple[float, float]
     loglik: float
     aic: float
+
+
+@dataclass(frozen=True)
+class LeftOut(Record):
+    """The `rows` that were left out of a log, `of` so many, `by` each column's words.
+
+    `with_all_rows` has the main figures if they count, or is None where the log then gives no result. `sentence` says
+    all that in words.
+    """
+
+    by: Mapping[str, tuple[str, ...]]
+    rows: int
+    of: int
+    with_all_rows: Mapping[str, float | str | None] | None
+    sentence: str
+
+
+def left_out(
+    by: Mapping[str, tuple[str, ...]], rows: int, of: int, figures: Mapping[str, float | str | None] | None, words: str
+) -> LeftOut:
+    """`words` follow "With all the rows,"."""
+    which = "; ".join(f"{column} is {listing(map(quote, values))}" for column, values in by.items())
+    sentence = f"Rows left out: {rows:,} of {of:,} ({which})."
+    return LeftOut(by, rows, of, figures, f"{sentence} With all the rows, {words}" if rows else sentence)
 
 
 def constant_rate(data: FailureData) -> ConstantRate:

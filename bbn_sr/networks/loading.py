@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_inpu
 from bbn_sr.files.reading.frames import is_frame
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml
 from bbn_sr.networks.criteria import with_criteria
+from bbn_sr.networks.learned_on import HIDDEN_EDITS, digests, edited_means
 from bbn_sr.networks.tables_file import read_tables_file
 
 DEFAULT_MODEL = "sdlc"
@@ -126,7 +128,28 @@ def _network(file: InputFile, parts: tuple[_Part, ...], extra: tuple[InputFile, 
         return read_foreign(file)
     layers = [Layer(_definition(part.file), _entries(part.tables), part.inherited) for part in parts]
     with located(file.name):
-        return with_criteria(build_network(layers, str(_definition(file).get("name") or file.stem)), layers)
+        network = with_criteria(build_network(layers, str(_definition(file).get("name") or file.stem)), layers)
+    return _held_to_its_base(network, parts) if network.extras.get("calibration") else network
+
+
+def _held_to_its_base(network: Network, parts: tuple[_Part, ...]) -> Network:
+    """A calibrated network, with what `calibration_doubts` needs to know of the files that it extends."""
+    at = max(index for index, part in enumerate(parts) if _definition(part.file).get("calibration"))
+    extras = dict(network.extras)
+    with suppress(InputError):  # a file that was written by hand may extend a mere part of a network
+        if at < len(parts) - 1:
+            calibrated = _network(parts[at].file, parts[: at + 1], ())
+            return replace(
+                network, extras=extras | {key: calibrated.extras.get(key) for key in ("calibration", HIDDEN_EDITS)}
+            )
+        if at > 0:
+            base = _network(parts[at - 1].file, parts[:at], ())
+            extras[HIDDEN_EDITS] = edited_means(network, base) or base.extras.get(HIDDEN_EDITS)
+    record = extras["calibration"]
+    if not record["learned_on"]:  # release 1.1 recorded none, so only what is laid over it from here on can be seen
+        counts = [name for name in record["predicted"].split(" + ") if name in network.nodes]
+        extras["calibration"] = record | {"learned_on": digests(network, network.with_ancestors(counts))}
+    return replace(network, extras=extras)
 
 
 def _entries(files: Iterable[InputFile]) -> dict[str, Entry]:

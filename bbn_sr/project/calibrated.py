@@ -8,11 +8,10 @@ from bbn_sr.core.errors import InputError, quote
 from bbn_sr.core.values import fold
 from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.engine.posterior import Settings
+from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
 from bbn_sr.project.project import Project
-
-FACTOR = "density_factor"
 
 
 def factor_of(network: Network) -> Distribution | None:
@@ -43,6 +42,8 @@ def uncalibrated(project: Project, settings: Settings) -> tuple[PlannedOutcome |
     if (factor := factor_of(project.network)) is None or (plain := without_factor(project)) is None:
         return None, []
     head = f"The model is calibrated, with a mean factor of {factor.mean:.3g} on its defect densities."
+    if calibration_doubts(project.network):
+        head += " That factor was learned on another model or other tables, so do not rely on this result."
     try:
         outcome = outcome_of(plain, replace(settings, engine="numpy"))
     except InputError:  # such as counts that are too improbable without the factor

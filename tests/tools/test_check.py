@@ -29,7 +29,7 @@ def test_each_shipped_file_is_valid_and_known_for_what_it_is(cli, name, kind):
         ("a.csv", "x,y\n1,2", "no kind of file that bbn-sr reads"),
         ("a.yaml", "observations: {function_points: 5, complexity: High}", "impossible"),
         ("a.yaml", "entries: {design.defect_density/Hihg: 1}", 'Did you mean "design.defect_density/High"'),
-        ("a.yaml", "nodes: {a: {states: [x, y]}}", "no entry for a/x"),
+        ("a.yaml", "nodes: {a: {states: [x, y], given: [b]}}", '"b"'),
         ("a.csv", "system,demands,failures\nA,1,2", "row 2"),
         ("a.csv", "class,count\nalgoritm,2", "row 2"),
     ],

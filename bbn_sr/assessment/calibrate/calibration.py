@@ -18,9 +18,10 @@ from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.model.additions import with_factor
 from bbn_sr.engine.model.network import Network, PoissonNode, QuantityNode
 from bbn_sr.engine.posterior import Settings
+from bbn_sr.networks.learned_on import FACTOR
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.threads import one_thread
-from bbn_sr.project.calibrated import FACTOR, calibrated_on, factor_of
+from bbn_sr.project.calibrated import calibrated_on, factor_of
 
 FOLDS = 5  # also the fewest projects to learn from
 _SIGNIFICANCE = 0.025  # of each of the two tests of fit, so that together they wrong a sound model once in twenty

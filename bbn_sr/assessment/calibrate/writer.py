@@ -8,8 +8,8 @@ from bbn_sr.engine.model.network import Network, PoissonNode
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.files.reading.yaml_io import Inline, dump_yaml
 from bbn_sr.files.writing.output_kinds import CALIBRATED_MARK
+from bbn_sr.networks.learned_on import FACTOR, digests
 from bbn_sr.numerics.distributions import Distribution
-from bbn_sr.project.calibrated import FACTOR
 
 _SUFFIX, _ABOUT = ", calibrated", "About the calibration: "
 
@@ -40,10 +40,17 @@ def calibrated_network(
             "sha256": file.sha256,
             "predicted": portfolio.predicted,
             "projects": [project.name for project in portfolio.projects],
+            "learned_on": Inline(digests(network, _learned_on(portfolio))),
         },
     }
     kept = {key: value for key, value in data.items() if value or (key == "notice" and network.notice)}
     return dump_yaml(kept, CALIBRATED_MARK)
+
+
+def _learned_on(portfolio: Portfolio) -> set[str]:
+    """The nodes that the portfolio's evidence depends on. The sums that its columns made are none of the model's."""
+    observed = {name for project in portfolio.projects for name in project.evidence.values}
+    return {name for name in portfolio.network.with_ancestors(observed) if " + " not in name}
 
 
 def _multiplied(network: Network, count: str) -> Inline:

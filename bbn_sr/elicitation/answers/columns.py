@@ -7,7 +7,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from bbn_sr.core.errors import InputError, quote
-from bbn_sr.core.values import clean_text, fold, is_missing
+from bbn_sr.core.values import fold, is_missing
+from bbn_sr.elicitation.answers.survey_reader import without_survey_rows
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.files.reading.tabular import InputTable, NoHeader, Row, read_tables
 
@@ -16,8 +17,11 @@ HEADERS = (("question", *PERCENTILES), ("question", "estimate"), ("question", "p
 LIST_HEADERS = (("question", "true_value"), ("question", "support"))
 WIDE_HEADERS = (("expert",), ("respondent",), ("name",))
 _PERCENTILE = r"p\d{1,2}(?:[.,]\d{1,3})?"
+# As a survey words a level: 5%, 5th or 5th percentile.
+_WORDED = r"(\d{1,2}(?:[.,]\d{1,3})?)(?:_?%|(?:st|nd|rd|th)(?:_percentile)?)"
+_LEVEL = rf"{_PERCENTILE}|{_WORDED}|estimate|true_value|support|scale"
 # "QUESTION p05", also with brackets, a colon or a dash before the level. Folding has made the spaces underscores.
-_WIDE = re.compile(rf"(.+?)[_:/.|\[(\u2013\u2014-]+({_PERCENTILE}|estimate|true_value|support|scale)[\])]?")
+_WIDE = re.compile(rf"(.+?)[_:/.|\[(\u2013\u2014-]+({_LEVEL})[\])]?")
 _SHARED = ("round", "notice")
 
 
@@ -54,10 +58,15 @@ class _Numbers(Collection[str]):
         return len(self._USUAL)
 
 
+def _is_level(name: str) -> bool:
+    return bool(re.fullmatch(_LEVEL, name))
+
+
 def _split(column: str, questions: Collection[str]) -> tuple[str, str] | None:
     """A wide column's question, and the column that it stands for. A question's id alone holds an estimate."""
     if column not in questions and (match := _WIDE.fullmatch(column[:500])):
-        return match[1], "p05" if match[2] == "p5" else match[2]
+        level = f"p{match[3]}" if match[3] else match[2]
+        return match[1], "p05" if level == "p5" else level
     nodes = (question.partition("/")[0] for question in questions)
     return (
         (column, "estimate") if column in questions or ("/" in column and column.partition("/")[0] in nodes) else None
@@ -67,7 +76,11 @@ def _split(column: str, questions: Collection[str]) -> tuple[str, str] | None:
 def is_wide(file: InputFile) -> bool:
     """Whether a file has a column of experts, and any that looks to be named for a question."""
     try:
-        columns = [name[:500] for table in read_tables(replace(file), *WIDE_HEADERS) for name in table.columns]
+        columns = [
+            name[:500]
+            for table in read_tables(replace(file), *WIDE_HEADERS, is_subheading=_is_level)
+            for name in table.columns
+        ]
     except NoHeader:
         return False
     return any(_WIDE.fullmatch(name) or re.search(r"\w\.\w+/", name) for name in columns)
@@ -76,7 +89,9 @@ def is_wide(file: InputFile) -> bool:
 def answer_tables(file: InputFile, questions: Collection[str]) -> list[tuple[InputTable, InputTable]]:
     """Each table of a file as it was written, and with a row for each expert and question."""
     try:
-        return [(table, table) for table in read_tables(file, *HEADERS, numbers=_Numbers(), sums=())]
+        tables = read_tables(file, *HEADERS, numbers=_Numbers(), sums=())
+        tables = [without_survey_rows(table, "expert", percentile_columns(table)) for table in tables]
+        return [(table, table) for table in tables]
     except NoHeader as error:
         with suppress(NoHeader):
             lists = read_tables(file, *LIST_HEADERS, numbers=("true_value",), sums=())
@@ -87,28 +102,21 @@ def answer_tables(file: InputFile, questions: Collection[str]) -> list[tuple[Inp
         neither = NoHeader(f"{problem.message} {wide}", problem.place)
         folded = {fold(question) for question in questions}
         try:  # a copy has a ledger of its own, so that what is only looked at here does not count as read
-            found = read_tables(replace(file), *WIDE_HEADERS)
+            found = read_tables(replace(file), *WIDE_HEADERS, is_subheading=_is_level)
         except NoHeader:
             raise neither from None
         parts = {name: part for table in found for name in table.columns if (part := _split(name, folded))}
         if not parts or any("question" in table.columns for table in found):
             raise neither from None
     numbers = [name for name, (_, kind) in parts.items() if kind not in ("support", "scale")]
-    tables = [_without_survey_headings(table) for table in read_tables(file, *WIDE_HEADERS, numbers=numbers, sums=())]
+    tables = read_tables(file, *WIDE_HEADERS, numbers=numbers, sums=(), is_subheading=_is_level)
+    tables = [without_survey_rows(table, expert_column(table), numbers) for table in tables]
     return [(table, _long(table, parts)) for table in tables]
 
 
 def is_list(table: InputTable) -> bool:
     """Whether a table only describes questions, as the facilitator's list does."""
     return not percentile_columns(table) and not {"estimate", "expert"} & {*table.columns, *table.about}
-
-
-def _without_survey_headings(table: InputTable) -> InputTable:
-    """Qualtrics puts two more rows under its header: the questions' texts, and their ids for importing."""
-    if table.rows[1:] and any(clean_text(cell).startswith('{"ImportId"') for cell in table.rows[1].cells.values()):
-        table.warn(table.rows[0].place, "this row and the next are a survey tool's headings, and are not read.")
-        return replace(table, rows=table.rows[2:])
-    return table
 
 
 def expert_column(table: InputTable) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from bbn_sr.files.reading.tabular import InputTable, NoHeader, Row, read_table
 from bbn_sr.numerics.arrays import Array
 
 _COUNT = "count"
-_NOT_RECORDED = ("?", "*")  # as other programs write a blank
 _MOST_COUNT = 10**12
 _MOST_NAMED = 5  # rows, for one wrong value
 
@@ -39,7 +39,9 @@ def load_cases(file: InputFile, network: Network) -> Cases:
     if counted:
         numbers.insert(0, _COUNT)
     try:
-        table = read_table(file, *((column,) for column in nodes), numbers=numbers, sums=())
+        table = read_table(
+            file, *((column,) for column in nodes), numbers=numbers, sums=(), is_data=partial(_is_case, nodes)
+        )
     except NoHeader:
         examples = listing((matches[0].id for matches in nodes.values()), most=3)
         message = f"No column is named for a discrete node of the network {network.name}, such as {examples}."
@@ -60,9 +62,22 @@ def load_cases(file: InputFile, network: Network) -> Cases:
     recorded = np.any([seen != BLANK for seen in states.values()], axis=0)
     for index in np.flatnonzero(~recorded & (counts > 0))[:_MOST_NAMED].tolist():
         table.warn(table.rows[index].place, "the row records no node, and is not counted.")
-    notices = [table.about.get("notice"), *(row.cells.get("notice") for row in table.rows if "notice" not in nodes)]
-    notice = " ".join(dict.fromkeys(map(clean_text, filter(None, notices))))
+    notice = _notice(table, nodes)
     return Cases(file.stem, states, counts * recorded, tuple(row.place for row in table.rows), notice)
+
+
+def _notice(table: InputTable, nodes: Mapping[str, list[StateNode]]) -> str:
+    notices = [table.about.get("notice"), *(row.cells.get("notice") for row in table.rows if "notice" not in nodes)]
+    return " ".join(dict.fromkeys(map(clean_text, filter(None, notices))))
+
+
+def _is_case(nodes: Mapping[str, list[StateNode]], row: Row) -> bool:
+    """Whether a row that looks like the header, or a comment, is a case: a state may be called as its node is."""
+    first = next(iter(row.cells))
+    if first not in nodes or (_COUNT in row.cells and _COUNT not in nodes and not row.has_numbers(_COUNT)):
+        return False
+    recorded = {column: cell for column, cell in row.cells.items() if column in nodes and not is_missing(cell)}
+    return all(named_state(nodes[column][0], cell) for column, cell in recorded.items())
 
 
 def _nodes_by_column(network: Network) -> dict[str, list[StateNode]]:
@@ -118,7 +133,7 @@ def _state(row: Row, column: str, node: StateNode) -> int:
     text = row.text(column)
     if state := named_state(node, text) or state_holding(node, row.raw(column), row.mark):
         return node.states.index(state)
-    if is_missing(text) or text in _NOT_RECORDED:
+    if is_missing(text):
         return BLANK
     states = listing(state_label(node, state) for state in node.states)
     raise InputError(

@@ -1,6 +1,7 @@
 """What is known about a network's nodes, and how it is read from what people write."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,6 +13,7 @@ from bbn_sr.engine.model.intervals import edges_of, state_holding
 from bbn_sr.engine.model.network import FormulaNode, Network, Node, QuantityNode, StateNode
 from bbn_sr.numerics.distributions import Constant, Distribution
 
+_DECIMAL = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)-?\d{1,15}(\.\d{1,15})?", re.ASCII)  # but 1.000 may be a thousand
 _LABEL_LENGTH = 24
 
 # A state; likelihood weights by state; a number; or a distribution in place of a root quantity's own.
@@ -155,6 +157,8 @@ def named_state(node: StateNode, value: Any) -> str | None:
         return value
     matches = [state for state in node.states if fold(state) == fold(value)]
     matches = matches or [state for state, meaning in node.meanings.items() if fold(meaning) == fold(value)]
+    if not matches and _DECIMAL.fullmatch(text := fold(value)) and not edges_of(node):  # pandas writes 1 as 1.0
+        matches = [state for state in node.states if _DECIMAL.fullmatch(state) and float(state) == float(text)]
     return matches[0] if len(matches) == 1 else None
 
 

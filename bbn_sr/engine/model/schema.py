@@ -98,6 +98,7 @@ class CalibrationSchema(Schema):
     sha256: Text = ""
     predicted: Text = ""
     projects: list[Text] = []
+    learned_on: dict[str, Text] = Field({}, description="A digest of each node that the factor was learned on.")
 
 
 class CriteriaSchema(Schema):

@@ -76,13 +76,20 @@ def with_rows_for(network: Network, questions: Collection[str]) -> Network:
 def check_complete(network: Network) -> None:
     """Refuse a network whose tables have gaps."""
     problems = Problems()
+    for name, missing in open_questions(network).items():
+        problems.add(network.nodes[name].place, f"The tables have no entry for {listing(missing, most=4)}.")
+    problems.check()
+
+
+def open_questions(network: Network) -> dict[str, list[str]]:
+    """For each node whose table has gaps, the questions without an entry."""
+    found = {}
     for node in filter(_has_gaps, network.nodes.values()):
         asked = (name for name, question in network.questions.items() if question.node == node.id)
-        missing = [name for name in asked if name not in network.entries]
+        found[node.id] = [name for name in asked if name not in network.entries]
         if isinstance(node, GateNode):
-            missing = [name for name, mean in node.strengths.items() if math.isnan(mean)]
-        problems.add(node.place, f"The tables have no entry for {listing(missing, most=4)}.")
-    problems.check()
+            found[node.id] = [name for name, mean in node.strengths.items() if math.isnan(mean)]
+    return found
 
 
 def _has_gaps(node: Node) -> bool:

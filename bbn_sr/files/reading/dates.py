@@ -7,17 +7,22 @@ from datetime import UTC, date, datetime, timedelta, timezone
 
 from bbn_sr.core.errors import InputError, quote
 from bbn_sr.core.values import clean_text
+from bbn_sr.files.reading.date_words import ENGLISH_MONTHS, ZONE_PATTERN, month_of, unclear_zone, zone_of
 
 DAY = timedelta(days=1)
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: month for month, name in enumerate(_MONTH_NAMES.split(), start=1) for size in (3, 4, 9)}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_AFTERNOON = ("오후", "午後", "下午")
+_HALF_DAY = "|".join(("오전", "午前", "上午", *_AFTERNOON))
 _CLOCK = re.compile(
-    r"(?:t|,? +(?:at )?)(?:(?P<before>오전|오후) ?)?(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r" ?(?P<after>[ap]\.?m\.?)? ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>\d\d):?(?P<minutes>\d\d)?)?$"
+    rf"(?:t|,? +(?:at )?)(?:(?P<before>{_HALF_DAY}) ?)?"
+    r"(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    rf" ?(?P<after>[ap]\.? ?m\.?|{_HALF_DAY})? ?(?P<zone>{ZONE_PATTERN})?"
+    r"(?: ?(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?$"
 )
+_YEAR_FIRST = re.compile(r"(\d\d|\d{4}) ?[년年] ?(\d\d?) ?[월月] ?(\d\d?) ?[일日]?")
+_NUMBERED_MONTH = re.compile(r"(?<!\d)(0?[1-9]|1[0-2])[월月]")
 _PARTS = re.compile(r"(\w+?)(?:st|nd|rd|th)?[-/., 년]+(\w+?)(?:st|nd|rd|th)?[-/., 월]+(\d+)[.일]?")
-_WHOLE_MONTH = re.compile(r"(\d{4})[-/](\d\d)|([a-z]+)[- ](\d{4})")
+_WHOLE_MONTH = re.compile(r"(\d{4})[-/](\d\d)|([^\W\d]+)\.?[- ](\d{4})")
 # Numbers that stand for dates from about 1980 to 2080: the least and greatest, day 0, and the days in one unit.
 _SERIALS = {
     "a spreadsheet's dates": (29_000, 66_000, datetime(1899, 12, 30), 1.0),
@@ -50,6 +55,8 @@ def from_serial(number: float) -> datetime:
 
 def readings(value: object, *, months: bool = False) -> Readings:
     """Every way to read a cell as a date; none if it is no date. With `months`, 2026-03 stands for that month's end."""
+    if type(value).__name__ == "datetime64":  # NumPy's, which is not loaded here
+        value = value.astype("datetime64[us]").item()  # type: ignore[attr-defined]
     if isinstance(value, date):
         return {"any": value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)}
     if not isinstance(value, str) or len(value) > 60:
@@ -63,33 +70,48 @@ def readings(value: object, *, months: bool = False) -> Readings:
 
 
 def _end_of_month(whole: re.Match[str]) -> Readings:
-    year, month = int(whole[1] or whole[4]), int(whole[2] or _MONTHS.get(whole[3], 0))
+    year, month = int(whole[1] or whole[4]), int(whole[2] or month_of(whole[3]) or 0)
     return {"any": datetime(year + month // 12, month % 12 + 1, 1)} if 1 <= month <= 12 and 0 < year < 9999 else {}
 
 
 def _days(text: str, months: bool) -> Readings:
     if months and (whole := _WHOLE_MONTH.fullmatch(text)):
         return _end_of_month(whole)
-    if not (match := _PARTS.fullmatch(text)):
+    if not (match := _PARTS.fullmatch(_in_one_form(text))):
         return {}
     parts, found = match.groups(), {}
-    named = parts[0] in _MONTHS or parts[1] in _MONTHS
+    named = month_of(parts[0]) or month_of(parts[1])
     orders = ("ymd",) if len(parts[0]) == 4 and parts[0].isdigit() else ("dmy", "mdy", *(() if named else ("ymd",)))
     for order in orders:
         year_text, month_text, day_text = (parts[order.index(letter)] for letter in "ymd")
         with suppress(ValueError, OverflowError):
             if len(year_text) in (2, 4) and len(day_text) <= 2:
-                year = int(year_text) + (0 if len(year_text) == 4 else 2000 if int(year_text) < 69 else 1900)
-                day = datetime(year, _MONTHS.get(month_text) or int(month_text), int(day_text))
+                year = _year(year_text)
+                day = datetime(year, month_of(month_text) or int(month_text), int(day_text))
                 found["any" if named or len(orders) == 1 else order] = day
     return found
 
 
+def _in_one_form(text: str) -> str:
+    """Korean, Japanese and Chinese mark the year and month, so their order is no guess. Spanish has "3 de marzo"."""
+    if marked := _YEAR_FIRST.fullmatch(text):
+        return f"{_year(marked[1]):04}-{marked[2]}-{marked[3]}"
+    return _NUMBERED_MONTH.sub(lambda month: ENGLISH_MONTHS[int(month[1]) - 1], text).replace(" de ", " ")
+
+
+def _year(text: str) -> int:
+    if len(text) == 4:
+        return int(text)
+    return int(text) + (2000 if int(text) < 69 else 1900)
+
+
 def _at(day: datetime, clock: re.Match[str]) -> datetime:
-    hour, zone = int(clock["hour"]), UTC if clock["utc"] else None
+    hour, zone = int(clock["hour"]), zone_of(clock["zone"]) if clock["zone"] else None
     if (half := clock["after"] or clock["before"]) and hour <= 12:
-        hour = hour % 12 + 12 * (half[0] == "p" or half == "오후")
+        hour = hour % 12 + 12 * (half[0] == "p" or half in _AFTERNOON)
     if clock["sign"]:
+        if zone and zone.utcoffset(None):  # in PST+8, the sign may mean either
+            raise ValueError(clock[0])
         offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
         zone = timezone(offset if clock["sign"] == "+" else -offset)
     seconds = timedelta(seconds=float((clock["second"] or "0").replace(",", ".")))
@@ -114,3 +136,12 @@ def settle(column: Sequence[Readings], cells: Sequence[object]) -> list[datetime
                 f"Write dates like {meanings[0]}."
             )
     return [each.get("any") or each[orders[0]] for each in column]
+
+
+def check_zones(moments: Sequence[datetime]) -> None:
+    """Refuse the name of a time zone that has several meanings, where it matters which is meant."""
+    if unclear := unclear_zone({moment.tzname() or "" for moment in moments if moment.tzinfo}):
+        raise InputError(
+            f"{unclear} is the name of several time zones, and other dates are in another zone. Write its offset "
+            "instead, like 2026-03-02 14:30+08:00."
+        )

@@ -20,6 +20,23 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 # A wheel carries the library inside the package; a checkout has it beside the package.
 LIBRARY = _PACKAGE / "library" if (_PACKAGE / "library").is_dir() else _PACKAGE.parent
 SHELVES = ("networks", "evidence", "elicitation")
+# In YAML's double quotes, the backslash of data\rev-b.yaml has become a carriage return.
+_AS_SLASHES = str.maketrans(
+    {"\\": "/", "\x1b": "/e"} | {char: f"/{c}" for char, c in zip("\a\b\f\n\r\t\v", "abfnrtv", strict=True)}
+)
+_OTHER_FILES = {
+    b"%PDF-": "a PDF document",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"GIF87a": "a GIF image",
+    b"GIF89a": "a GIF image",
+    b"II*\0": "a TIFF image",
+    b"MM\0*": "a TIFF image",
+    b"{\\rtf": "an RTF document",
+    b"\x1f\x8b": "a compressed archive",
+    b"7z\xbc\xaf": "a compressed archive",
+}
+_GIVE_DATA = "Give the data as CSV, XLSX or YAML."
 _DATA_SUFFIXES = (".yaml", ".csv")
 
 
@@ -111,7 +128,7 @@ def find_input(source: str | os.PathLike[str], shelves: tuple[str, ...], beside:
     name = os.fspath(source)
     if beside is not None:
         for other in beside.companions:
-            if other.name == name.removeprefix("./"):
+            if other.name in (spelling.removeprefix("./") for spelling in _spellings(name)):
                 return _within_limit(InputFile(other.name, other.data, None, beside.companions))
     try:
         if path := _path_of(name, beside):
@@ -127,21 +144,28 @@ def find_input(source: str | os.PathLike[str], shelves: tuple[str, ...], beside:
 
 def _path_of(name: str, beside: InputFile | None) -> Path | None:
     """Where the file lies: on the disk, or else in the library."""
-    on_disk = None  # an upload may name nothing on the disk
-    if beside is None:
-        on_disk = Path(name)
-    elif beside.path:
-        on_disk = beside.path.parent / name
-    if on_disk and on_disk.exists() and not on_disk.is_dir():
-        return on_disk
+    on_disk: list[Path] = []  # an upload may name nothing on the disk
+    if beside is None or beside.path:
+        folder = beside.path.parent if beside and beside.path else Path()
+        on_disk = [folder / spelling for spelling in _spellings(name)]
+        with suppress(RuntimeError):  # there is no home folder
+            on_disk += [Path(spelling).expanduser() for spelling in _spellings(name) if spelling.startswith("~/")]
+    for path in on_disk:
+        if path.exists() and not path.is_dir():
+            return path
     library = shipped()
     if beside is not None:  # elsewhere, a missing "typical.yaml" of the user's own must not turn into our example
         library |= {path.name: path for path in library.values()}
     if name.lower() in library:
         return library[name.lower()]
-    if name and on_disk and on_disk.is_dir():
+    if name and any(path.is_dir() for path in on_disk):
         raise InputError(f'"{name}" is a folder. Name a file.')
     return None
+
+
+def _spellings(name: str) -> list[str]:
+    """The name as it is written, and with Windows' backslashes as slashes, which work on every system."""
+    return list(dict.fromkeys([name, name.translate(_AS_SLASHES)]))
 
 
 def _read(path: Path) -> InputFile:
@@ -160,14 +184,23 @@ def _within_limit(file: InputFile) -> InputFile:
 
 def decode(data: bytes, name: str) -> str:
     """Text from UTF-8, UTF-16, UTF-32, CP949 or Windows-1252, with every kind of line ending as a line feed."""
+    for start, what in _OTHER_FILES.items():
+        if data.startswith(start):
+            raise InputError(f"This is {what}, and no table or YAML file. {_GIVE_DATA}", name)
     encoding = encoding_of(data)
     try:
         text = data.decode("utf-8", "bbn-sr-cp1252") if encoding == "mixed" else data.decode(encoding)
     except UnicodeDecodeError as error:
+        if encoding == "cp1252" and b"\0" in data:
+            raise _not_text(name) from None
         raise InputError(f"Byte {error.start + 1} is not valid text. Save the file as UTF-8.", name) from None
     if "\0" in text:
-        raise InputError("This is not a text file. Save it as UTF-8 text, CSV or XLSX.", name)
+        raise _not_text(name)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _not_text(name: str) -> InputError:
+    return InputError(f"This is not a text file, so it is no table or YAML file. {_GIVE_DATA}", name)
 
 
 def encoding_of(data: bytes) -> str:

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from bbn_sr.core.errors import InputError
-from bbn_sr.core.limits import ANSWERS, ROWS
+from bbn_sr.core.limits import ANSWERS, FILE_BYTES, ROWS
 
 _DELIMITERS = ",;\t|"
+HEADER_SEARCH_ROWS = 50
 Line = tuple[int, list[Any]]
 
 
@@ -40,8 +41,15 @@ def check_rows(rows: int, name: str) -> None:
         raise InputError(f"The table is over the limit of {ROWS:,} rows (and of {ANSWERS:,} answers).", name)
 
 
+def check_lines(lines: int, name: str) -> None:
+    """Stop early in a grid that is surely too long. The titles and the header are not yet known, and do not count."""
+    check_rows(lines - HEADER_SEARCH_ROWS - 1, name)
+
+
 def text_lines(text: str, delimiter: str, name: str) -> Iterator[Line]:
     """The rows that are not empty, with their line numbers."""
+    # A tracker's cell may hold a whole log. The limit is the process's, so it is never lowered.
+    csv.field_size_limit(max(csv.field_size_limit(), FILE_BYTES + 2))
     # The sentinel shows an unclosed quote, which would otherwise swallow the rest of the file without a word.
     lines = io.StringIO(text + "\n\0").readlines()
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -57,10 +65,11 @@ def text_lines(text: str, delimiter: str, name: str) -> Iterator[Line]:
                 record = re.sub(r'" +', '"', "".join(lines[start - 1 : reader.line_num]))
                 next(csv.reader(io.StringIO(record), delimiter=delimiter, skipinitialspace=True, strict=True))
             if (joined := "".join(cells)).strip():
-                check_rows(rows := rows + 1, name)
+                rows += 1
+                check_lines(rows, name)
                 if "'" in joined:
                     cells = [cell[1:] if cell[:2] in ("'=", "'+", "'-", "'@") else cell for cell in cells]
                 yield start, cells
             start = reader.line_num + 1
     except csv.Error:
-        raise InputError('A quotation mark (") is not closed, or a cell is too long.', f"{name}, row {start}") from None
+        raise InputError('A quotation mark (") is not closed.', f"{name}, row {start}") from None

@@ -1,8 +1,9 @@
 """The record of what was used of an input file, from which the rest is named.
 
-Each InputFile has a Ledger. `read_tables` enters the sheets and columns that it finds, and a Row ticks off each column
-that a reader asks for. `provenance` gathers what is left, and every Result adds that to its warnings. So a reader need
-do nothing to have unread input named, and must call `InputTable.pass_over` to drop a column in silence.
+Each InputFile has a Ledger. `read_tables` enters the sheets and columns that it finds, and the rows that it skips. A
+Row ticks off each column that a reader asks for. `provenance` gathers what is left, and every Result adds that to its
+warnings. So a reader need do nothing to have unread input named. It drops rows only by `InputTable.set_aside`, which
+names them, and must call `InputTable.pass_over` to drop a column in silence.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,19 +17,27 @@ from bbn_sr.core.values import is_missing, is_number
 PROSE = {"note", "notes", "notice", "comment", "comments", "remark", "remarks", "description", "title", "wording"}
 _REMARKS = {*PROSE, "help", "source"}
 _MOST_WARNINGS = 30
+_MOST_RUNS = 30  # of rows, in one warning
 
 
 @dataclass
 class Columns:
-    """One table's cells by column, and the names of the columns that were read. An unnamed one goes by its letter."""
+    """One table's cells by column, and the names of the columns that were read. An unnamed one goes by its letter.
+
+    `skipped` has the numbers of the rows that were not read, by the words that say why. YAML's go by their lines.
+    """
 
     named: dict[str, list[Any]] = field(default_factory=dict)
     unnamed: dict[str, Sequence[Any]] = field(default_factory=dict)
     keys: Sequence[str] = ()  # what a YAML file has beside its rows
     expected: Sequence[str] = ()
     read: set[str] = field(default_factory=lambda: {"format"})
+    skipped: dict[str, list[int]] = field(default_factory=dict)
+    row_word: str = "row"
 
     def unread(self) -> Iterator[str]:
+        for why, numbers in self.skipped.items():
+            yield f"{rows_in_words(numbers, self.row_word)} {why}"
         numeric, wordy = self._unread_names()
         absent = [name for name in (*self.expected, *sorted(self.read - {"format"})) if name not in self.named]
         for names, one, many in (
@@ -55,6 +64,22 @@ class Columns:
             elif kinds and name not in _REMARKS:
                 wordy.append(name)
         return numeric, wordy
+
+
+def rows_in_words(numbers: Sequence[int], word: str = "row") -> str:
+    """The subject of a sentence: "row 3 is", or "4 rows (3 and 7 to 9) are"."""
+    if len(numbers) == 1:
+        return f"{word} {numbers[0]} is"
+    runs: list[list[int]] = []  # each with its first and last number
+    for number in sorted(numbers):
+        if runs and number <= runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    named = [str(first) if first == last else f"{first} to {last}" for first, last in runs[:_MOST_RUNS]]
+    if runs[_MOST_RUNS:]:
+        named.append("others")
+    return f"{len(numbers):,} {word}s ({listing(named, 'and', _MOST_RUNS + 1)}) are"
 
 
 def _are_numbers(cells: Sequence[Any]) -> list[bool]:

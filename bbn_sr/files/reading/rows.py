@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from typing import Any, TypeVar
 
 from bbn_sr.core.errors import InputError, Problems, quote
@@ -18,6 +19,7 @@ _DITTO = re.compile(
 _SIMPLE = re.compile(r"[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,20}))?|0\.[0-9]{3}")  # the same under any decimal mark
 _DIGITS = re.compile(r"[0-9][0-9 .,:/-]*")
 _NOT_A_TOTAL = "not a total"
+HOUR = timedelta(hours=1)
 T = TypeVar("T")
 
 
@@ -119,6 +121,33 @@ class InputTable:
         """Leave these columns, or keys of `about`, unread without a warning."""
         self.ledger.table(self.place).read.update(columns)
 
+    def set_aside(self, reasons: Mapping[int, str]) -> "InputTable":
+        """The table without the rows at these indexes. Each reason follows "row 3 is" in a warning that names them."""
+        skipped: dict[str, list[int]] = {}
+        for index, why in reasons.items():
+            skipped.setdefault(why, []).append(int(self.rows[index].place.rpartition(" ")[2]))
+        self.ledger.table(self.place).skipped |= skipped
+        return replace(self, rows=tuple(row for index, row in enumerate(self.rows) if index not in reasons))
+
+    def in_hours(self, *columns: str) -> "InputTable":
+        """The table with the durations in these columns, such as a workbook's 36:30, as numbers of hours."""
+        timed = [name for name in columns if name in self.columns and any(_is_duration(row, name) for row in self.rows)]
+        for name in timed:
+            self.ledger.warn(
+                self.place, f"the durations under {quote(name)} are read as hours.", if_read=(self.place, name)
+            )
+            for row in self.rows:
+                if not _is_duration(row, name) and row.addend(name):
+                    message = f"{name}: {quote(row.cells[name])} stands among durations, and its unit is not clear."
+                    self.faults.add(row.place, f"{message} Format all the column's cells alike.")
+        if not timed:
+            return self
+        rows = []
+        for row in self.rows:
+            hours = {name: row.cells[name] / HOUR for name in timed if _is_duration(row, name)}
+            rows.append(replace(row, cells={**row.cells, **hours}))
+        return replace(self, rows=tuple(rows))
+
     def check_totals(self, *columns: str, weigh: Callable[[Sequence[Total]], list[Total]] = list) -> None:
         """Add to `faults` each row that is surely a total in these columns, and warn of each that may be one.
 
@@ -156,6 +185,10 @@ class InputTable:
         """Sorting a sheet can move its header down, and the rows above it would then pass for a title."""
         for row in filter(is_data, self.titles):
             self.faults.add(row.place, 'This row stands above the header. Move it below, or start it with "# ".')
+
+
+def _is_duration(row: Row, column: str) -> bool:
+    return isinstance(row.cells.get(column), timedelta)
 
 
 def _label(column: str, cell: object) -> str:

@@ -1,18 +1,18 @@
 """The one table reader: CSV, XLSX, a YAML list or a data frame, as people save them."""
 
-import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 from bbn_sr.core.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
-from bbn_sr.core.values import DecimalMark, check_format, clean_text, decimal_mark, fold, is_missing
+from bbn_sr.core.values import DecimalMark, check_format, clean_text, decimal_mark, fold, is_missing, is_number
+from bbn_sr.files.reading.asides import IsData, aside, body_of, check_number_signs, titles_like_data
 from bbn_sr.files.reading.files import FrameFile, InputFile
-from bbn_sr.files.reading.grids import Line, Unreadable, split_text, text_lines
-from bbn_sr.files.reading.ledger import PROSE
+from bbn_sr.files.reading.grids import HEADER_SEARCH_ROWS, Line, Unreadable, check_rows, split_text, text_lines
+from bbn_sr.files.reading.headers import NoHeader, Wanted, names_of
+from bbn_sr.files.reading.ledger import PROSE, rows_in_words
 from bbn_sr.files.reading.rows import InputTable, Row
 from bbn_sr.files.reading.split_numbers import SplitNumbers
 from bbn_sr.files.reading.unread import enter_columns, is_our_guide, warn_of_layout, warn_of_shifts
@@ -21,43 +21,8 @@ from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, with_folded_
 
 __all__ = ["InputTable", "NoHeader", "Row", "read_table", "read_tables"]
 
-_HEADER_SEARCH_ROWS = 50
-_NUMBER_SIGN = re.compile(r"\s*# +[0-9]")
-_OTHER_SPELLINGS = {"p5": "p05"}
 _TWICE = Unreadable("The column is there twice. Keep one.")
 _ABOUT = {*PROSE, "format", "source"}  # the keys that any YAML table may have beside its rows
-
-
-class NoHeader(InputError):
-    """The file could be read, but does not hold the table that was looked for."""
-
-    nearest = ""  # a sentence on the columns that the most likely header lacks
-
-
-@dataclass(frozen=True)
-class _Wanted:
-    """What a reader expects of a table's columns."""
-
-    headers: Sequence[Sequence[str]]
-    numbers: Collection[str]
-
-    def needed(self, names: Iterable[str]) -> set[str]:
-        """The columns of the headers that a row with these names has in full."""
-        present = set(names)
-        return {name for header in self.headers if present.issuperset(header) for name in header}
-
-    def nearest(self, lines: Sequence[Line]) -> str:
-        """A sentence on what the row that is most like a header lacks, or nothing where none is like one."""
-        best = (0, "")
-        for number, cells in lines[:_HEADER_SEARCH_ROWS]:
-            names = _names(cells[:100])
-            for header in self.headers:
-                has, lacks = ([name for name in header if (name in names) == there] for there in (True, False))
-                if lacks and len(has) > best[0]:
-                    where = f"Row {number}" if number else "It"
-                    text = f" {where} has {listing(has, 'and')}, but no column {listing(map(quote, lacks))}."
-                    best = (len(has), text)
-        return best[1]
 
 
 def read_table(
@@ -66,14 +31,16 @@ def read_table(
     numbers: Collection[str] = (),
     sums: Collection[str] | None = None,
     sheet: str | None = None,
+    is_data: IsData | None = None,
 ) -> InputTable:
     """The file's one table. Its header is the first row that has all the columns of one of `headers`.
 
     `numbers` are the columns that may hold numbers. Only they show the decimal mark: "4.2" elsewhere may be a clause.
     `sums` are the columns in which to look for rows of totals: by default, `numbers`. Whatever else the file holds,
-    and each column that no row is asked for, is named by the file's `ledger`.
+    and each column that no row is asked for, is named by the file's `ledger`. So is each row that looks like a comment
+    or like the header, and is skipped unless `is_data` takes it.
     """
-    tables = read_tables(file, *headers, numbers=numbers, sums=sums, sheet=sheet)
+    tables = read_tables(file, *headers, numbers=numbers, sums=sums, sheet=sheet, is_data=is_data)
     if len(tables) > 1:
         names = listing((quote(table.sheet) for table in tables), "and")
         raise InputError(f"The sheets {names} each hold such a table. Keep one, or hide the others.", file.name)
@@ -86,16 +53,21 @@ def read_tables(
     numbers: Collection[str] = (),
     sums: Collection[str] | None = None,
     sheet: str | None = None,
+    is_data: IsData | None = None,
+    is_subheading: Callable[[str], bool] | None = None,
 ) -> list[InputTable]:
-    """As `read_table`, but a workbook may have the table on several sheets. There is at least one."""
-    tables = _tables(file, _Wanted(headers, numbers), sheet)
+    """As `read_table`, but a workbook may have the table on several sheets. There is at least one.
+
+    With `is_subheading`, a header may take two rows: the lower has such words, under headings that span them.
+    """
+    tables = _tables(file, Wanted(headers, numbers, is_data, is_subheading), sheet)
     for table in tables:
         table.check_totals(*dict.fromkeys(numbers if sums is None else sums))
         warn_of_shifts(table, numbers)
     return tables
 
 
-def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTable]:
+def _tables(file: InputFile, wanted: Wanted, sheet: str | None) -> list[InputTable]:
     if is_workbook(file):
         return _from_workbook(file, wanted, sheet)
     if file.suffix in (".xlsx", ".xlsm"):
@@ -107,7 +79,7 @@ def _tables(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTa
     return [_from_yaml(file, wanted) if file.suffix in YAML_SUFFIXES else _from_text(file, wanted)]
 
 
-def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[InputTable]:
+def _from_workbook(file: InputFile, wanted: Wanted, sheet: str | None) -> list[InputTable]:
     book = read_workbook(file)
     sheets = book.sheets
     if sheet is not None:
@@ -119,14 +91,14 @@ def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[
     tables, others = [], {}
     for name, content in sheets.items():
         place = f'{file.name}, sheet "{name}"'
-        if (start := _find_header(content.lines, wanted)) is not None:
+        if (start := wanted.find(content.lines)) is not None:
             tables.append(_from_lines(file, place, content.lines, start, wanted, "", name))
-            warn_of_layout(tables[-1], content, start, _names(content.lines[start][1]))
+            warn_of_layout(tables[-1], content, start, names_of(content.lines[start][1]))
         elif content.lines and not is_our_guide(name, content.lines):
             others[place] = content.lines
     if not tables:
         first = next((content.lines[0][1] for content in sheets.values() if content.lines), [])
-        raise _no_header(file.name, wanted.headers, first, next(filter(None, map(wanted.nearest, others.values())), ""))
+        raise wanted.missing(file.name, first, next(filter(None, map(wanted.nearest, others.values())), ""))
     for place, lines in others.items():
         _check_near_header(place, lines, wanted)
         why = wanted.nearest(lines) or f" It needs a header with {listing(wanted.headers[0], 'and')}."
@@ -137,11 +109,11 @@ def _from_workbook(file: InputFile, wanted: _Wanted, sheet: str | None) -> list[
     return tables
 
 
-def _check_near_header(place: str, lines: Sequence[Line], wanted: _Wanted) -> None:
+def _check_near_header(place: str, lines: Sequence[Line], wanted: Wanted) -> None:
     """A sheet without a header is left out. Where one misspelt column is the cause, the result would be wrong."""
     headers = [set(header) for header in wanted.headers if len(header) > 1]
     headers = [header for header in headers if not any(header < other for other in headers)]  # too little to go by
-    for number, cells in lines[:_HEADER_SEARCH_ROWS]:
+    for number, cells in lines[:HEADER_SEARCH_ROWS]:
         names = {fold(cell): cell for cell in cells[:100] if isinstance(cell, str)}
         for header in headers:
             if len(missing := header - names.keys()) == 1:
@@ -150,50 +122,29 @@ def _check_near_header(place: str, lines: Sequence[Line], wanted: _Wanted) -> No
                     raise InputError(f"{message}, or hide the sheet.", f"{place}, row {number}")
 
 
-def _from_frame(file: FrameFile, wanted: _Wanted) -> InputTable:
-    if (start := _find_header(file.lines, wanted)) is None:
-        raise _no_header(file.name, wanted.headers, file.lines[0][1] if file.lines else [], wanted.nearest(file.lines))
+def _from_frame(file: FrameFile, wanted: Wanted) -> InputTable:
+    if (start := wanted.find(file.lines)) is None:
+        raise wanted.missing(file.name, file.lines[0][1] if file.lines else [], wanted.nearest(file.lines))
     return _from_lines(file, file.name, file.lines, start, wanted, "")
 
 
-def _from_text(file: InputFile, wanted: _Wanted) -> InputTable:
+def _from_text(file: InputFile, wanted: Wanted) -> InputTable:
     delimiters, text = split_text(file.text())
     found, near = [], ""
     for delimiter in delimiters:
         top: list[Line] = []
         with suppress(InputError):  # the right delimiter reports it, below
-            top.extend(islice(text_lines(text[:1_000_000], delimiter, file.name), _HEADER_SEARCH_ROWS))
-        if (start := _find_header(top, wanted)) is not None:
+            top.extend(islice(text_lines(text[:1_000_000], delimiter, file.name), HEADER_SEARCH_ROWS))
+        if (start := wanted.find(top)) is not None:
             found.append((len(top[start][1]), start, delimiter))
         else:
             near = near or wanted.nearest(top)
     if not found:
-        raise _no_header(file.name, wanted.headers, text.strip().split("\n", 1)[:1], near)
+        raise wanted.missing(file.name, text.strip().split("\n", 1)[:1], near)
     width, start, delimiter = max(found, key=lambda candidate: candidate[0])
     if width == 1 and "," in delimiters:
         delimiter = "\t"  # in a table of one column, a comma belongs to the number
     return _from_lines(file, file.name, list(text_lines(text, delimiter, file.name)), start, wanted, delimiter)
-
-
-def _names(cells: Sequence[Any]) -> list[str]:
-    names = [fold(cell) for cell in cells]
-    return [name if (usual := _OTHER_SPELLINGS.get(name, name)) != name and usual in names else usual for name in names]
-
-
-def _find_header(lines: Sequence[Line], wanted: _Wanted) -> int | None:
-    for index, (_, cells) in enumerate(lines[:_HEADER_SEARCH_ROWS]):
-        if wanted.needed(_names(cells)):
-            return index
-    return None
-
-
-def _no_header(place: str, headers: Sequence[Sequence[str]], first: Iterable[Any], near: str) -> InputError:
-    wanted = "; or ".join(listing(header, "and") for header in headers)
-    seen = ", ".join(clean_text(cell) for cell in first if cell is not None)
-    found = f"The first row is {quote(seen)}." if seen else "The file is empty."
-    error = NoHeader(f"No header row was found. It needs the columns {wanted}. {found}{near}", place)
-    error.nearest = near
-    return error
 
 
 def _from_lines(
@@ -201,65 +152,79 @@ def _from_lines(
     place: str,
     lines: Sequence[Line],
     start: int,
-    wanted: _Wanted,
+    wanted: Wanted,
     delimiter: str,
     sheet: str | None = None,
 ) -> InputTable:
+    lines, start = wanted.joined(lines, start)
     header_number, header = lines[start]
-    names = _names(header)
+    names = names_of(header)
     named = [name for name in names if name]
-    twice = _repeated_columns(names, wanted, f"{place}, row {header_number}")
-    body = [(number, cells) for number, cells in lines[start + 1 :] if not _is_aside(cells, names)]
+    above, below = lines[:start], lines[start + 1 :]
+    body = body_of(below, names, wanted.is_data)
+    check_rows(len(body.lines), file.name)
+    has_version = _holds_version(names, body.lines)
+    twice = _repeated_columns(names, wanted, f"{place}, row {header_number}", has_version)
     numeric = [index for index, name in enumerate(names) if name in wanted.numbers]
-    mark = _mark((cells[index] for _, cells in body for index in numeric if index < len(cells)), delimiter)
+    mark = _mark((cells[index] for _, cells in body.lines for index in numeric if index < len(cells)), delimiter)
 
-    read = enter_columns(file.ledger, place, names, [cells for _, cells in body], wanted.numbers)
+    read = enter_columns(file.ledger, place, names, [cells for _, cells in body.lines], wanted.numbers)
+    if not has_version:
+        read.discard("format")
+    file.ledger.table(place).skipped = titles_like_data(above, names, wanted.numbers) | body.skipped
+    for why, numbers in body.doubtful.items():
+        file.ledger.warn(place, f"{rows_in_words(numbers)} {why}")
 
     def as_row(number: int, cells: Sequence[Any]) -> Row:
-        named_cells = {name: cell for name, cell in zip(names, cells, strict=False) if name}
-        for name in twice:
-            texts = (clean_text(cell) for other, cell in zip(names, cells, strict=False) if other == name)
-            named_cells[name] = "\n".join(filter(None, texts)) if name in PROSE else _TWICE
-        return Row(f"{place}, row {number}", named_cells, mark, read)
+        return Row(f"{place}, row {number}", _named_cells(names, cells, twice), mark, read)
 
     faults, rows = Problems(), []
     if names[0] not in wanted.numbers:
-        _check_number_signs(lines[start + 1 :], len(named), place, faults)
-    split = SplitNumbers(names, wanted.numbers, wanted.needed(names), body, delimiter)
-    for number, cells in body:
+        check_number_signs(body.skipped_lines(below), len(named), place, faults)
+    split = SplitNumbers(names, wanted.numbers, wanted.needed(names), body.lines, delimiter)
+    for number, cells in body.lines:
         row = as_row(number, cells)
         if fault := split.fault(cells):
             faults.add(row.place, fault)
             continue
-        if "format" in row.cells:
+        if has_version and "format" in row.cells:
             check_format(row.cells["format"], row.place)
         rows.append(row)
-    _check_format_in_titles(lines[:start], place)
-    titles = tuple(as_row(number, cells) for number, cells in lines[:start] if not _is_aside(cells, names))
+    _check_format_in_titles(above, place)
+    titles = tuple(as_row(number, cells) for number, cells in above if not aside(cells, names))
     return InputTable(
         place, tuple(dict.fromkeys(named)), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger
     )
 
 
-def _repeated_columns(names: Sequence[str], wanted: _Wanted, place: str) -> list[str]:
+def _named_cells(names: Sequence[str], cells: Sequence[Any], twice: Sequence[str]) -> dict[str, Any]:
+    named = {name: cell for name, cell in zip(names, cells, strict=False) if name}
+    for name in twice:
+        texts = (clean_text(cell) for other, cell in zip(names, cells, strict=False) if other == name)
+        named[name] = "\n".join(filter(None, texts)) if name in PROSE else _TWICE
+    return named
+
+
+def _holds_version(names: Sequence[str], body: Sequence[Line]) -> bool:
+    """Whether a column `format`, if there is one, is ours. A tracker's has words, such as PDF."""
+    indexes = [index for index, name in enumerate(names) if name == "format"]
+    found = (cells[index] for _, cells in body for index in indexes if index < len(cells))
+    return all(is_missing(cell) or is_number(cell) for cell in found)
+
+
+def _repeated_columns(names: Sequence[str], wanted: Wanted, place: str, has_version: bool) -> list[str]:
     """A tracker repeats columns such as Labels. Only those that are read must be single."""
     twice = [name for name, count in Counter(filter(None, names)).items() if count > 1]
-    if clash := [name for name in twice if name in (*wanted.needed(names), *wanted.numbers, "format")]:
+    single = {*wanted.needed(names), *wanted.numbers}
+    if clash := [name for name in twice if name in single or (name == "format" and has_version)]:
         raise InputError(f"The column {quote(clash[0])} is there twice. Keep one.", place)
     return twice
-
-
-def _check_number_signs(lines: Sequence[Line], width: int, place: str, faults: Problems) -> None:
-    for number, cells in lines:
-        if len(cells) >= width > 1 and isinstance(cells[0], str) and _NUMBER_SIGN.match(cells[0]):
-            message = f"{quote(cells[0])} may start a comment, or be a name. For a name, remove the space after the #."
-            faults.add(f"{place}, row {number}", f"{message} For a comment, put a word after it.")
 
 
 def _check_format_in_titles(titles: Sequence[Line], place: str) -> None:
     for _, cells in titles:
         words = " ".join(map(clean_text, cells)).lstrip("# ").replace(":", " ").split()
-        if len(words) == 2 and fold(words[0]) == "format":
+        if len(words) == 2 and fold(words[0]) == "format" and is_number(words[1]):
             check_format(words[1], place)
 
 
@@ -269,15 +234,6 @@ def _mark(cells: Iterable[Any], delimiter: str) -> DecimalMark:
     # Semicolons come from places where a point may separate thousands, and a comma never does.
     mark = decimal_mark(cells, "doubtful")
     return "unstated" if mark == "." else mark
-
-
-def _is_aside(cells: Sequence[Any], names: Sequence[str]) -> bool:
-    """A comment, or the header again, as on each page of a printed table."""
-    first = cells[0]
-    if isinstance(first, str) and first.lstrip().startswith("# "):
-        return True
-    same_start = isinstance(first, str) and first.strip().casefold()[:3] == names[0][:3]
-    return same_start and _names(cells) == names
 
 
 def _yaml_rows(file: InputFile, header: Sequence[str]) -> tuple[list[PlacedDict], dict[str, Any]]:
@@ -297,18 +253,15 @@ def _yaml_rows(file: InputFile, header: Sequence[str]) -> tuple[list[PlacedDict]
     return data, about
 
 
-def _from_yaml(file: InputFile, wanted: _Wanted) -> InputTable:
-    headers = wanted.headers
-    data, about = _yaml_rows(file, headers[0])
+def _from_yaml(file: InputFile, wanted: Wanted) -> InputTable:
+    data, about = _yaml_rows(file, wanted.headers[0])
     keyed = [with_folded_keys(item) for item in data]
-    cells = [
-        dict(zip(_names(list(item)), item.values(), strict=True)) if item.keys() & _OTHER_SPELLINGS else item
-        for item in keyed
-    ]
+    cells = [dict(zip(names_of(list(item)), item.values(), strict=True)) if "p5" in item else item for item in keyed]
     columns = tuple(dict.fromkeys(name for row in cells for name in row))
     if not wanted.needed(columns):
-        raise _no_header(file.name, headers, columns, wanted.nearest([(0, list(columns))]))
+        raise wanted.missing(file.name, columns, wanted.nearest([(0, list(columns))]))
     entry = file.ledger.table(file.name)
+    entry.row_word = "line"
     entry.expected, entry.named = tuple(wanted.numbers), {name: [] for name in columns}
     for row in cells:
         for name, value in row.items():

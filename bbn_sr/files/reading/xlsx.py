@@ -18,7 +18,7 @@ from xml.parsers import expat
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import EXPANDED_BYTES
 from bbn_sr.files.reading.files import InputFile
-from bbn_sr.files.reading.grids import Line, Merged, Unreadable, check_rows
+from bbn_sr.files.reading.grids import Line, Merged, Unreadable, check_lines
 
 _MOST_ELEMENTS = 10_000_000
 _MOST_SETTINGS = 500_000  # elements in a part that holds no cells and no text, such as the styles
@@ -279,7 +279,7 @@ class _Sheet(_Text):
         elif tag == "col" and attributes.get("hidden") in _TRUE:
             self.hidden_columns.append(range(int(attributes.get("min", 1)) - 1, int(attributes.get("max", 0))))
         elif tag == "mergeCell":
-            self.merges.append(attributes["ref"])
+            self.merges.append(attributes["ref"].upper())
 
     def close(self, tag: str) -> None:
         if tag == "c":
@@ -287,7 +287,7 @@ class _Sheet(_Text):
             if (value := self._value(text)) is not None and (not isinstance(value, str) or value.strip()):
                 self._put(self.number, self.column, value)
         elif tag == "row":
-            check_rows(len(self.rows), self.book.name)
+            check_lines(len(self.rows), self.book.name)
 
     def _value(self, text: str | None) -> Any:
         kind = self.cell.get("t", "n")
@@ -342,6 +342,6 @@ def _local(name: str) -> str:
 
 @cache
 def _column(letters: str) -> int:
-    if not re.fullmatch("[A-Z]{1,3}", letters):
+    if not re.fullmatch("[A-Za-z]{1,3}", letters):
         raise ValueError(letters)
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters))) - 1
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper()))) - 1

@@ -202,6 +202,8 @@ def _syntax_error(error: Exception, text: str, name: str) -> InputError:
         return InputError(f"This is not valid YAML: {reason}.", name)
     line = "".join(text.split("\n")[mark.line : mark.line + 1])
     hint = "Indent with spaces, not tabs." if "\t" in line else 'Check the indentation, and quote text that has ": ".'
+    if re.search(r'"[^"]*\\', line):
+        hint = "In double quotes, a backslash starts an escape. Use single quotes, or write / in a file's name."
     near = f" in {quote(line.strip())}" if line.strip() else ""
     return InputError(f"This is not valid YAML: {reason}{near}. {hint}", f"{name}, line {mark.line + 1}")
 

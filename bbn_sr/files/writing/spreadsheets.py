@@ -7,6 +7,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from bbn_sr.core.errors import InputError
+
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -47,5 +49,10 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 def workbook_bytes(book: Any) -> bytes:
     stream = io.BytesIO()
-    book.save(stream)
+    try:
+        book.save(stream)
+    except OSError as error:  # openpyxl builds each sheet in a temporary file
+        raise InputError(
+            f"The file cannot be written: {error.strerror}. A workbook needs room in the temporary folder too."
+        ) from None
     return stream.getvalue()

@@ -1,24 +1,29 @@
 """`growth`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr.core.errors import InputError, Problems, listing, located, quote, suggest
 from bbn_sr.core.limits import AUTO, DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, ENGINES
 from bbn_sr.core.results import Provenance, Quantity
-from bbn_sr.core.values import fold, parse_count, parse_number
+from bbn_sr.core.values import fold, is_number, parse_count, parse_number
 from bbn_sr.files.provenance import provenance
-from bbn_sr.files.reading.files import FileLike, TableLike, read_input
+from bbn_sr.files.reading.dates import readings
+from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input
+from bbn_sr.files.reading.leave_out import LeaveOutLike, read_leave_out
 from bbn_sr.methods.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
 from bbn_sr.methods.growth.classical import Growth, fit_growth
 from bbn_sr.methods.growth.columns_reader import LARGEST
 from bbn_sr.methods.growth.data import FailureCounts
 from bbn_sr.methods.growth.priors import Prior, gaffney_estimates
 from bbn_sr.methods.growth.reader import MOST_FAILURES, FailureFile, read_failure_data
+from bbn_sr.methods.headlines import left_out
 from bbn_sr.project.outcome import check_reliable
+from bbn_sr.report.document import show
 
 if TYPE_CHECKING:
     from bbn_sr.project.evidence.reader import EvidenceLike
@@ -44,7 +49,8 @@ def growth(
     sheet: str | None = None,
     dates: str | None = None,
     start: date | str | float | None = None,
-    end_time: float | None = None,
+    end_time: date | str | float | None = None,
+    leave_out: LeaveOutLike = None,
     target_rate: float | None = None,
     bayes: bool = False,
     covariate: str | None = None,
@@ -67,7 +73,9 @@ def growth(
     `data` is a CSV or XLSX file with the columns `time` and `failures`, or `failure_time`, or those of SFRAT,
     C-SFRAT or Rsrat. For a tracker's export, with a row for each failure, `dates` names the column of dates; time is
     then in days. `start` is the date, or the reading of the data's clock, at which testing began. `end_time` is when it
-    ended, counted from the start, if that is after the last row.
+    ended, if that is after the last row: a date, or the time since the start. `leave_out` drops the rows with given
+    words, such as "Resolution=Duplicate" or {"Resolution": ["Duplicate", "Rejected"]}; the result's `left_out` then
+    has the figures with all the rows.
 
     By default six classical models are fitted by maximum likelihood and ranked by AIC. With `target_rate`, in failures
     per unit of the data's time, each gives the further test time needed.
@@ -85,7 +93,9 @@ def growth(
     """
     if isinstance(tables, Iterable) and not isinstance(tables, str):
         tables = list(tables) or None
-    classical = {"sheet": sheet, "dates": dates, "start": start, "end_time": end_time}
+    classical: dict[str, Any] = {"sheet": sheet, "dates": dates, "start": start, "end_time": end_time}
+    row_filter = read_leave_out(leave_out)
+    classical["leave_out"] = row_filter.flags or None
     classical |= {"target_rate": target_rate, "bayes": bayes}
     bayesian = {"covariate": covariate, "further_tests": further_tests, "further_intervals": further_intervals}
     priors = {"prior_mean": prior_mean, "prior_sd": prior_sd, "prior_lines": prior_lines}
@@ -95,33 +105,72 @@ def growth(
     options = _checked(classical, {**bayesian, **priors, "prior_evidence": prior_evidence}, network)
 
     file = read_input(data)
-    read = read_failure_data(
-        file,
-        sheet=sheet,
-        dates=dates,
-        start=start,
-        end_time=options["end_time"],
-        covariate=covariate,
-        with_effort=bayes,
-    )
+    reading = {name: options[name] for name in ("sheet", "dates", "start", "end_time", "covariate")}
+    read = read_failure_data(file, **reading, with_effort=bayes, leave_out=row_filter)
     shown = options | ({"prior_evidence": "EVIDENCE"} if isinstance(prior_evidence, Mapping) else {})
     record = provenance(["growth", data], shown, [file])
-    if not bayes:
-        result = fit_growth(read.data, options["target_rate"])
-        return replace(result, warnings=(*read.warnings, *result.warnings), provenance=record)
+    # The prior may take an assessment, so it is found once, and only after the data have passed their checks.
+    prior = cache(lambda: _prior(options) if prior_evidence is None else _network_prior(options, seed, engine, method))
+    result = _fitted(read, options, prior)
+    if bayes and (other := prior().provenance):
+        inputs, paths = {**record.inputs, **other.inputs}, (*record.paths, *other.paths)
+        record = replace(
+            other, command=record.command, inputs=inputs, paths=paths, unread=(*record.unread, *other.unread)
+        )
+    if row_filter:
+        try:
+            whole = _fitted(_all_rows(file, reading, bayes), options, prior) if read.left_out else result
+            figures, words = _in_brief(whole)
+        except InputError as error:
+            figures, words = None, f"there is no result to compare: {error.problems[0]}"
+        result = replace(result, left_out=left_out(row_filter.values, read.left_out, read.rows, figures, words))
+    return replace(result, provenance=record)
 
+
+def _fitted(read: FailureFile, options: Mapping[str, Any], prior: Callable[[], "_Chosen"]) -> Growth | BayesianGrowth:
+    if not options["bayes"]:
+        result = fit_growth(read.data, options["target_rate"])
+        return replace(result, warnings=(*read.warnings, *result.warnings))
     counts = _counts(read, options)
     further = plan_tests(counts, options["further_intervals"], options["further_tests"])
     if further.intervals > MOST_FURTHER_INTERVALS:
         message = f"At the pace so far, these tests take over {MOST_FURTHER_INTERVALS:,} intervals, which is the limit."
         raise InputError(message, "further_tests", "further_tests")
-    chosen = _prior(options) if prior_evidence is None else _network_prior(options, seed, engine, method)
-    if other := chosen.provenance:
-        inputs, paths = {**record.inputs, **other.inputs}, (*record.paths, *other.paths)
-        record = replace(other, command=record.command, inputs=inputs, paths=paths)
+    chosen = prior()
     fitted = fit_bayesian(counts, chosen.prior, prior_source=chosen.source, further=further)
     warnings = (*read.warnings, *_covariate_warnings(read, counts), *chosen.warnings, *fitted.warnings)
-    return replace(fitted, warnings=warnings, provenance=record)
+    return replace(fitted, warnings=warnings)
+
+
+def _all_rows(file: InputFile, reading: Mapping[str, Any], with_effort: bool) -> FailureFile:
+    """The same file without the filter. A copy has a ledger of its own, so that this leaves no warning behind."""
+    try:
+        return read_failure_data(replace(file), **reading, with_effort=with_effort)
+    except InputError as error:
+        if error.problems[0].item != "end_time":
+            raise
+    # A row that was left out lies after the end, and so ends the testing itself.
+    open_ended: dict[str, Any] = {**reading, "end_time": None}
+    return read_failure_data(replace(file), **open_ended, with_effort=with_effort)
+
+
+def _in_brief(result: Growth | BayesianGrowth) -> tuple[dict[str, Any], str]:
+    """The headline's figures, and the same in words."""
+    remaining = rate = None
+    if result.best is None:
+        rate = result.constant_rate.failure_rate
+        words = f"no model is best, and the mean failure rate is {show(rate)}"
+    elif isinstance(result, BayesianGrowth):
+        remaining = result.models[result.best].remaining.mean
+        words = f"{result.best} expects that {show(remaining)} faults remain"
+    else:
+        fit = result.models[result.best]
+        remaining, rate = fit.remaining, fit.failure_rate or 0.0
+        words = f"{result.best} fits best, with a failure rate of {show(rate)}"
+        if remaining is not None:
+            words += f" and {show(remaining)} faults remaining"
+    figures = {"failures": result.failures, "best": result.best, "remaining": remaining, "failure_rate": rate}
+    return figures, f"there are {result.failures:,} failures, and {words}."
 
 
 def _flag(name: str) -> str:
@@ -134,10 +183,7 @@ def _checked(classical: dict[str, Any], bayesian: dict[str, Any], network: dict[
     given = [name for name, value in options.items() if value is not None]
     for name in given:
         with problems.at(name, name):
-            if name in _RANGES:
-                options[name] = _number(options[name], name)
-            elif name in ("sheet", "dates", "covariate", "prior_node") and not isinstance(options[name], str):
-                raise InputError(f"Give a name, not a value of type {type(options[name]).__name__}.")
+            options[name] = _parsed(options[name], name)
         if name in bayesian and not options["bayes"]:
             problems.add(name, f"{_flag(name)} is for the Bayesian models. Add --bayes.", name)
         if name in network and "prior_evidence" not in given:
@@ -153,6 +199,16 @@ def _checked(classical: dict[str, Any], bayesian: dict[str, Any], network: dict[
         problems.add("prior_sd", "A prior mean needs --prior-sd, to say how sure it is.", "prior_sd")
     problems.check()
     return options
+
+
+def _parsed(value: object, name: str) -> object:
+    if name == "end_time" and not is_number(value) and readings(value):
+        return value  # a date, which the reader counts from the start
+    if name in _RANGES:
+        return _number(value, name)
+    if name in ("sheet", "dates", "covariate", "prior_node") and not isinstance(value, str):
+        raise InputError(f"Give a name, not a value of type {type(value).__name__}.")
+    return value
 
 
 def _number(value: object, name: str) -> float:

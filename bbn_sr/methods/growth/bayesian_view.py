@@ -6,7 +6,15 @@ from functools import partial
 from bbn_sr.methods.growth import charts
 from bbn_sr.methods.growth.bayesian import BayesianGrowth, StatedPrior, score
 from bbn_sr.methods.growth.hazards import COEFFICIENT_SD, FORMULAS
-from bbn_sr.methods.growth.view import ASSUMPTIONS, data_sentence, data_table, mean_rate_headline, mean_rate_sentence
+from bbn_sr.methods.growth.view import (
+    ASSUMPTIONS,
+    data_sentence,
+    data_table,
+    mean_rate_headline,
+    mean_rate_sentence,
+    with_all_rows,
+    with_left_out,
+)
 from bbn_sr.report.document import (
     QUANTITY_COLUMNS,
     Cell,
@@ -25,11 +33,15 @@ def describe(result: BayesianGrowth) -> Document:
     return Document(
         title="Bayesian reliability growth",
         conclusion=[
-            *findings,
+            *with_left_out(findings, result.left_out),
             f"The prior on the initial faults is {_prior(result.prior)} ({result.prior_source}).",
             data_sentence(result.data_used, result.trend),
         ],
-        headlines=[Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"), *headlines],
+        headlines=[
+            Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"),
+            *headlines,
+            *with_all_rows(result.left_out),
+        ],
         tables=[_models(result), _sensitivity(result), _prediction(result), _details(result), _history(result)],
         charts=list(_charts(result)),
         inputs=[data_table(result.data_used)],

@@ -4,14 +4,18 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate, pairwise, product
 
 from bbn_sr.core.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.core.values import clean_text, fold, is_missing
+from bbn_sr.files.reading.asides import starts_with_prose
 from bbn_sr.files.reading.dates import readings
 from bbn_sr.files.reading.files import InputFile
-from bbn_sr.files.reading.tabular import InputTable, NoHeader, read_tables
-from bbn_sr.methods.growth.clock_reader import check_origin, from_start
+from bbn_sr.files.reading.leave_out import NOTHING, LeaveOut, warn_of_marked_rows, warn_of_repeated_rows
+from bbn_sr.files.reading.ledger import PROSE
+from bbn_sr.files.reading.tabular import InputTable, NoHeader, Row, read_tables
+from bbn_sr.methods.growth.clock_reader import check_origin, end_in_days, from_start
 from bbn_sr.methods.growth.columns_reader import COLUMNS, check_order, label, numbers, running, unit_ratio
 from bbn_sr.methods.growth.data import FailureCounts, FailureData, FailureTimes
 
@@ -29,27 +33,25 @@ OTHER_HEADERS = (
 _PER_ROW = ("count", "indicator")  # beside failure times: how many failures a row stands for
 _NOT_EFFORT = {*COLUMNS, *COLUMNS.values(), "fault", "fn", "format", "note", "notes", "source"}
 _OF_TIMES, _OF_COUNTS = ("failure_time", "time_between_failures"), ("failures", "cumulative_failures")
+_OF_CLOCKS = ("failure_time", "ft", "time_between_failures", "if", "time", "t", "interval_length", "it")
 _OF_INTERVALS = ("time", "interval_length", *_OF_COUNTS)
 
 # The table's column for each of our names, and for "per_row".
 Names = dict[str, str | None]
-
-_NO_FAILURE = re.compile(
-    r"duplicate|invalid|rejected|not a (bug|defect)|works as designed|(sub-?)?task|story|epic|improvement|new feature",
-    re.IGNORECASE,
-)
 
 
 @dataclass(frozen=True)
 class FailureFile:
     """The failures in testing that one file holds.
 
-    `other_columns` are those that could serve as a covariate.
+    `other_columns` are those that could serve as a covariate. Of the table's `rows`, `left_out` were left out.
     """
 
     data: FailureData
     other_columns: tuple[str, ...]
     warnings: tuple[str, ...]
+    rows: int
+    left_out: int
 
 
 def read_failure_data(
@@ -58,26 +60,32 @@ def read_failure_data(
     sheet: str | None = None,
     dates: str | None = None,
     start: object = None,
-    end_time: float | None = None,
+    end_time: object = None,
     covariate: str | None = None,
     with_effort: bool = False,
+    leave_out: LeaveOut = NOTHING,
 ) -> FailureFile:
     """The failures in a table of any layout. `dates` names a column of dates, and `start` is when testing began.
 
-    `with_effort` reads the column `covariate`, or else `test_cases` if it is there.
+    `end_time` is a number or a date. `with_effort` reads the column `covariate`, or else `test_cases` if it is there.
     """
     dates = None if dates is None else fold(dates)
     table = _table(file, sheet, dates, fold(covariate or DEFAULT_COVARIATE))
+    rows = len(table.rows)
+    table = _without(table, leave_out)
+    table = table.in_hours(*_OF_CLOCKS, fold(covariate or DEFAULT_COVARIATE))
     names = _names(table, dates)
     others = tuple(name for name in table.columns if name not in (*_NOT_EFFORT, dates, names["per_row"]))
     timed, counted = _has(names, _OF_TIMES), _has(names, _OF_COUNTS)
     _check_length(table, MOST_FAILURE_TIMES if timed else MOST_INTERVALS)
     _check_layout(table, names)
-    if dates and timed:
-        _warn_of_tracker_rows(table)
+    if timed:
+        warn_of_repeated_rows(table, "failure", usual=[dates] if dates else [*_NOT_EFFORT, *_PER_ROW, "type"])
+        warn_of_marked_rows(table, "failure")
     clock = None if timed and counted else names["failure_time"] or names["time"]
+    calendar = None
     if clock:
-        table = from_start(table, clock, start, is_dates=dates is not None, intervals=counted)
+        table, calendar = from_start(table, clock, start, is_dates=dates is not None, intervals=counted)
     elif start is not None:
         message = "--start is for a column of dates or running times, and this table has no single one."
         raise InputError(message, table.place, "start")
@@ -85,7 +93,16 @@ def read_failure_data(
     data, warnings = _data(table, names, effort)
     if clock and start is None and data.times and table.rows[0].number(clock):
         check_origin(table, data.times)
-    return FailureFile(_until(table, data, end_time), others, warnings)
+    return FailureFile(
+        _until(table, data, end_in_days(end_time, calendar)), others, warnings, rows, rows - len(table.rows)
+    )
+
+
+def _without(table: InputTable, leave_out: LeaveOut) -> InputTable:
+    kept, left_out = leave_out.apply(table)
+    if left_out and not kept.rows:
+        raise InputError("Every row is left out, so there is nothing to fit.", table.place, "leave_out")
+    return kept
 
 
 def _check_length(table: InputTable, most: int) -> None:
@@ -111,19 +128,6 @@ def _data(table: InputTable, names: Names, effort: str | None) -> tuple[FailureD
     return _failure_times(table, names), ()
 
 
-def _warn_of_tracker_rows(table: InputTable) -> None:
-    """A tracker's export holds whatever was filed, and every row counts as a failure."""
-    rows = [tuple(map(clean_text, row.cells.values())) for row in table.rows]
-    if len(table.columns) > 1 and (repeated := len(rows) - len(set(rows))):
-        table.warn(table.place, f"rows that repeat another in every cell: {repeated:,}. Each counts as a failure.")
-    marks = [next(filter(_NO_FAILURE.fullmatch, row), None) for row in rows]
-    if words := list(filter(None, marks)):
-        shown = listing(map(quote, dict.fromkeys(words)), most=4)
-        table.warn(
-            table.place, f"rows marked {shown}: {len(words):,}. Each counts as a failure; remove any that is none."
-        )
-
-
 def _until(table: InputTable, data: FailureData, end_time: float | None) -> FailureData:
     """The data, with the last stretch of testing if it had no failure."""
     if end_time is not None and _checked_end(end_time, data.end) > data.end:
@@ -140,11 +144,19 @@ def _until(table: InputTable, data: FailureData, end_time: float | None) -> Fail
     return data
 
 
+def _is_failure(dates: str | None, row: Row) -> bool:
+    """Whether a row of a log that starts with "# " is a failure all the same."""
+    first = next(iter(row.cells))
+    clocks = [dates] if dates else ["failure_time", "ft"]
+    is_timed = any(row.has_numbers(name) or readings(row.cells.get(name)) for name in clocks)
+    return is_timed and first not in _NOT_EFFORT - PROSE and starts_with_prose(row)
+
+
 def _table(file: InputFile, sheet: str | None, dates: str | None, effort: str) -> InputTable:
     numeric = (*COLUMNS, *COLUMNS.values(), *_PER_ROW, "fault", effort)
     try:
         headers = [(dates,)] if dates else [*HEADERS, *OTHER_HEADERS]
-        tables = read_tables(file, *headers, numbers=numeric, sums=(), sheet=sheet)
+        tables = read_tables(file, *headers, numbers=numeric, sums=(), sheet=sheet, is_data=partial(_is_failure, dates))
     except NoHeader:
         if dates:
             raise

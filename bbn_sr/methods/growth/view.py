@@ -9,7 +9,7 @@ from bbn_sr.methods.growth import charts
 from bbn_sr.methods.growth.classical import Fit, Growth
 from bbn_sr.methods.growth.data import FailureCounts, FailureData
 from bbn_sr.methods.growth.diagnostics import Trend
-from bbn_sr.methods.headlines import ConstantRate, clean_stretch, leaves_too_little
+from bbn_sr.methods.headlines import ConstantRate, LeftOut, clean_stretch, leaves_too_little
 from bbn_sr.report.document import Cell, Chart, Document, Headline, Table, show
 
 _MOST_ROWS = 1000
@@ -33,8 +33,8 @@ def describe(result: Growth) -> Document:
     fitted = {name: fit for name, fit in result.models.items() if fit.converged}
     return Document(
         title="Reliability growth",
-        conclusion=list(_conclusion(result)),
-        headlines=list(_headlines(result)),
+        conclusion=with_left_out(list(_conclusion(result)), result.left_out),
+        headlines=[*_headlines(result), *with_all_rows(result.left_out)],
         tables=[_ranking(result), _forecast(result, fitted), _parameters(result, fitted)] if fitted else [],
         charts=list(_charts(result)),
         inputs=[data_table(result.data_used)],
@@ -65,6 +65,21 @@ def mean_rate_sentence(constant: ConstantRate, trend: Trend) -> str:
 
 def mean_rate_headline(constant: ConstantRate) -> Headline:
     return Headline("Mean failures per unit of time", constant.failure_rate, _rate_interval(constant))
+
+
+def with_left_out(conclusion: list[str], left_out: LeftOut | None) -> list[str]:
+    """The result with all the rows comes second, where even the shortest form of a result shows it."""
+    return [conclusion[0], left_out.sentence, *conclusion[1:]] if left_out else conclusion
+
+
+def with_all_rows(left_out: LeftOut | None) -> list[Headline]:
+    """The headline that stands beside those of a log with rows left out."""
+    if not (left_out and left_out.rows and left_out.with_all_rows):
+        return []
+    figures, title = left_out.with_all_rows, f"With all {left_out.of:,} rows"
+    if figures["remaining"] is None:
+        return [Headline(title, figures["failure_rate"], "failures per unit of time")]
+    return [Headline(title, figures["remaining"], f"faults remaining; {figures['best']}")]
 
 
 def _rate_interval(constant: ConstantRate) -> str:
@@ -134,6 +149,10 @@ def _conclusion(result: Growth) -> Iterator[str]:
                 time = f"{show(fit.time_to_target)} more units of test time"
                 yield f"{target} needs {time} ({_interval(fit, 'time_to_target')})."
     yield data_sentence(result.data_used, result.trend)
+    yield from _models_without_estimate(result)
+
+
+def _models_without_estimate(result: Growth) -> Iterator[str]:
     explained: dict[str, list[str]] = {}
     for name, fit in result.models.items():
         if fit.reason:

@@ -1,9 +1,10 @@
 """Failure modes from classified defects."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from bbn_sr.assessment.export.mode_events import ModeEvents, mode_events
 from bbn_sr.assessment.export.writer import EVENT_SUFFIXES, event_bytes
@@ -13,9 +14,14 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import provenance
 from bbn_sr.files.reading.files import InputFile, TableLike, read_input
 from bbn_sr.files.reading.frames import is_frame
+from bbn_sr.files.reading.leave_out import LeaveOut, LeaveOutLike, read_leave_out
 from bbn_sr.files.writing.targets import output_path, write_output
+from bbn_sr.methods.headlines import LeftOut, left_out
 from bbn_sr.methods.orcas.failure_modes import FailureModes, failure_modes
 from bbn_sr.methods.orcas.reader import is_case, read_case
+from bbn_sr.report.document import show
+
+_FEW_DRAWS = 1_000  # where only the figures that are not drawn are wanted
 
 
 def orcas(
@@ -25,6 +31,7 @@ def orcas(
     unit: str | None = None,
     modes: str | Sequence[str] | None = None,
     growth: str | None = None,
+    leave_out: LeaveOutLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
 ) -> FailureModes:
@@ -33,18 +40,41 @@ def orcas(
     `file` is a YAML case, or a CSV or XLSX table with a column `class` and a row for each defect. The next arguments
     replace the YAML's keys of the same names. `effort` counts tests, demands or hours, as `unit` says. `modes` are
     those of A, B, C and D that apply. `growth` names a growth model, which gives a class's rate where it is
-    stable. `draws` and `seed` affect only the result's `uncertainty`.
+    stable. `leave_out` drops the rows with given words, as in `growth`. `draws` and `seed` affect only the result's
+    `uncertainty`.
 
     >>> round(orcas("orcas-case-study").total, 7)
     0.0005854
     """
     settings = Settings(draws, seed)
     options = {"effort": effort, "unit": unit, "modes": modes, "growth": growth}
-    case, files = read_case(read_input(file, "evidence"), options)
+    source, row_filter = read_input(file, "evidence"), read_leave_out(leave_out)
+    case, files = read_case(source, options, row_filter)
     drawn = settings.draws or DEFAULT_DRAWS
-    options |= {"modes": None if modes is None else ",".join(case.modes), "draws": draws, "seed": seed}
-    record = provenance(["orcas", file], options, files, seed=seed, draws=drawn)
-    return replace(failure_modes(case, drawn, seed), provenance=record)
+    result = failure_modes(case, drawn, seed)
+    if row_filter:
+        result = replace(result, left_out=_left_out(result, source, options, row_filter))
+    options |= {"modes": None if modes is None else ",".join(case.modes), "leave_out": row_filter.flags}
+    record = provenance(["orcas", file], options | {"draws": draws, "seed": seed}, files, seed=seed, draws=drawn)
+    return replace(result, provenance=record)
+
+
+def _left_out(result: FailureModes, file: InputFile, options: Mapping[str, Any], row_filter: LeaveOut) -> LeftOut:
+    """What the filter dropped, with the point estimate and the bound if it had dropped nothing."""
+    case, per = result.case_used, f"per {result.unit}"
+    rows, of = case.rows_left_out, case.rows_left_out + len(case.defects)
+    try:
+        # A copy has a ledger of its own, so that this reading leaves no warning behind.
+        whole = failure_modes(read_case(replace(file), options)[0], _FEW_DRAWS, DEFAULT_SEED)
+    except InputError as error:  # a duplicate is seldom given a class
+        rate = (sum(defect.count for defect in case.defects) + rows) / case.effort
+        words = (
+            f"each as one defect, all modes give {show(rate)} {per}. They cannot be split by mode: {error.problems[0]}"
+        )
+        return left_out(row_filter.values, rows, of, {"total": None, "all_modes": rate, "upper_bound": None}, words)
+    figures = {"total": whole.total, "all_modes": whole.all_modes, "upper_bound": whole.upper_bound}
+    words = f"the point estimate is {show(whole.total)} {per}, and the upper bound {show(whole.upper_bound)}."
+    return left_out(row_filter.values, rows, of, figures, words)
 
 
 def case_file(source: object) -> InputFile | None:

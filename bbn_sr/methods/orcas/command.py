@@ -24,6 +24,7 @@ COMMAND = Command(
         Flag("--unit", "test|demand|hour", "The unit of the effort. By default test."),
         Flag("--modes", "A,B,C,D", "The failure modes that apply. By default all."),
         Flag("--growth", "MODEL", "Take a class's rate from this model where it is stable."),
+        flags.LEAVE_OUT,
         Flag("--draws", "N", "Monte Carlo draws for the uncertainty. By default 100,000.", int),
         flags.SEED,
         *flags.ON_SCREEN_OR_IN_FILES,

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from pydantic import Field
@@ -12,7 +13,10 @@ from pydantic import Field
 from bbn_sr.core.errors import InputError, PlacedDict, Problems, listing, place_of, quote, suggest
 from bbn_sr.core.validation import Count, Schema, Text, validate
 from bbn_sr.core.values import clean_text, fold, is_missing, parse_count, parse_number
+from bbn_sr.files.reading.asides import starts_with_prose
 from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.files.reading.leave_out import NOTHING, LeaveOut, warn_of_marked_rows, warn_of_repeated_rows
+from bbn_sr.files.reading.rows import HOUR
 from bbn_sr.files.reading.tabular import InputTable, Row, read_tables
 from bbn_sr.files.reading.xlsx import is_workbook
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
@@ -71,9 +75,11 @@ def is_case(file: InputFile) -> bool:
     return False
 
 
-def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[OrcasCase, list[InputFile]]:
+def read_case(
+    file: InputFile, options: Mapping[str, Any], leave_out: LeaveOut = NOTHING
+) -> tuple[OrcasCase, list[InputFile]]:
     """The case and every file read for it. `options` that are not None replace the file's keys of the same name."""
-    reader = _Reader(file)
+    reader = _Reader(file, leave_out)
     for key, value in options.items():
         if value is not None:
             reader.data[key], reader.data.places[key] = value, f"--{key}"
@@ -83,9 +89,11 @@ def read_case(file: InputFile, options: Mapping[str, Any]) -> tuple[OrcasCase, l
 class _Reader:
     """The reader of one ORCAS file."""
 
-    def __init__(self, file: InputFile) -> None:
+    def __init__(self, file: InputFile, leave_out: LeaveOut) -> None:
         self.file, self.files, self.problems = file, [file], Problems()
+        self.leave_out, self.left_out = leave_out, 0
         self.rows: dict[str, list[Row]] = {}
+        self.effort_is_duration = False
         if file.suffix in YAML_SUFFIXES and not is_workbook(file):
             self.data = read_yaml(file)
             with self.problems.at():
@@ -101,6 +109,9 @@ class _Reader:
                 if (key := _one_of(row.text("setting"), _SETTING_KEYS, "a setting")) in self.data:
                     raise InputError(f"{key} is given twice. Keep one.")
                 self.data[key], self.data.places[key] = row.raw("value"), row.place
+                if key == "effort" and isinstance(self.data[key], timedelta):
+                    self.effort_is_duration = True
+                    self.data[key] /= HOUR
 
     def case(self) -> OrcasCase:
         unit = self.value("unit", _unit) or "test"
@@ -111,6 +122,8 @@ class _Reader:
                 "bbn-sr orcas as --effort."
             )
             self.problems.add(self.file.name, message, "effort")
+        if self.effort_is_duration and unit != "hour":
+            self.problems.add(place_of(self.data, "effort"), "The effort is a duration. Give the unit hour.", "effort")
         growth = self.value("growth", lambda value: _one_of(value, GROWTH_MODELS, "a growth model with a total"))
         mode_counts = self.mode_counts()
         rows = self.rows_of("defects")
@@ -137,6 +150,7 @@ class _Reader:
             requirements=self.scores("requirements"),
             triggers=self.scores("triggers"),
             structure=self.value("structure", _share),
+            rows_left_out=self.left_out,
             notice=" ".join(dict.fromkeys(filter(None, map(clean_text, notices)))),
         )
         self.problems.check()
@@ -155,7 +169,9 @@ class _Reader:
         """The rows of each kind. A workbook may hold one sheet of each."""
         found: dict[str, list[Row]] = {}
         headers = {kind: _HEADERS.get(kind, _SETTINGS) for kind in kinds}
-        for table in read_tables(file, *headers.values(), numbers=("count", "time", "score"), sums=()):
+        for table in read_tables(
+            file, *headers.values(), numbers=("count", "time", "score"), sums=(), is_data=_is_logged
+        ):
             table.check_titles(_is_entry)
             table.pass_over("notice")
             with self.problems.at():
@@ -169,16 +185,40 @@ class _Reader:
                 raise InputError(f"Another sheet holds {kind} too. Keep one, or hide the others.", table.place)
             # A row that ends before its count has left it blank. Only in YAML does a missing count mean 1.
             blank = {"count": None} if "count" in table.columns and file.suffix not in YAML_SUFFIXES else {}
+            if kind == "defects":
+                self.check_defects(table)
+                table = self.counted(table)
             found[kind] = [replace(row, cells={**blank, **row.cells}) for row in table.rows]
-            if kind == "defects" and not table.rows and not table.faults:
-                self.problems.add(table.place, "No defect is listed. If testing found none, give a class a count of 0.")
-            if kind == "defects" and "count" not in table.columns:
-                for column in _like_counts(table):
-                    message = f'Each row counts as one defect. If the column "{column}" holds their numbers, name it '
-                    self.problems.add(table.place, message + '"count"; if not, rename or remove it.')
         if needed not in found:
             raise InputError(f"No table of {needed} was found. It needs {listing(_HEADERS[needed], 'and')}.", file.name)
         return found
+
+    def check_defects(self, table: InputTable) -> None:
+        if not table.rows and not table.faults:
+            self.problems.add(table.place, "No defect is listed. If testing found none, give a class a count of 0.")
+        if "count" not in table.columns:
+            for column in _like_counts(table):
+                message = f'Each row counts as one defect. If the column "{column}" holds their numbers, name it '
+                self.problems.add(table.place, message + '"count"; if not, rename or remove it.')
+
+    def counted(self, table: InputTable) -> InputTable:
+        """The rows of defects that are not left out, with a warning of those that perhaps should be."""
+        table, left_out = self.leave_out.apply(table)
+        self.left_out = len(left_out)
+        warn_of_repeated_rows(table, "defect", usual=(*_DEFECT_KEYS, "format"))
+        warn_of_marked_rows(table, "defect")
+        table = table.in_hours("time")
+        with self.problems.at():
+            table.faults.check()
+        return table
+
+    def listed(self, kind: str, rows: list[Row]) -> list[Row]:
+        """Rows that stand in the case itself. Defects pass the same filter as those of a table."""
+        if kind != "defects":
+            return rows
+        self.file.ledger.table(self.file.name).row_word = "line"
+        columns = tuple(dict.fromkeys(name for row in rows for name in row.cells))
+        return list(self.counted(InputTable(self.file.name, columns, tuple(rows), ledger=self.file.ledger)).rows)
 
     def rows_of(self, kind: str) -> list[Row]:
         """The same rows, whether they come from a table, a list, or keys with values."""
@@ -193,7 +233,9 @@ class _Reader:
                 self.files.append(read_input(given, beside=self.file))
                 return self.tables(self.files[-1], kind, kind)[kind]
             if isinstance(given, PlacedDict):
-                return [Row(given.places[k], {name_key: k, value_key: v}, "unstated") for k, v in given.items()]
+                return self.listed(
+                    kind, [Row(given.places[k], {name_key: k, value_key: v}, "unstated") for k, v in given.items()]
+                )
             if not all(isinstance(item, PlacedDict) for item in given):
                 raise InputError(f"Each item of {kind} must be like - {{{name_key}: ..., {value_key}: ...}}.")
             rows = [Row(item.place, with_folded_keys(item), "unstated") for item in given]
@@ -204,7 +246,7 @@ class _Reader:
                 self.problems.add(
                     row.place, f"{quote(key)} is not a key here. Use {listing(known)}.{suggest(key, known)}"
                 )
-            return rows
+            return self.listed(kind, rows)
         return []
 
     def scores(self, kind: str) -> dict[str, float | None]:
@@ -251,6 +293,15 @@ def _like_counts(table: InputTable) -> list[str]:
 
 def _is_entry(row: Row) -> bool:
     return _class_name(row.cells.get("class")) in CLASSES or fold(row.cells.get("score")) in _SCORES
+
+
+def _is_logged(row: Row) -> bool:
+    """Whether a row of a log that starts with "# " is a defect all the same."""
+    return (
+        _class_name(row.cells.get("class")) in CLASSES
+        and next(iter(row.cells)) not in ("count", "time")
+        and starts_with_prose(row)
+    )
 
 
 def _mode_row(row: object) -> tuple[int, ...]:

@@ -15,13 +15,15 @@ from bbn_sr.elicitation.update.cases import learn
 from bbn_sr.elicitation.update.cases_reader import load_cases
 from bbn_sr.elicitation.update.reader import load_reference
 from bbn_sr.engine.inference import infer
+from bbn_sr.engine.model.tables import open_questions
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.files.provenance import provenance
+from bbn_sr.files.provenance import command_line, provenance
 from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input, shipped
 from bbn_sr.files.reading.tabular import read_tables
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES
 from bbn_sr.methods.growth import reader as failure_data
 from bbn_sr.methods.orcas.reader import read_case
+from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.evidence.reader import load_project
@@ -67,14 +69,16 @@ def _cases(request: _Request) -> _Finding:
 
 
 def _network(request: _Request) -> _Finding:
-    loaded = load_model(request.file, request.tables)
+    loaded = load_model(request.file, request.tables, complete=False)
     network = loaded.network
     links = network.graph.number_of_edges()
-    return (
-        f"The network {network.name} has {len(network.nodes):,} nodes and {links:,} links.",
-        network.notices,
-        loaded.files,
-    )
+    summary = f"The network {network.name} has {len(network.nodes):,} nodes and {links:,} links."
+    warnings = [*network.notices, *calibration_doubts(network)]
+    if unanswered := [name for names in open_questions(network).values() for name in names]:
+        command = command_line(["template", "answers", "answers.xlsx"], {"model": request.file})
+        summary += f" Its structure is sound. Questions still open: {len(unanswered):,}. To ask them: {command}"
+        warnings.append(f"It cannot be solved until the tables have an entry for {listing(unanswered, 'and', 4)}.")
+    return summary, warnings, loaded.files
 
 
 def _tables(request: _Request) -> _Finding:
@@ -85,7 +89,7 @@ def _tables(request: _Request) -> _Finding:
         model = shipped()[max(known, key=lambda name: len(known[name] & entries.keys()))]
     loaded = load_model(model, [*request.tables, request.file])
     summary = f"It gives {len(entries):,} of the {len(loaded.network.questions):,} entries of {loaded.network.name}."
-    return summary, loaded.network.notices, loaded.files
+    return summary, [*loaded.network.notices, *calibration_doubts(loaded.network)], loaded.files
 
 
 def _evidence(request: _Request) -> _Finding:
