@@ -17,7 +17,6 @@ BETWEEN_FEATURES = {
     "assessment.assess": {"methods.demands"},
     "assessment.export": {"methods.orcas", "methods.vvqm"},
     "assessment.stress": {"methods.demands"},
-    "assessment.system": {"assessment.export"},
     "elicitation.answers": {"elicitation.fit"},
     "elicitation.feedback": {"elicitation.answers", "elicitation.fit"},
     "elicitation.fit": {"elicitation.answers", "elicitation.feedback", "elicitation.score"},

@@ -125,6 +125,8 @@ def parse_count(value: object, mark: DecimalMark = "unstated") -> int:
             value = text.replace(",", "")
         elif mark not in (".", ",") and text.endswith("000"):
             raise _ambiguous(text)
+    if isinstance(value, str) and value and not is_number(value):
+        raise InputError(f"{quote(value)} is not a number. Write a count like 12 or 10,000.")
     number = parse_number(value, mark)
     if number < 0 or not number.is_integer() or number > 2**53 or str(value).rstrip().endswith("%"):
         raise InputError(f"{quote(value)} is not a count. Use a whole number, 0 or more.")

@@ -9,6 +9,9 @@ from bbn_sr.core.results import Record
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import Network
 
+# How the workbench starts the note of a value that is a what-if. Such a note is no source.
+TRIED_NOTE = "Tried, not evidence. The evidence has:"
+
 
 @dataclass(frozen=True)
 class Tests(Record):
@@ -35,6 +38,7 @@ class Project:
     confidence: float | None = None
     assumed: Mapping[str, str | float] = field(default_factory=dict)
     claim_limit: Mapping[str, Any] | None = None  # `pfd` and `source`, in place of the network's
+    event: str | None = None  # the name of its basic event in the PRA
 
     def output(self, role: str) -> str:
         """The id of the node that the network offers under `outputs`."""

@@ -16,6 +16,8 @@ from bbn_sr.web import advice, downloads, experts, form, results, stress
 from bbn_sr.web import uploads as opening
 from bbn_sr.web.guards import guard
 from bbn_sr.web.requests import FORM, Bench, Message, Work
+from bbn_sr.web.tickets import Stopped, Ticket, Tickets
+from bbn_sr.web.wording import in_page_words
 
 _STATIC = Path(__file__).parent / "static"
 # Not the system's table: on Windows, it often calls .js plain text, which browsers refuse to run.
@@ -32,6 +34,8 @@ _ACTIONS: dict[str, tuple[type[Message], Callable[[Bench, Any], Any]]] = {
     "fit": (experts.Round, experts.fits),
     "question": (experts.Round, experts.question),
     "effect": (experts.Round, experts.effect),
+    "use": (experts.Round, experts.use),
+    "study": (experts.Round, experts.study),
     "ranking": (experts.Short, experts.ranking),
     "fit-download": (experts.Download, experts.download),
 }
@@ -40,6 +44,11 @@ _ACTIONS: dict[str, tuple[type[Message], Callable[[Bench, Any], Any]]] = {
 def create_app(port: int, bench: Bench) -> Flask:
     app = Flask(__name__, static_folder=None)
     guard(app, port)
+    tickets = Tickets()
+    actions = _ACTIONS | {
+        "progress": (Ticket, lambda _, asked: tickets.progress(asked)),
+        "stop": (Ticket, lambda _, asked: tickets.stop(asked)),
+    }
     files = {path.name: path for path in _STATIC.iterdir() if path.suffix in _TYPES}
 
     @app.get("/", defaults={"name": "assessment.html"})
@@ -52,16 +61,19 @@ def create_app(port: int, bench: Bench) -> Flask:
 
     @app.post("/api/<name>")
     def act(name: str) -> Response:
-        if name not in _ACTIONS:
+        if name not in actions:
             abort(404)
-        shape, action = _ACTIONS[name]
+        shape, action = actions[name]
         try:
             message = shape.model_validate_json(request.get_data())
         except ValidationError as error:
             fault = error.errors()[0]
             abort(400, f"The request cannot be used. {'.'.join(map(str, fault['loc']))[:200]}: {fault['msg']}.")
         try:
-            answer = action(bench, message)
+            with tickets.watching(request.headers.get("X-Ticket", "")):
+                answer = action(bench, message)
+        except Stopped:
+            return _json({"problems": [_problem(Problem("", "It was stopped."))]})
         except InputError as error:
             # A slip in a form is an ordinary answer: browsers log any other status as an error.
             return _json({"problems": [_problem(problem) for problem in error.problems[:500]]})
@@ -86,5 +98,5 @@ def _problem(problem: Problem) -> dict[str, str]:
     in_form = problem.place.startswith(FORM) or problem.place == problem.item
     return {
         "item": problem.item,
-        "message": problem.message.removeprefix(f"{problem.item}: ") if in_form else str(problem),
+        "message": in_page_words(problem.message.removeprefix(f"{problem.item}: ") if in_form else str(problem)),
     }

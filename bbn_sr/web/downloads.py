@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 from bbn_sr.assessment.advise.api import advise
 from bbn_sr.assessment.export.api import event_of, rate_event_of
-from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT
 from bbn_sr.assessment.export.writer import event_bytes
 from bbn_sr.assessment.stress.api import stress
 from bbn_sr.core.errors import InputError, located
@@ -17,6 +16,7 @@ from bbn_sr.core.values import is_missing, parse_number
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.methods.vvqm.assessment import VvqmAssessment
 from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.event_name import DEFAULT_EVENT
 from bbn_sr.project.evidence.form import evidence_form
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.evidence.settings import setting_items
@@ -26,7 +26,7 @@ from bbn_sr.report.output import report_html, report_xlsx
 from bbn_sr.tools.dossier.api import gather_case
 from bbn_sr.web.requests import Bench, Message, Work, beside_uploads, file_stem, short_name, typed_evidence
 from bbn_sr.web.results import compute
-from bbn_sr.web.what_if import marked_notes
+from bbn_sr.web.what_if import marked_notes, unfinished, with_unfinished
 
 DRAWING = threading.Lock()  # Matplotlib's settings belong to the whole process
 _STUDIES: dict[str, Callable[..., Result]] = {"advice": advise, "stress": stress}
@@ -60,6 +60,8 @@ def download(bench: Bench, wanted: Download) -> Attachment:
     if what == "evidence":
         file = evidence_file(bench, work, f".{extension}")
         return Attachment(file.name, file.data)
+    if unfinished(work.values):
+        compute(bench, work)  # says which; the file would pass it off as not known
     evidence = evidence_file(bench, work, ".yaml")
     if what == "dossier":
         tables = bench.sources(work)[1]
@@ -79,12 +81,14 @@ def download(bench: Bench, wanted: Download) -> Attachment:
 def evidence_file(bench: Bench, work: Work, suffix: str) -> InputFile:
     """It is checked first, so that the command line takes it. It may still lack what a form in progress lacks."""
     model, tables = bench.sources(work)
+    half_typed = unfinished(work.values)
+    work = work.model_copy(update={"values": {k: v for k, v in work.values.items() if k not in half_typed}})
     project = load_project(typed_evidence(work), model, tables, complete=False, assume=()).project
     values: dict[str, Any] = {"project": project.name, "notice": project.notice, **project.evidence.values}
     values |= setting_items(project)
     if project.tests:
         values |= {"tests.demands": project.tests.demands, "tests.failures": project.tests.failures}
-    notes = marked_notes(work.notes, work.tried)
+    notes = with_unfinished(marked_notes(work.notes, work.tried), half_typed)
     data = evidence_form(project.network, suffix, values, model=short_name(model), notes=notes)
     return beside_uploads(work, f"{file_stem(work.about.get('project', ''))}-evidence{suffix}", data)
 

@@ -3,12 +3,13 @@
 import threading
 from base64 import b64encode
 from functools import lru_cache
+from itertools import count
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.limits import ANSWERS
 from bbn_sr.core.values import is_missing
 from bbn_sr.elicitation.answers.form import answers_form
@@ -20,13 +21,18 @@ from bbn_sr.elicitation.fit.disagreement import spread
 from bbn_sr.elicitation.fit.panel_fit import FittedTables
 from bbn_sr.elicitation.fit.pooled_charts import Pooled
 from bbn_sr.elicitation.fit.writer import dump_fitted_tables
+from bbn_sr.elicitation.sensitivity.api import sensitivity
+from bbn_sr.elicitation.sensitivity.study import Sensitivity
 from bbn_sr.files.form import Form
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.networks.loading import load_model
+from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Percent, Table, show
 from bbn_sr.report.output import report_html
 from bbn_sr.web import results
-from bbn_sr.web.downloads import DRAWING, Attachment
+from bbn_sr.web.answers_table import answers_table
+from bbn_sr.web.downloads import DRAWING, Attachment, evidence_file
 from bbn_sr.web.requests import (
     Bench,
     Message,
@@ -40,8 +46,10 @@ from bbn_sr.web.requests import (
     typed_evidence,
     with_short_names,
 )
+from bbn_sr.web.wording import all_in_page_words
 
-_TABLES = "fitted-tables.yaml"
+_FITTED = "fitted-tables"
+_TABLES = f"{_FITTED}.yaml"
 _SHORT_FORM = "short-questionnaire.xlsx"
 _MOST_CURVES = 60
 _FITTING = threading.Lock()  # the page's requests come together, and share one fit
@@ -54,6 +62,7 @@ class Round(Message):
     files: Uploads = []
     example: Name | None = None
     exclude: Annotated[list[Text], Field(max_length=10_000)] = []
+    reason: Text = ""
     family: Name = "best"
     expert_shape: Name = "normal"
     weights: Literal["equal", "cooke", "optimised"] = "equal"  # the option's other forms include a path
@@ -72,7 +81,7 @@ class Short(Message):
 
 class Download(Message):
     round: Round
-    what: Literal["tables", "report", "questionnaire", "short", "feedback"]
+    what: Literal["tables", "report", "questionnaire", "short", "feedback", "study"]
     top: Top = 10
 
 
@@ -98,9 +107,13 @@ def _fit(
     return with_short_names(fit(answers, model=model[0], exclude=exclude, **method), model[0])
 
 
+def _answers(asked: Round) -> tuple[InputFile, ...]:
+    return (named(asked.example, {}, "elicitation"),) if asked.example else (*input_files(asked.files).values(),)
+
+
 def _both(bench: Bench, asked: Round) -> tuple[FittedTables, FittedTables]:
     """The fit of the whole panel, and the fit without those left out."""
-    answers = (named(asked.example, {}, "elicitation"),) if asked.example else (*input_files(asked.files).values(),)
+    answers = _answers(asked)
     model = load_model(bench.sources(asked.work)[0], complete=False).files
     method = asked.model_dump(include={"family", "expert_shape", "weights"})
     with _FITTING:
@@ -120,6 +133,7 @@ def fits(bench: Bench, asked: Round) -> dict[str, Any]:
         questions.append(
             {
                 "id": name,
+                "wording": _wording(whole, name),
                 "family": now.family if now else "no fit",
                 "mean": show(now.mean) if now else "",
                 "sd": show(now.sd) if now else "",
@@ -128,7 +142,13 @@ def fits(bench: Bench, asked: Round) -> dict[str, Any]:
                 "percentiles": any(answer.levels for answer in whole.panel_used.standing[name]),
             }
         )
-    return {"notice": whole.panel_used.notice, "experts": experts, "questions": questions, "warnings": kept.warnings}
+    warnings = all_in_page_words(kept.warnings)
+    return {"notice": whole.panel_used.notice, "experts": experts, "questions": questions, "warnings": warnings}
+
+
+def _wording(fitted: FittedTables, name: str) -> str:
+    network, topic = fitted.network_used, fitted.panel_used.topics[name]
+    return wording(network, network.questions[name]) if network and topic.in_model else topic.wording
 
 
 def question(bench: Bench, asked: Round) -> dict[str, Any]:
@@ -140,12 +160,14 @@ def question(bench: Bench, asked: Round) -> dict[str, Any]:
     now = kept.questions.get(name)
     columns = ["Family", "AIC", "BIC", "Mean", "Set aside because"]
     rows = [[item.family, item.aic, item.bic, item.mean, item.set_aside] for item in (now.candidates if now else ())]
+    tables = [answers_table(whole.panel_used, name, tuple(kept.excluded))]
+    tables += [Table("Families, best first", columns, rows)] if rows else []  # type: ignore[arg-type]
     return {
         "id": name,
-        "wording": wording(network, in_model) if network and in_model else topic.wording,
+        "wording": _wording(whole, name),
         "unit": unit_of(network, in_model) if network and in_model else "",
         "fit": f"{now.distribution}. {now.reason}" if now else "Only experts who are left out answered this.",
-        "tables": results.tables([Table("Families, best first", columns, rows)] if rows else []),  # type: ignore[arg-type]
+        "tables": results.tables(tables),
         **_curves(whole, kept, name),
     }
 
@@ -177,15 +199,44 @@ def effect(bench: Bench, asked: Round) -> dict[str, Any]:
     model = load_model(*bench.sources(asked.work), complete=False).files
     work = asked.work.model_dump_json()
     before = _assessed(bench, work, model, _tables(whole)) if kept.excluded else None
-    return {"now": _assessed(bench, work, model, _tables(kept)), "before": before}
+    earlier = _with_tables(asked.work, _tables(kept)).tables[:-1]
+    in_use = f"These fits are laid over the tables already in use: {listing(earlier, 'and')}." if earlier else ""
+    return {"now": _assessed(bench, work, model, _tables(kept)), "before": before, "in_use": in_use}
+
+
+def use(bench: Bench, asked: Round) -> dict[str, Any]:
+    """The work whose result `effect` gave."""
+    return {"work": _with_tables(asked.work, _tables(_both(bench, asked)[1])).model_dump(mode="json")}
+
+
+def _with_tables(work: Work, tables: bytes) -> Work:
+    """Fitted tables go on top, under a name of their own. Earlier ones stay, unless nothing of them would be left."""
+    files, new = input_files(work.files), read_tables_file(InputFile(_TABLES, tables)).entries.keys()
+    fitted = [name for name in work.tables if name in files and name.startswith(_FITTED)]
+    spent = {name for name in fitted if read_tables_file(files[name]).entries.keys() <= new}
+    names = (_TABLES if number == 1 else f"{_FITTED}-{number}.yaml" for number in count(1))
+    name = next(name for name in names if name in spent or name not in files)
+    kept = [upload for upload in work.files if upload.name not in spent]
+    laid = [*(other for other in work.tables if other not in spent), name]
+    return work.model_copy(update={"files": [*kept, Upload(name=name, data=b64encode(tables))], "tables": laid})
+
+
+def study(bench: Bench, asked: Round) -> dict[str, Any]:
+    """The verdict without each expert, without the outlying answers, and without those left out."""
+    found = _study(bench, asked)
+    return results.document(describe(found)) | {"warnings": all_in_page_words(found.warnings), "tipping": None}
+
+
+def _study(bench: Bench, asked: Round) -> Sensitivity:
+    method = asked.model_dump(include={"family", "expert_shape", "weights"})
+    evidence = evidence_file(bench, asked.work, ".yaml")
+    return sensitivity(_answers(asked), evidence, **method, **bench.arguments(asked.work))
 
 
 @lru_cache(maxsize=8)
 def _assessed(bench: Bench, work_json: str, model: tuple[InputFile, ...], tables: bytes) -> dict[str, Any]:
     """Kept, since each tick needs the whole panel's result again. `model` only serves to notice edits."""
-    work, name = Work.model_validate_json(work_json), f"experts/{_TABLES}"  # no browser sends such a name
-    laid = {"files": [*work.files, Upload(name=name, data=b64encode(tables))], "tables": [*work.tables, name]}
-    return results.result(bench, work.model_copy(update=laid))
+    return results.result(bench, _with_tables(Work.model_validate_json(work_json), tables))
 
 
 def _tables(fitted: FittedTables) -> bytes:
@@ -198,6 +249,10 @@ def download(bench: Bench, wanted: Download) -> Attachment:
         return Attachment("questionnaire.xlsx", answers_form(network, ".xlsx", None))
     if wanted.what == "short":
         return Attachment(_SHORT_FORM, _short_form(bench, Short(work=wanted.round.work, top=wanted.top))[1])
+    if wanted.what == "study":
+        found = _study(bench, wanted.round)
+        with DRAWING:
+            return Attachment("study-of-experts.html", report_html(found).encode("utf-8", "replace"))
     _, kept = _both(bench, wanted.round)
     if wanted.what == "tables":
         return Attachment(_TABLES, _tables(kept))

@@ -1,5 +1,6 @@
 """A network as the sections and fields of a form."""
 
+import json
 from typing import Any
 
 from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
@@ -13,12 +14,9 @@ from bbn_sr.project.evidence.settings import ITEMS, RECORD
 from bbn_sr.report import style
 from bbn_sr.web.requests import Bench, Work
 from bbn_sr.web.results import OPTIONS, kind_of
+from bbn_sr.web.wording import CHOICES
 
-_ASSUMPTIONS = [
-    *(
-        {"id": f"assume.{name}", "title": name, "hint": own.hint, "example": str(own.published)}
-        for name, own in ASSUMPTIONS.items()
-    ),
+_CLAIM_LIMIT = [
     {"id": "claim_limit.pfd", "title": ITEMS["claim_limit.pfd"][0], "example": "the model's"},
     {"id": "claim_limit.source", "title": ITEMS["claim_limit.source"][0], "wide": True},
 ]
@@ -41,8 +39,19 @@ def form(bench: Bench, work: Work) -> dict[str, Any]:
         "tests": WHICH_TESTS_COUNT if kind == "assess" else None,
         "options": OPTIONS[kind],
         "record": [{"id": item, "title": title, "wide": True} for item, title in RECORD.items()],
-        "assumptions": _ASSUMPTIONS if kind == "assess" else [],
+        "assumptions": [*map(_assumption, ASSUMPTIONS), *_CLAIM_LIMIT] if kind == "assess" else [],
     }
+
+
+def _assumption(name: str) -> dict[str, Any]:
+    """A list to choose from. Its first choice is blank, which leaves the model as published."""
+    assumption = ASSUMPTIONS[name]
+    title, published, values = CHOICES[name]
+    choices = [["", f"As published: {published}"]]
+    for text in values:
+        words = assumption.words(text if text.isalpha() else json.loads(text))
+        choices.append([text, words[0].upper() + words[1:]])
+    return {"id": f"assume.{name}", "title": title, "hint": assumption.meaning, "takes": "choice", "choices": choices}
 
 
 def _field(network: Network, node: Node) -> dict[str, Any]:

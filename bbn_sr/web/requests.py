@@ -23,7 +23,7 @@ from bbn_sr.project.evidence.settings import ITEMS
 from bbn_sr.web import what_if
 
 FORM = "the form.yaml"  # what messages call the evidence that is being typed
-GOAL = ("goal", "confidence")  # the settings of evidence that a page keeps among its options
+AS_OPTIONS = ("goal", "confidence", "event")  # the settings of evidence that a page keeps among its options
 R = TypeVar("R", bound=Result)
 Text = Annotated[str, Field(max_length=40_000)]
 Name = Annotated[str, Field(min_length=1, max_length=255)]
@@ -47,8 +47,7 @@ class Work(Message):
     `values` has what was typed, by node: text, or a mapping of weights or parameters. `about` has the project's name,
     the notice, the tests, the record and the assumptions; `options` the goal and its like; `notes` the assessor's
     remarks, by item.
-    `tried` names the values that are a what-if, each with what the evidence had. `id` is the browser's name for the
-    project, and is blank for one that it has yet to name.
+    `tried` names the values that are a what-if, each with what the evidence had.
     """
 
     model: Name = DEFAULT_MODEL
@@ -59,7 +58,6 @@ class Work(Message):
     options: dict[str, Text] = {}
     notes: dict[str, Text] = {}
     tried: dict[str, Text | dict[str, Any]] = {}
-    id: Text = ""
 
 
 def input_files(uploads: Iterable[Upload]) -> dict[str, InputFile]:
@@ -130,7 +128,7 @@ def typed_evidence(work: Work) -> InputFile:
     about = {item: work.about.get(item) for item in ("project", "notice", "tests.demands", "tests.failures")}
     about["project"] = "Unnamed project" if is_missing(about["project"]) else about["project"]
     about["notice"] = what_if.marked_notice(about["notice"], work.tried)
-    about |= {item: text for item in ITEMS if (text := (work.options if item in GOAL else work.about).get(item))}
+    about |= {item: text for item in ITEMS if (text := (work.options if item in AS_OPTIONS else work.about).get(item))}
     observations = {name: _written_out(value) for name, value in work.values.items()}
     return beside_uploads(work, FORM, dump_yaml(about | {"model": work.model, "observations": observations}).encode())
 

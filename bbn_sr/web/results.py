@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from bbn_sr.assessment.assess.api import assess
-from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT
 from bbn_sr.core.errors import Problems
 from bbn_sr.core.limits import EXACT
 from bbn_sr.core.results import Probabilities, Quantity, Result
@@ -19,11 +18,13 @@ from bbn_sr.methods.vvqm.assessment import gives_failure_rate
 from bbn_sr.networks.loading import load_model
 from bbn_sr.networks.query.api import query
 from bbn_sr.project.assessment import Assessment
+from bbn_sr.project.event_name import DEFAULT_EVENT
 from bbn_sr.project.views.plans import plan_sentences
 from bbn_sr.project.views.tables import phases
 from bbn_sr.report.describe import describe
 from bbn_sr.report.document import METHOD_NAMES, Document, Percent, Table, show
 from bbn_sr.web.requests import Bench, Work, typed_evidence, with_short_names
+from bbn_sr.web.wording import all_in_page_words, in_page_words
 
 _EVENT = {"id": "event", "title": "Name of the PRA event", "example": DEFAULT_EVENT, "wide": True}
 # By the command that serves a model: the options that its form has, named as the API names them.
@@ -62,7 +63,7 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
     problems = Problems()
     if not is_missing(work.options.get("confidence")) and is_missing(work.options.get("goal")):
         problems.add("", "A confidence needs a goal: give the PFD to be shown, such as 1e-4.", "goal")
-        evidence = typed_evidence(work.model_copy(update={"options": {}}))
+        evidence = typed_evidence(work.model_copy(update={"options": work.options | {"confidence": ""}}))
     with problems.at():  # so that the faults of the evidence come with that of the goal
         assessment = assess(evidence, **arguments)
     problems.check()
@@ -71,8 +72,8 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
 
 def result(bench: Bench, work: Work) -> dict[str, Any]:
     found = compute(bench, work)
-    shown: dict[str, Any] = {**document(describe(found)), "warnings": found.warnings}
-    shown["cautions"] = getattr(found, "cautions", ())
+    shown: dict[str, Any] = {**document(describe(found)), "warnings": all_in_page_words(found.warnings)}
+    shown["cautions"] = all_in_page_words(getattr(found, "cautions", ()))
     shown["method"] = method = getattr(found, "method", EXACT)
     shown["method_text"] = f"Method: {METHOD_NAMES[method]}"
     shown["nodes"] = {name: _node(node) for name, node in getattr(found, "nodes", {}).items()}
@@ -113,7 +114,7 @@ def document(described: Document) -> dict[str, Any]:
             }
             for item in described.headlines
         ],
-        "conclusion": described.conclusion,
+        "conclusion": all_in_page_words(described.conclusion),
         "tables": tables(table for table in described.tables if not table.detail),
     }
 
@@ -125,7 +126,8 @@ def tables(given: Iterable[Table]) -> list[dict[str, Any]]:
             "columns": table.columns,
             "numeric": [table.is_numeric(column) for column in range(len(table.columns))],
             "rows": [[show(cell) for cell in row] for row in table.rows[:_MOST_ROWS]],
-            "note": table.note + f" The report has all {len(table.rows):,} rows." * (len(table.rows) > _MOST_ROWS),
+            "note": in_page_words(table.note)
+            + f" The report has all {len(table.rows):,} rows." * (len(table.rows) > _MOST_ROWS),
         }
         for table in given
     ]

@@ -12,6 +12,8 @@ from bbn_sr.web.app import create_app
 from bbn_sr.web.guards import HOST, REQUEST_BYTES
 from bbn_sr.web.requests import Bench
 
+_THREADS = 24  # enough that work which is being stopped never holds up the next request
+
 
 class Server:
     """It listens as soon as it is made, so a browser may be sent to `url` before `run` is called."""
@@ -23,7 +25,7 @@ class Server:
         self.url = f"http://{HOST}:{self.port}/"
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a browser's burst of requests is no news
         self._server = create_server(
-            create_app(self.port, bench), sockets=[listener], threads=6, max_request_body_size=REQUEST_BYTES
+            create_app(self.port, bench), sockets=[listener], threads=_THREADS, max_request_body_size=REQUEST_BYTES
         )
 
     def run(self) -> None:

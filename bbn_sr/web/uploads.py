@@ -15,8 +15,9 @@ from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.evidence.settings import setting_items
 from bbn_sr.tools.check.detection import UnknownKind, kind_of
 from bbn_sr.tools.models.api import models
+from bbn_sr.web.form import form
 from bbn_sr.web.requests import (
-    GOAL,
+    AS_OPTIONS,
     Bench,
     Message,
     Name,
@@ -27,21 +28,27 @@ from bbn_sr.web.requests import (
     short_name,
     typed_evidence,
 )
-from bbn_sr.web.what_if import unmarked
+from bbn_sr.web.what_if import unmarked, without_unfinished
+from bbn_sr.web.wording import title_of_item
 
 _NO_FOLDERS = (
     "The workbench sees only the files that you open: choose them all together. For a model whose files lie in "
     "several folders, start it with --model."
 )
+_TYPED = {"values", "about", "notes", "options", "tried"}  # the parts of the work that the form holds
 
 
 class Opening(Message):
-    """Files, an example or a shipped model, to be opened on top of the present `work`."""
+    """Files, an example or a shipped model, to be opened on top of the present `work`.
+
+    With `fresh`, evidence starts another project, which takes over nothing but the model.
+    """
 
     work: Work
     files: Uploads = []
     example: Name | None = None
     model: Name | None = None
+    fresh: bool = False
 
 
 def library(bench: Bench, _: Message) -> dict[str, Any]:
@@ -51,8 +58,12 @@ def library(bench: Bench, _: Message) -> dict[str, Any]:
     for example in catalogue.examples:
         if example.command in ("assess", "vvqm"):
             with suppress(InputError):
-                project = load_project(evidence[example.name], bench.model, bench.tables).project
-                examples.append({"name": example.name, "title": project.name, "description": example.description})
+                load_project(evidence[example.name], bench.model, bench.tables)
+                work = _open(bench, Opening(work=Work(), example=example.name))["work"]
+                title = work["about"]["project"]
+                examples.append(
+                    {"name": example.name, "title": title, "description": example.description, "work": work}
+                )
     return {
         "models": [{"name": model.name, "title": model.title} for model in catalogue.models],
         "examples": examples,
@@ -80,27 +91,48 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
     model = _model(bench, opening, files, kinds["network"], evidence)
     parts = {file.name for file in load_model(model, complete=False).files}
     same_model = bench.model is not None or short_name(model) == work.model
-    tables = [name for name in work.tables if same_model and name not in new]
+    tables_stay = same_model and not (evidence and opening.fresh)
+    tables = [name for name in work.tables if tables_stay and name not in new]
     tables += [file.name for file in kinds["tables"] if file.name not in parts]
     model_name = work.model if bench.model is not None else short_name(model)
     opened: dict[str, Any] = {"model": model_name, "tables": tables, "files": _kept(files, {*parts, *tables})}
     laid = [*bench.tables, *(named(name, files, "networks") for name in tables)]
 
     said = [f"The model is {load_model(model, laid, complete=False).network.name}."]
-    said += _about_tables(tables, [] if same_model else work.tables)
+    said += _about_tables(tables, [name for name in work.tables if name not in tables])
+    warnings: list[str] = []
     if evidence:
         opened |= _from_evidence(evidence, model, laid)
-        if same_model:
-            opened["options"] |= _kept_options(work, has_new_goal=bool(opened["options"]))
         said.insert(0, f"Opened {short_name(evidence)}.")
-    elif same_model or _fits(work, model, laid):  # half-typed values are no reason to lose a form whose model stays
-        opened |= work.model_dump(include={"values", "about", "notes", "options", "tried", "id"})
+        # From here on the form stands for the file, so this is the one chance to say what was left out of it.
+        warnings += evidence.ledger.warnings()
+    elif same_model:  # half-typed values are no reason to lose a form whose model stays
+        opened |= work.model_dump(include=_TYPED)
     else:
-        opened |= {"values": {}, "about": {}, "notes": {}, "options": {}, "tried": {}, "id": ""}
-        said.append("The evidence did not fit it, so the form is blank. Undo brings it back.")
-    # From here on the form stands for the file, so this is the one chance to say what was left out of it.
-    unread = evidence.ledger.warnings() if evidence else []
-    return {"work": opened, "message": " ".join(said), "warnings": unread}
+        typed, warnings = _carried_over(bench, work, Work(**opened))
+        opened |= typed
+    source = short_name(evidence) if evidence else ""
+    return {"work": opened, "source": source, "message": " ".join(said), "warnings": warnings}
+
+
+def _carried_over(bench: Bench, work: Work, blank: Work) -> tuple[dict[str, Any], list[str]]:
+    """What is typed, as far as another model's `blank` form has fields for it, and what became of the rest."""
+    fields = {item["id"] for part in ("options", "record", "assumptions") for item in form(bench, blank)[part]}
+    fields |= {"project", "notice", "tests.demands", "tests.failures"}
+    typed = work.model_dump(include=_TYPED)
+    dropped = [item for part in ("about", "options") for item in typed[part] if item not in fields]
+    for part in ("about", "options"):
+        typed[part] = {item: text for item, text in typed[part].items() if item in fields}
+    try:
+        load_project(typed_evidence(blank.model_copy(update=typed)), *bench.sources(blank), complete=False)
+    except InputError:
+        return blank.model_dump(include=_TYPED), [
+            "The evidence did not fit it, so the form is blank. Undo brings it back."
+        ]
+    if not dropped:
+        return typed, []
+    titles = listing((title_of_item(item) for item in dropped), "and")
+    return typed, [f"This model has no place for: {titles}. Undo brings that back."]
 
 
 def _names(files: list[InputFile]) -> str:
@@ -133,20 +165,6 @@ def _about_tables(laid: list[str], dropped: list[str]) -> list[str]:
     if dropped:
         said.append(f"No longer in use: {listing(dropped, 'and')}.")
     return said
-
-
-def _kept_options(work: Work, *, has_new_goal: bool) -> dict[str, str]:
-    return {name: text for name, text in work.options.items() if not (has_new_goal and name in GOAL)}
-
-
-def _fits(work: Work, model: InputFile, tables: list[Any]) -> bool:
-    """Whether what is typed in the form is evidence for this model."""
-    try:
-        if work.values or work.about:
-            load_project(typed_evidence(work), model, tables, complete=False)
-    except InputError:
-        return False
-    return True
 
 
 def _model(
@@ -183,19 +201,19 @@ def _roots(networks: list[InputFile]) -> list[InputFile]:
 
 def _from_evidence(file: InputFile, model: InputFile, tables: list[Any]) -> dict[str, Any]:
     project = load_project(file, model, tables, complete=False, assume=()).project
-    notice, notes, tried = unmarked(project.notice, project.notes)
+    notes, half_typed = without_unfinished(project.notes, project.evidence.values)
+    notice, notes, tried = unmarked(project.notice, notes)
     about = {"project": project.name, "notice": notice}
     if project.tests:
         about |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
     settings = {item: _as_typed(value) for item, value in setting_items(project).items()}
-    about |= {item: text for item, text in settings.items() if item not in GOAL}
+    about |= {item: text for item, text in settings.items() if item not in AS_OPTIONS}
     return {
-        "options": {item: text for item, text in settings.items() if item in GOAL},
-        "values": {name: _as_typed(value) for name, value in project.evidence.values.items()},
+        "options": {item: text for item, text in settings.items() if item in AS_OPTIONS},
+        "values": {name: _as_typed(value) for name, value in project.evidence.values.items()} | half_typed,
         "about": {item: text for item, text in about.items() if text},
         "notes": notes,
         "tried": tried,
-        "id": "",
     }
 
 

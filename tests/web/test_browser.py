@@ -2,51 +2,11 @@
 
 import zipfile
 
-import pytest
-
 from bbn_sr.report.document import Percent, show
+from tests.web.pages import download, expect, field, go, headlines, open_example, open_files, row, settled, shown
 from tests.web.samples import DOUBTFUL, PUMP
 
-expect = pytest.importorskip("playwright.sync_api").expect
 RATING = "requirements.vv.hazard_analysis"
-
-
-def row(page, item):
-    return page.locator(f"[data-item='{item}']")
-
-
-def headlines(page):
-    expect(page.locator("#results")).to_have_attribute("aria-busy", "false")
-    expect(page.locator("#outcome")).to_be_visible()
-    return page.locator("#headlines .value").all_inner_texts()
-
-
-def shown(result):
-    return [show(result[key]["mean"]) for key in ("pfd", "residual_defects")]
-
-
-def open_example(page, title):
-    page.locator("#problems").get_by_role("button", name=title).click()
-    expect(page.locator("#title")).to_contain_text(title)
-
-
-def open_files(page, files):
-    expect(page.locator("#results")).to_have_attribute("aria-busy", "false")
-    page.set_input_files(
-        "#files", [{"name": name, "mimeType": "", "buffer": text.encode()} for name, text in files.items()]
-    )
-
-
-def go(page, section):
-    page.locator("#sections").get_by_role("button", name=section).click()
-
-
-def download(page, title, folder):
-    page.click("#download summary")
-    with page.expect_download() as started:
-        page.locator("#downloads").get_by_role("button", name=title).click()
-    started.value.save_as(path := folder / started.value.suggested_filename)
-    return path
 
 
 def test_a_changed_rating_gives_the_command_lines_numbers_and_survives_a_reload(page, cli, tmp_path):
@@ -173,3 +133,68 @@ def test_the_criteria_stand_under_their_label_and_can_be_put_away(page):
     page.get_by_role("checkbox", name="Show the criteria").uncheck()
     expect(row(page, RATING).locator(".criteria")).to_be_hidden()
     expect(label).to_be_hidden()
+    page.reload()
+    expect(page.get_by_role("checkbox", name="Show the criteria")).not_to_be_checked()
+
+
+def test_unsure_starts_from_the_rating_and_ends_in_the_likeliest(page):
+    go(page, "Requirements")
+    rating = row(page, RATING)
+    rating.get_by_role("radio", name="Medium").check()
+    page.keyboard.press("?")
+    for key in ("7", "0", "Tab", "3", "0"):
+        page.keyboard.press(key)
+    assert [box.input_value() for box in field(page, RATING).all()] == ["", "70", "30"]
+    rating.get_by_role("button", name="Unsure").click()
+    expect(rating.get_by_role("radio", name="Medium")).to_be_checked()
+
+
+def test_a_note_can_be_started_by_keyboard_on_any_field(page):
+    field(page, "function_points").press_sequentially("8#Counted")
+    field(page, "prepared_by").press_sequentially("NA")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.keyboard.type("Initials")
+    notes = [row(page, item).locator("textarea").input_value() for item in ("function_points", "prepared_by")]
+    assert notes == ["Counted", "Initials"]
+
+
+def test_a_message_uses_the_pages_words(page):
+    field(page, "function_points").fill("8")
+    field(page, "tests.demands").fill("many")
+    expect(row(page, "tests.demands").locator(".error")).to_contain_text("Write a count like 12")
+    field(page, "tests.demands").fill("10")
+    expect(row(page, "tests.failures").locator(".error")).to_be_visible()
+    assert "tests." not in page.locator("#problems").inner_text()
+
+
+def test_a_tab_that_failed_can_be_tried_again(page):
+    open_example(page, "Typical")
+    failed = {"problems": [{"item": "", "message": "No luck."}]}
+    page.route("**/api/advice", lambda route: route.fulfill(json=failed), times=1)
+    page.get_by_role("tab", name="Advice").click()
+    page.get_by_role("button", name="Try again").click()
+    expect(page.locator("#panel")).to_contain_text("Improve one thing")
+
+
+def test_a_long_download_shows_progress_and_can_be_stopped(page):
+    open_example(page, "Typical")
+    settled(page)
+    held = []
+    page.route("**/api/download", lambda route: held.append(route))
+    page.click("#download summary")
+    page.locator("#downloads").get_by_role("button", name="Dossier").click()
+    expect(page.locator("#notice progress")).to_be_visible()
+    with page.expect_response("**/api/stop"):
+        page.get_by_role("button", name="Stop").click()
+    with page.expect_response("**/api/download") as answered:
+        held[0].continue_()
+    assert answered.value.json()["problems"][0]["message"] == "It was stopped."
+
+
+def test_the_stress_table_fits_a_small_window_and_its_bars_have_a_legend(page):
+    page.set_viewport_size({"width": 1024, "height": 768})
+    open_files(page, {"plant.yaml": "observations: {function_points: 8}\ngoal: 1e-5\n"})
+    page.get_by_role("tab", name="Stress").click()
+    expect(page.locator("#panel .cases")).to_contain_text("Each bar is the case's tests needed")
+    assert page.locator("#panel .table").evaluate_all("all => all.every((one) => one.scrollWidth <= one.clientWidth)")

@@ -2,26 +2,10 @@
 
 import openpyxl
 
-from tests.web.samples import PUMP
-from tests.web.test_browser import download, expect, go, headlines, open_example, open_files, row
+from tests.web.pages import another_tab, choose, download, expect, field, go, headlines, open_example, open_files, row
 
 NOTED = "design.vv.hazard_analysis"
 NOTES = f"item,value,note\nproject,Notes,\nfunction_points,180,\n{NOTED},Low,VVR-101 finding 7\n"
-
-
-def field(page, item):
-    return row(page, item).locator("input[type=text]")
-
-
-def choose(page, menu, name):
-    page.click(f"#{menu} summary")
-    page.locator(f"#{menu}").get_by_role("button", name=name).click()
-
-
-def another_tab(page):
-    tab = page.context.new_page()
-    tab.goto("/")
-    return tab
 
 
 def test_a_project_outlasts_new_in_another_tab_and_new_before_a_reload(page):
@@ -43,24 +27,6 @@ def test_a_project_outlasts_new_in_another_tab_and_new_before_a_reload(page):
     choose(third, "recent", "Diesel start")
     expect(field(third, "function_points")).to_have_value("77")
     expect(third.locator(".recent")).to_have_count(2)
-
-
-def test_two_tabs_that_change_one_project_keep_both_versions_with_their_files(page):
-    open_files(page, PUMP)
-    expect(row(page, "pump.flow")).to_be_attached()
-    field(page, "project").fill("Shared")
-    second = another_tab(page)
-    field(second, "project").fill("Second's")
-    field(page, "project").fill("First's")
-    choose(page, "recent", "Second's")
-    expect(field(page, "project")).to_have_value("Second's")
-    expect(page.locator("#outcome")).to_be_visible()
-    page.click("#recent summary")
-    assert sorted(page.locator(".recent b").all_inner_texts()) == ["First's", "Second's"]
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.get_by_role("button", name="Remove", exact=True).click()
-    page.click("#recent summary")
-    assert page.locator(".recent b").all_inner_texts() == ["Second's"]
 
 
 def test_notes_are_in_every_download_and_come_back_from_the_yaml(page, tmp_path):

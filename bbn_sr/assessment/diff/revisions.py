@@ -153,6 +153,7 @@ def _in_words(project: Project) -> dict[str, Any]:
     """A project that states no name is called after its file, and that is no change."""
     stem = project.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
     items = {"project": None if project.name == stem else project.name, "notice": project.notice or None}
+    items["event"] = project.event
     limit = project.claim_limit or project.network.extras.get("claim_limit") or {}
     items |= {f"claim_limit.{key}": limit.get(key) for key in ("pfd", "source")}
     return {**items, **project.record, **{NOTES + name: note for name, note in project.notes.items()}}

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from bbn_sr.assessment.export.basic_event import DEFAULT_EVENT, BasicEvent, check_event_name, make_event
+from bbn_sr.assessment.export.basic_event import BasicEvent, make_event
 from bbn_sr.assessment.export.mode_events import ModeEvents
 from bbn_sr.assessment.export.writer import EVENT_SUFFIXES, event_bytes
 from bbn_sr.core.errors import InputError, located
@@ -21,6 +21,7 @@ from bbn_sr.methods.vvqm.goal_curve import FALSE_PASS
 from bbn_sr.networks.loading import several
 from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
+from bbn_sr.project.event_name import DEFAULT_EVENT, check_event_name
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
 from bbn_sr.project.outcome import check_reliable
@@ -45,8 +46,9 @@ def export(
     """Assess a project, and write its PFD with its uncertainty as a basic event for a PRA.
 
     `output` ends in .xml for Open-PSA, or in .csv for a table with the mean, percentiles, lognormal and beta fits and
-    provenance. Without it nothing is written. `event` is the name by which the fault tree refers to the event. The
-    other arguments are those of `assess`. The result's `loses` says how the fit differs from the PFD.
+    provenance. Without it nothing is written. `event` is the name by which the fault tree refers to the event, in
+    place of the evidence's. The other arguments are those of `assess`. The result's `loses` says how
+    the fit differs from the PFD.
 
     Evidence for the model vvqm gives a failure rate per hour instead, with a `mission_time` in hours: by default half
     the period between surveillance tests. `a_from` and `a_tables` are then those of `vvqm`. A false pass is refused.
@@ -68,6 +70,8 @@ def export(
     project = run.load(evidence, assume=assume or ())
     target = None if output is None else output_path(output, EVENT_SUFFIXES, run.paths)
 
+    if event == DEFAULT_EVENT and project.event:
+        event = project.event
     network, of_rate = project.network, {"mission_time": mission_time, **of_a}
     if gives_failure_rate(network):
         if project.assumed:

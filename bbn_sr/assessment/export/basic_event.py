@@ -1,13 +1,12 @@
 """A result as a PRA basic event: the distribution that stands in for it, and what that loses."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
-from bbn_sr.core.errors import InputError, listing, quote
+from bbn_sr.core.errors import InputError, listing
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import OPTIONAL, Quantity, Record, Result
 from bbn_sr.numerics.distributions import Beta, Distribution, Gamma, Lognormal, Normal
@@ -17,9 +16,6 @@ from bbn_sr.project.cautions import ClaimLimit
 from bbn_sr.project.outcome import PlannedOutcome
 from bbn_sr.project.project import Tests
 
-DEFAULT_EVENT = "SoftwareFailure"
-_NAME = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
-_LONGEST_NAME = 100
 _Z95 = 1.6448536269514722
 _MOST_CLIPPED = 0.01
 _FAR_OUT = 2.0  # the factor by which a fit's 95th percentile may miss
@@ -77,20 +73,6 @@ class BasicEvent(Result):
     def _rows(self) -> list[dict[str, Any]]:
         quantities = {"result": self.value} | {name: fit.quantity for name, fit in self.fits.items()}
         return [{"distribution": name} | quantity.to_dict() for name, quantity in quantities.items()]
-
-
-def check_event_name(name: object) -> str:
-    """Open-PSA gives a meaning to the dot, and takes only XML names."""
-    if isinstance(name, str) and len(name) <= _LONGEST_NAME and _NAME.fullmatch(name):
-        return name
-    mended = "-".join(re.findall(r"\w+", str(name)[: _LONGEST_NAME - 3], re.ASCII))
-    example = f"SW-{mended}" if mended[:1].isdigit() else mended or DEFAULT_EVENT
-    raise InputError(
-        f"{quote(name)} cannot name a basic event. Use up to {_LONGEST_NAME} of the letters A to Z, digits, "
-        f'underscores and single hyphens, starting with a letter: "{example}", for example.',
-        "event",
-        "event",
-    )
 
 
 def make_event(

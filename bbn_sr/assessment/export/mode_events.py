@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bbn_sr.assessment.export.basic_event import BasicEvent, check_event_name, make_event
+from bbn_sr.assessment.export.basic_event import BasicEvent, make_event
 from bbn_sr.core.errors import InputError, located
 from bbn_sr.core.limits import MONTE_CARLO
 from bbn_sr.core.results import Result
 from bbn_sr.core.values import parse_number
 from bbn_sr.methods.orcas.failure_modes import DEMAND_UNITS, MODES, FailureModes
 from bbn_sr.methods.vvqm.assessment import check_input
+from bbn_sr.project.event_name import check_event_name
 
 _FEWEST_DRAWS = 1000
 _DEPENDENT = (

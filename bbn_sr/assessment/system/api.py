@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from bbn_sr.assessment.export.basic_event import check_event_name
 from bbn_sr.assessment.system.events import Events
 from bbn_sr.assessment.system.fault_tree_writer import fault_tree_bytes
 from bbn_sr.assessment.system.function import ProtectionFunction, solve_system
@@ -27,6 +26,7 @@ from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.calibrated import without_factor
+from bbn_sr.project.event_name import check_event_name
 from bbn_sr.project.evidence.reader import LoadedProject, load_project
 from bbn_sr.project.outcome import check_reliable
 from bbn_sr.project.pfd.failure_models import fault_size_of

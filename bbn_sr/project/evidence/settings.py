@@ -12,11 +12,12 @@ from bbn_sr.engine.model.evidence import Observation, flatten
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.schema import ClaimLimitSchema
 from bbn_sr.project.assumptions import ASSUMPTIONS, parse_assumption
+from bbn_sr.project.event_name import DEFAULT_EVENT, check_event_name
 from bbn_sr.project.project import Project
 
 RECORD = {"revision": "Revision", "prepared_by": "Prepared by", "reviewed_by": "Reviewed by"}
-KEYS = (*RECORD, "goal", "confidence", "assume", "claim_limit")
-TEXT_ITEMS = (*RECORD, "claim_limit.source")
+KEYS = (*RECORD, "goal", "confidence", "assume", "claim_limit", "event")
+TEXT_ITEMS = (*RECORD, "claim_limit.source", "event")
 # The items of a form, each with its title and its hint.
 ITEMS = {
     "revision": (RECORD["revision"], "Of this evidence, such as B."),
@@ -26,6 +27,7 @@ ITEMS = {
     "confidence": ("Confidence wanted in the goal", "If blank, 0.95."),
     "claim_limit.pfd": ("Lowest PFD that may be claimed", "If blank, the model's."),
     "claim_limit.source": ("Where that limit comes from", ""),
+    "event": ("Name of the PRA event", f"If blank, {DEFAULT_EVENT}."),
     **{
         f"assume.{name}": (f"Assumption: {name}", f"If blank, as published: {assumption.published}. {assumption.hint}")
         for name, assumption in ASSUMPTIONS.items()
@@ -42,6 +44,7 @@ class SettingsSchema(Schema):
     confidence: Number | None = Field(None, description="The confidence wanted in the goal. By default 0.95.")
     assume: dict[str, Any] | None = Field(None, description=f"In place of the published: {listing(ASSUMPTIONS)}.")
     claim_limit: ClaimLimitSchema | None = Field(None, description="In place of the model's.")
+    event: Text | None = Field(None, description="The name of the basic event that export and case write.")
 
 
 def split_settings(items: Sequence[Observation], network: Network) -> tuple[list[Observation], list[Observation]]:
@@ -61,7 +64,7 @@ def read_settings(items: Iterable[Observation], network: Network, problems: Prob
     """The fields of a Project that these items give."""
     found: dict[str, Any] = {}
     places: dict[str, str] = {}
-    for item in (item for item in items if not (is_missing(item.value) or item.value == {})):
+    for item in (item for item in items if _is_given(item)):
         with problems.at(item.place, item.name):
             name, value = _setting(item, network)
             if name in found:
@@ -77,7 +80,14 @@ def read_settings(items: Iterable[Observation], network: Network, problems: Prob
         "confidence": found.get("confidence"),
         "assumed": {name: found[f"assume.{name}"] for name in ASSUMPTIONS if f"assume.{name}" in found},
         "claim_limit": limit or None,
+        "event": found.get("event"),
     }
+
+
+def _is_given(item: Observation) -> bool:
+    if _head(item.name) in ("prepared_by", "reviewed_by") and item.value in ("NA", "N.A."):
+        return True  # someone's initials
+    return not (is_missing(item.value) or item.value == {})
 
 
 def _setting(item: Observation, network: Network) -> tuple[str, Any]:
@@ -91,6 +101,8 @@ def _setting(item: Observation, network: Network) -> tuple[str, Any]:
     if name not in ITEMS or isinstance(item.value, list):
         takes = "{pfd: 1e-3, source: Our licence}" if head == "claim_limit" else "one value"
         raise InputError(f"{head} takes {takes}, not {quote(rest or item.value)}.")
+    if name == "event":
+        return name, check_event_name(clean_text(item.value))
     if name in TEXT_ITEMS:
         return name, clean_text(item.value)
     try:
@@ -129,4 +141,5 @@ def setting_items(project: Project) -> dict[str, Any]:
     items: dict[str, Any] = {**project.record, "goal": project.goal, "confidence": project.confidence}
     items |= {f"claim_limit.{key}": value for key, value in (project.claim_limit or {}).items()}
     items |= {f"assume.{name}": value for name, value in project.assumed.items()}
+    items["event"] = project.event
     return {name: value for name, value in items.items() if value is not None}

@@ -9,7 +9,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.networks.criteria import criteria_of
 from bbn_sr.project.count_checks import CountCheck
 from bbn_sr.project.evidence.settings import ITEMS, RECORD, setting_items
-from bbn_sr.project.project import Project
+from bbn_sr.project.project import TRIED_NOTE, Project
 from bbn_sr.report.document import Cell, Percent, Table
 from bbn_sr.report.precision import quantity_table
 
@@ -92,7 +92,8 @@ def number_table(result: ProjectResult) -> Table:
 def _without_notes(project: Project) -> list[str]:
     nodes = project.network.nodes
     rated = [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]
-    bare = sum(not project.notes.get(name, "").strip() for name in rated)
+    notes = (project.notes.get(name, "").strip() for name in rated)
+    bare = sum(not note or note.startswith(TRIED_NOTE) for note in notes)
     return [f"Ratings without a note on where they come from: {bare:,} of {len(rated):,}."] if rated else []
 
 

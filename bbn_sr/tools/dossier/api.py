@@ -30,6 +30,7 @@ from bbn_sr.methods.growth.api import growth
 from bbn_sr.methods.orcas.api import orcas
 from bbn_sr.methods.vvqm.api import vvqm
 from bbn_sr.networks.loading import several
+from bbn_sr.project.event_name import DEFAULT_EVENT
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.evidence.settings import AssumeLike, assume_words
 from bbn_sr.report.output import report_html
@@ -108,7 +109,7 @@ def gather_case(
     versions, record = versions_now(result), result.provenance
 
     def make() -> bytes:
-        event = replace(event_of(result.assess), provenance=record)
+        event = replace(event_of(result.assess, result.assess.subject.event or DEFAULT_EVENT), provenance=record)
         files = {
             archive.REPORT: report_html(result).encode("utf-8", "replace"),
             archive.RESULTS: archive.json_bytes(result.results()),

@@ -1,106 +1,75 @@
-// The assessment page. `work` is never altered, only replaced, so history and the baseline are just earlier ones.
+// The assessment page. It shows the open project (project.js), and follows each step of it, from whichever tab.
 
-import { $, complain, fill, h, menuItem, notify, own, plural, warningList, wireBar } from "./dom.js";
+import { $, complain, fill, h, menuItem, own, retryButton, warningList, wireBar } from "./dom.js";
 import { buildForm } from "./form.js";
+import { open, startBlank } from "./opening.js";
 import { advice, differences, headlines, images, inWords, overview, stress } from "./panels.js";
-import { newId, recentItems, remember, seen } from "./recent.js";
-import { ask, download, follower, uploads } from "./server.js";
-import { keepFiles, restore, save } from "./store.js";
+import { nameOf, onChange, openProject, state, step, stepIn } from "./project.js";
+import { wireProject } from "./recent.js";
+import { BLANK, setSetting, setting } from "./records.js";
+import { ask, download, follower, progressBar, uploads } from "./server.js";
+import { same } from "./steps.js";
+import { merged, showTried, tryOut, withValues } from "./whatif.js";
 
-const BLANK = { model: "sdlc", tables: [], files: [], values: {}, about: {}, options: {}, notes: {}, tried: {}, id: "" };
 const TYPING_PAUSE = 250; // milliseconds
-const past = [], future = [], revealed = new Set();
-let work = BLANK, pinned = null, section = "", tab = "Figures";
-let library, form, view, result, baseline, typingIn, typingTimer;
+const revealed = new Set();
+let work, pinned; // the project's work and baseline, as the page shows them
+let { section = "", tab = "Figures" } = setting("view") ?? {};
+let library, form, view, result, baseline, typingTimer;
 let described = null; // the work whose model `form` describes
 let later = {}; // by action, what was fetched after the numbers; null while it is on its way
 
-const sameModel = (one, other) => other && one.model === other.model && one.files === other.files && one.tables === other.tables;
-const named = (one) => ({ ...BLANK, ...one, id: one?.id || newId() }); // a work without an id is another project
+const sameModel = (one, other) => other && ["model", "files", "tables"].every((part) => same(one[part], other[part]));
+const sameResult = (one, other) => one && other && same({ ...one, notes: {} }, { ...other, notes: {} });
+const keepView = () => setSetting("view", { section, tab });
+const isBusy = () => $("results").ariaBusy !== "false";
 
-function keep() {
-  remember(work);
-  save("assessment", { work, pinned, section, tab, record: seen[work.id] });
-}
-
-// ---- Changing the work
+// ---- Changing the project, and following it
 
 /** `typed` names the field being typed in: a run of keys there is one step of the history. */
-function setWork(next, typed = false) {
-  if (!typed || typed !== typingIn) past.push(work);
-  future.length = 0;
-  typingIn = typed;
-  adopt(next, typed);
+function change(part, entries, typed = false) {
+  stepIn("work", (now) => (part === "values" ? withValues(now, entries) : { [part]: merged(now[part], entries) }), typed ? `${part} ${typed}` : null);
 }
 
-function adopt(next, typed = false) {
-  const onlyNotes = Object.keys(BLANK).every((part) => part === "notes" || next[part] === work[part]) && next !== work;
-  work = next;
-  keep();
-  showTried();
-  $("undo").disabled = !past.length;
-  $("redo").disabled = !future.length;
-  if (!onlyNotes) {
-    clearTimeout(typingTimer);
-    for (const stream of [results, ...Object.values(extras)]) stream.forget();
-    later = {};
-    $("results").setAttribute("aria-busy", "true");
+function follow(before, typed) {
+  ({ work, baseline: pinned } = state());
+  if (!before) {
+    revealed.clear();
+    result = null; // not even for a moment may one project's numbers stand under another's name
+    showResult();
   }
+  if (!before || !same(before.baseline, pinned)) followBaseline(before?.work);
+  showTried(work);
+  const isStale = !sameResult(before?.work, work);
+  if (isStale) forgetResults();
   if (!sameModel(work, described)) return forms.ask(work);
   forms.forget();
-  if (view.lacks(work)) rebuild();
+  if (!before || view.lacks(work)) rebuild();
   view.showWork(work, pinned);
-  if (onlyNotes) return;
-  if (typed) typingTimer = setTimeout(() => results.ask(work), TYPING_PAUSE);
+  if (!isStale) showResult();
+  else if (typed) typingTimer = setTimeout(() => results.ask(work), TYPING_PAUSE);
   else results.ask(work);
 }
 
-const merged = (part, entries) =>
-  Object.fromEntries([...new Map([...Object.entries(work[part]), ...entries])].filter(([, value]) => value !== ""));
-
-function change(part, entries, typed = false) {
-  const next = { ...work, [part]: merged(part, entries) };
-  // A value that the user gives is evidence, whatever was tried there.
-  if (part === "values") next.tried = Object.fromEntries(Object.entries(work.tried).filter(([id]) => !entries.some(([item]) => item === id)));
-  setWork(next, typed && `${part} ${typed}`);
-}
-
-/** `tried` keeps what the evidence had before the first try. */
-function tryOut(values) {
-  if (!pinned) pin(work);
-  const before = Object.fromEntries(Object.keys(values).map((id) => [id, own(work.values, id) ?? ""]));
-  setWork({ ...work, values: merged("values", Object.entries(values)), tried: { ...before, ...work.tried } });
-}
-
-function travel(from, to) {
-  if (!from.length) return;
-  to.push(work);
-  typingIn = null;
-  adopt(from.pop());
-}
-
-async function open(what) {
-  const number = ++open.count, answer = await ask("open", { work, ...what });
-  if (number !== open.count) return;
-  if (answer.problems) {
-    if (view) rebuild(); // puts the list of models back
-    return complain([{ message: "Nothing was opened." }, ...answer.problems]);
-  }
-  await keepFiles(answer.work.files);
-  revealed.clear();
-  setWork(named(answer.work));
-  notify([answer.message, ...answer.warnings], answer.warnings.length > 0);
-}
-open.count = 0;
-
-function pin(which) {
-  pinned = which;
-  baseline = which === work && $("results").ariaBusy === "false" ? result : null;
+function followBaseline(shown) {
   baselines.forget();
+  baseline = sameResult(pinned, shown) && !isBusy() ? result : null;
   if (pinned && !baseline) baselines.ask(pinned);
-  keep();
-  view.showWork(work, pinned);
-  showResult();
+}
+
+function forgetResults() {
+  clearTimeout(typingTimer);
+  for (const stream of [results, ...Object.values(extras)]) stream.forget();
+  later = {};
+  $("results").setAttribute("aria-busy", "true");
+  $("panel").inert = true; // its buttons are for the result that is going
+}
+
+/** Notes change no result, and are no part of the comparison, so they stay. */
+const goBackToBaseline = () => step((now) => ({ ...now, work: { ...now.baseline, notes: now.work.notes } }));
+
+async function chooseModel(model) {
+  if (!(await open({ model })) && view) rebuild(); // puts the list of models back
 }
 
 // ---- Answers from the server
@@ -110,7 +79,7 @@ const forms = follower("form", (answer, asked) => {
     described = view = result = null;
     fill($("sections"));
     fill($("form"), h("div", { class: "card empty" }, h("p", null, "The model cannot be loaded."),
-      h("button", { onclick: () => setWork({ ...work, model: BLANK.model, tables: [], files: [] }) }, "Use the default model")));
+      h("button", { onclick: () => stepIn("work", () => ({ model: BLANK.work.model, tables: [], files: [] })) }, "Use the default model")));
     return showOutcome(answer.problems);
   }
   [form, described, result] = [answer, asked, null];
@@ -122,7 +91,7 @@ const forms = follower("form", (answer, asked) => {
 const results = follower("result", (answer) => {
   result = answer.problems ? null : answer;
   showOutcome(answer.problems ?? []);
-});
+}, { onProgress: (progress) => fill($("progress"), progressBar(progress)) });
 
 const baselines = follower("result", (answer) => {
   if (answer.problems) complain([{ message: "The baseline gives no result." }, ...answer.problems]);
@@ -133,17 +102,21 @@ const baselines = follower("result", (answer) => {
 const extras = Object.fromEntries(["advice", "stress", "figures"].map((action) => [action, follower(action, (answer) => {
   later[action] = answer;
   showPanel();
-}, { atOnce: 1, pause: 500 })]));
+}, { pause: 300, onProgress: (progress) => fill($(`awaited-${action}`) ?? h("p"), progressBar(progress)) })]));
 
 /** What is slow is asked for only when it is looked at, and after the numbers. */
 function fetched(action, show) {
   const answer = later[action];
-  if (answer === undefined && $("results").ariaBusy === "false") {
+  if (answer === undefined && !isBusy()) {
     later[action] = null;
     extras[action].ask(work);
   }
-  if (!answer) return h("p", { class: "waiting" }, `Working out the ${action === "stress" ? "cases" : action}…`);
-  return answer.problems ? warningList(answer.problems.map(({ message }) => message)) : show(answer);
+  if (!answer) return h("p", { class: "waiting", id: `awaited-${action}` }, progressBar({ text: `Working out the ${action === "stress" ? "cases" : action}…` }));
+  if (!answer.problems) return show(answer);
+  return [warningList(answer.problems.map(({ message }) => message)), retryButton(() => {
+    delete later[action];
+    showPanel();
+  })];
 }
 
 // ---- Showing it
@@ -151,7 +124,7 @@ function fetched(action, show) {
 function go(id, focus = false) {
   section = id;
   view.showSection(id, focus);
-  keep();
+  keepView();
 }
 
 function reveal(id) {
@@ -171,10 +144,11 @@ function rebuild() {
 function modelCard() {
   const choices = library.fixed ? [] : library.models;
   const isOwn = !choices.some(({ name }) => name === work.model);
-  const remove = (name) => setWork({ ...work, tables: work.tables.filter((other) => other !== name) });
+  const remove = (name) => stepIn("work", ({ tables, files }) =>
+    ({ tables: tables.filter((other) => other !== name), files: files.filter((file) => file.name !== name) }));
   return h("div", { class: "card model" },
     h("header", null, h("h3", null, "Model"),
-      h("select", { id: "model", "aria-label": "Model", disabled: library.fixed, onchange: ({ target }) => open({ model: target.value }) },
+      h("select", { id: "model", "aria-label": "Model", disabled: library.fixed, onchange: ({ target }) => chooseModel(target.value) },
         isOwn && h("option", { selected: true }, form.name),
         choices.map(({ name }) => h("option", { value: name, selected: name === work.model }, name)))),
     h("p", null, h("b", null, form.title), form.title && ". ", form.description),
@@ -206,8 +180,11 @@ function fillDownloads() {
   fill($("downloads"), offers.map(([what, title, note]) => menuItem(title, note, () => get(what))));
 }
 
-function showOutcome(problems) {
+function showOutcome(found) {
+  const problems = found.map(({ item, message }) => ({ item, message: view?.withTitles(message) ?? message }));
   $("results").setAttribute("aria-busy", "false");
+  $("panel").inert = false;
+  fill($("progress"));
   // An input that has not been typed yet is a next step, and no mistake.
   const unfinished = (value = "") => (typeof value === "string" ? !value : Object.values(value).some((part) => unfinished(part)));
   const awaited = ({ item }) => view?.rowOf(item)?.field.required && unfinished(own(work.values, item));
@@ -222,22 +199,15 @@ function showOutcome(problems) {
   fill($("problems"), problems.length > 0 && h("div", { class: starting ? "start" : "stopped" },
     h("h3", null, starting ? "For a result, enter" : "There is no result"),
     h("ul", null, problems.slice(0, 20).map(line)),
+    problems.some(({ item }) => !item) && retryButton(() => follow({ ...state(), work: null })),
     strays.length > 0 && h("button", { onclick: () => change("values", strays.map((id) => [id, ""])) }, "Remove what the model does not have"),
     starting && !Object.keys(work.values).length && [h("p", null, "Then rate as much or as little as you know. What is left blank counts as unknown, never as Medium."),
       library.examples.length > 0 && h("h3", null, "Or look at an example"), h("div", { class: "examples" }, examples())]));
   showResult();
 }
 
-function showTried() {
-  const tried = Object.entries(work.tried);
-  $("tried").hidden = !tried.length;
-  fill($("tried"), h("p", null, h("b", null, "What-if. "), `${plural(tried.length, "value")} tried, and marked so in every download.`),
-    h("button", { onclick: () => setWork({ ...work, tried: {} }) }, "Accept as evidence"),
-    h("button", { onclick: () => setWork({ ...work, values: merged("values", tried), tried: {} }) }, "Take back"));
-}
-
 function showResult() {
-  const name = work.about.project || "Unnamed project", warnings = result ? [...result.cautions, ...result.warnings] : [];
+  const name = nameOf(work), warnings = result ? [...result.cautions, ...result.warnings] : [];
   $("title").textContent = name;
   document.title = `${name} · bbn-sr`;
   $("basis").textContent = view ? [`Model ${form.name}`, ...form.laid].join(" + ") + [result?.rated, result?.method_text].filter(Boolean).map((text) => ` · ${text}`).join("") : "";
@@ -246,7 +216,7 @@ function showResult() {
   $("outcome").hidden = !result; // numbers for other evidence than the form shows would mislead
   view?.showResult(result);
   if (!result) return;
-  fill($("headlines"), headlines(result, baseline));
+  fill($("headlines"), headlines(result, baseline, pinned && Object.keys(pinned.tried).length ? "what-if baseline" : "baseline"));
   fill($("warnings"), warningList(warnings));
   showPanel();
 }
@@ -258,11 +228,11 @@ function showPanel() {
     Advice: form.kind !== "query" && (() => fetched("advice", (answer) => advice(answer, result, tryOut, reveal))),
     Stress: form.kind === "assess" && (() => fetched("stress", stress)),
     Tables: () => inWords(result),
-    Baseline: pinned && (() => differences(form, work, pinned, { onRestore: () => setWork(pinned), onUnpin: () => pin(null) })),
+    Baseline: pinned && (() => differences(form, work, pinned, { onRestore: goBackToBaseline, onUnpin: () => step((now) => ({ ...now, baseline: null })) })),
   };
   const names = Object.keys(panels).filter((name) => panels[name]), current = names.includes(tab) ? tab : names[0];
   if ($("tabs").textContent !== names.join("")) {
-    fill($("tabs"), names.map((name) => h("button", { role: "tab", onclick: () => { tab = name; keep(); showPanel(); } }, name)));
+    fill($("tabs"), names.map((name) => h("button", { role: "tab", onclick: () => { tab = name; keepView(); showPanel(); } }, name)));
   }
   for (const button of $("tabs").children) button.setAttribute("aria-selected", String(button.textContent === current));
   fill($("panel"), panels[current]());
@@ -270,41 +240,23 @@ function showPanel() {
 
 const examples = () => library.examples.map(({ name, title, description }) => menuItem(title, description, () => open({ example: name })));
 
-function startBlank() {
-  revealed.clear();
-  setWork(named({ model: work.model, tables: work.tables, files: work.files }));
+function blankProject() {
+  startBlank();
   if (view) go("", true);
-  notify(["The form is blank. The last project is under Recent."]);
-}
-
-function reopen(earlier) {
-  revealed.clear();
-  setWork(named(earlier));
 }
 
 async function start() {
-  const [offered, kept] = await Promise.all([ask("library", {}), restore("assessment")]);
+  const offered = await ask("library", {});
   library = offered.problems ? { models: [], examples: [] } : offered;
-  ({ work, pinned, section, tab } = { work, pinned, section, tab, ...kept });
-  [work, pinned] = [named(work), pinned && named(pinned)];
-  if (kept?.record && kept.work.id === work.id) seen[work.id] = kept.record;
-  $("recent").firstElementChild.onclick = () => fill($("projects"), recentItems(work, reopen));
-  fill($("starts"), menuItem("Blank project", "With the present model", startBlank), examples());
+  wireProject();
+  onChange(follow);
+  await openProject();
+  fill($("starts"), menuItem("Blank project", "With the present model, and its own tables", blankProject), examples());
   wireBar(async (chosen) => {
     const files = await uploads(chosen);
     if (files) open({ files });
   });
-  $("undo").onclick = () => travel(past, future);
-  $("redo").onclick = () => travel(future, past);
-  $("pin").onclick = () => pin(work);
-  document.addEventListener("keydown", (event) => {
-    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
-    if (key !== "z" && key !== "y") return;
-    event.preventDefault();
-    $(key === "y" || event.shiftKey ? "redo" : "undo").click();
-  });
-  adopt(work);
-  if (pinned) baselines.ask(pinned);
+  $("pin").onclick = () => step((now) => ({ ...now, baseline: now.work }));
 }
 
 start();

@@ -44,17 +44,21 @@ export function warningList(warnings) {
 
 let noticeTimer;
 
-/** A message under the bar. Errors stay until they are closed. */
-export function notify(lines, isError = false) {
+/** A message at the foot of the page. An error stays until it is closed, and so does one with an `action` of its own. */
+export function notify(lines, isError = false, action = null) {
   const box = $("notice");
+  const close = () => {
+    action?.onclick();
+    notify([]);
+  };
   clearTimeout(noticeTimer);
   box.className = isError ? "error" : "";
   box.hidden = lines.length === 0;
-  fill(box,
-    h("div", null, lines.map((line) => h("p", null, line))),
-    h("button", { class: "quiet", onclick: () => notify([]) }, "Close"));
-  if (!isError) noticeTimer = setTimeout(() => (box.hidden = true), 5000);
+  fill(box, h("div", null, lines.map((line) => h("p", null, line))), h("button", { class: "quiet", onclick: close }, action?.button ?? "Close"));
+  if (!isError && !action) noticeTimer = setTimeout(() => (box.hidden = true), 6000);
 }
+
+export const retryButton = (onclick) => h("p", { class: "buttons" }, h("button", { onclick }, "Try again"));
 
 export const complain = (problems) => notify(problems.map((problem) => problem.message), true);
 

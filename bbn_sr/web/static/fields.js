@@ -51,7 +51,7 @@ function frame(field, control, setNote, ...below) {
   const element = h("div", { class: "row", "data-item": field.id },
     h("span", { class: "title", id, title: field.id }, field.title, field.unit && h("small", null, ` (${field.unit})`), was),
     h("div", { class: "control" }, control,
-      h("button", { class: "icon", tabindex: -1, title: "Add a note (#)", disabled: !setNote, onclick: openNote }, "Note")),
+      h("button", { class: "icon", tabindex: field.takes === "state" ? -1 : 0, title: "Add a note (#)", disabled: !setNote, onclick: openNote }, "Note")),
     printed, below, field.hint && h("p", { class: "hint" }, field.hint), criteria, outcome, error, note, printedNote);
   const main = [control].flat().find((part) => part.matches("input, [role=radiogroup], select:not(.shape)"));
   main.setAttribute("aria-labelledby", id);
@@ -82,15 +82,30 @@ export function textRow(field, set, setNote) {
   return { ...frame(field, input, setNote), show: (value) => setText(input, written(value)) };
 }
 
+/** One of a few `choices`, each a value with its words. A value from a file that is none of them is offered too. */
+export function choiceRow(field, set, setNote) {
+  const select = h("select", { class: "wide", onchange: () => set(select.value, false) });
+  function show(value) {
+    const choices = field.choices.some(([choice]) => choice === value) ? field.choices : [...field.choices, [value, value]];
+    if (select.length !== choices.length || select.lastChild.value !== choices.at(-1)[0]) {
+      fill(select, choices.map(([choice, words]) => h("option", { value: choice }, words)));
+    }
+    select.value = value;
+  }
+  return { ...frame(field, select, setNote), show };
+}
+
 /** A number that may be uncertain. Any family but the two offered is typed as in an evidence file. */
 export function distributionRow(field, set, setNote) {
   const input = textBox({ class: "figure" }, set), parts = h("div", { class: "parts" });
   let shape = null, boxes = {}, shown = "";
+  const numbers = {}; // all that were typed, by part, so that another kind loses none
   const choose = h("select", { class: "shape", "aria-label": `How well ${field.title} is known` },
     h("option", { value: "" }, "Exactly"),
     Object.entries(SHAPES).map(([name, [title]]) => h("option", { value: name }, `${title} (${name})`)),
     h("option", { value: "other" }, "Other distribution"));
-  const send = () => set({ [shape]: Object.fromEntries(Object.entries(boxes).map(([key, box]) => [key, box.value])) }, true);
+  const fromBoxes = () => ({ [shape]: Object.fromEntries(Object.entries(boxes).map(([key, box]) => [key, box.value])) });
+  const send = () => set(fromBoxes(), true);
 
   function reshape(name) {
     choose.value = shape = name;
@@ -102,22 +117,24 @@ export function distributionRow(field, set, setNote) {
     input.placeholder = name ? "{lognormal: {mu: 4, sigma: 0.3}}" : field.example ?? "";
   }
   choose.addEventListener("change", () => {
-    const number = shape ? boxes.mode?.value : input.value;
     reshape(choose.value);
-    if (boxes.mode) boxes.mode.value = number ?? "";
-    if (shape in SHAPES) send();
-    else if (!shape && number) set(number);
-    else set(shape && shown.startsWith("{") ? shown : "");
+    for (const [key, box] of Object.entries(boxes)) box.value = numbers[key] ?? "";
+    if (shape === "uniform") boxes.low.value ||= numbers.mode ?? "";
+    if (shape in SHAPES) set(fromBoxes(), false);
+    else if (shape) set(shown, false);
+    else set(numbers.mode || numbers.low || numbers.high || "", false);
   });
 
   function show(value) {
     shown = written(value);
     const [family, ...others] = typeof value === "object" ? Object.keys(value) : [];
-    const typed = shown.startsWith("{") || (shape === "other" && (!shown || document.activeElement === input));
+    const typed = shown.startsWith("{") || (shape === "other" && (!shown || [input, choose].includes(document.activeElement)));
     const name = family in SHAPES && !others.length ? family : typed ? "other" : "";
     if (name !== shape) reshape(name);
     setText(input, name in SHAPES ? "" : shown);
     for (const [key, box] of Object.entries(boxes)) setText(box, value[name][key] ?? "");
+    if (name in SHAPES) Object.assign(numbers, value[name]);
+    else if (!name) numbers.mode = shown;
   }
   return { ...frame(field, [choose, input], setNote, parts), show };
 }
@@ -142,11 +159,15 @@ export function stateRow(field, set, setNote) {
     h("span", { class: "note" }, "How well does each fit?"), states.map((state, at) => h("label", null, state, boxes[at])));
   function toggleWeights() {
     if (typeof current === "object") {
-      set(Object.keys(current).length === 1 ? Object.keys(current)[0] : "");
+      const weightOf = (state) => parseFloat(own(current, state)?.replace(",", ".")) || 0;
+      const likeliest = states.reduce((best, state) => (weightOf(state) > weightOf(best) ? state : best));
+      set(weightOf(likeliest) ? likeliest : "");
       return row.focus();
     }
+    const box = boxes[Math.max(states.indexOf(current), 0)];
     set(current ? { [current]: "1" } : {});
-    boxes[0].focus();
+    box.focus();
+    box.select();
   }
   const unsure = h("button", { class: "icon", tabindex: -1, title: "Give weights in place of one state (?)", onclick: toggleWeights }, "Unsure");
   const row = frame(field, [control, unsure], setNote, weights);

@@ -2,7 +2,8 @@
 
 import { shareBar, stateClass } from "./charts.js";
 import { $, fill, h, own } from "./dom.js";
-import { distributionRow, stateRow, textRow, written } from "./fields.js";
+import { choiceRow, distributionRow, stateRow, textRow, written } from "./fields.js";
+import { setSetting, setting } from "./records.js";
 
 const PROJECT = ""; // the first section, which also has the nodes that are in no group
 
@@ -13,11 +14,12 @@ const PROJECT = ""; // the first section, which also has the nodes that are in n
 export function buildForm(form, work, page) {
   const rows = [], sections = new Map(), bars = [];
   let latest = work;
+  $("form").classList.toggle("compact", setting("criteria") === false);
 
   function addRow(part, field) {
     const set = (value, typed = field.takes !== "state") => page.change(part, [[field.id, value]], typed && field.id);
     const setNote = part === "options" ? null : (text) => page.change("notes", [[field.id, text]], field.id);
-    const make = { state: stateRow, distribution: distributionRow }[field.takes] ?? textRow;
+    const make = { state: stateRow, choice: choiceRow, distribution: distributionRow }[field.takes] ?? textRow;
     const row = Object.assign(make(field, set, setNote), { part });
     rows.push(row);
     return row.element;
@@ -52,6 +54,7 @@ export function buildForm(form, work, page) {
   function criteriaSwitch(fields) {
     const onchange = ({ target }) => {
       $("form").classList.toggle("compact", !target.checked);
+      setSetting("criteria", target.checked);
       for (const box of $("form").querySelectorAll(".switch input")) box.checked = target.checked;
     };
     return fields.some((field) => field.criteria) && h("label", { class: "hint switch" },
@@ -75,6 +78,10 @@ export function buildForm(form, work, page) {
     return [...groups].map(([title, members]) => groupCard(title, members));
   }
 
+  /** What the work holds beside its values that has no row yet. It gets one, so that nothing off the page affects a result. */
+  const strays = (of) => ["about", "options"].flatMap((part) => Object.keys(of[part]).map((id) => [part, id]))
+    .filter(([part, id]) => !rows.some((row) => row.part === part && row.field.id === id));
+
   function projectCards(fields) {
     const about = (id, title, more) => addRow("about", { id, title, ...more });
     const options = (list) => list.map((option) => addRow("options", option));
@@ -86,7 +93,8 @@ export function buildForm(form, work, page) {
         about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests })),
       form.options.length > 0 && card(form.kind === "assess" ? "Goal and export" : "Export", options(form.options)),
       card("Record", form.record.map((field) => addRow("about", field))),
-      form.assumptions.length > 0 && card("Assumptions: leave blank for the published model", form.assumptions.map((field) => addRow("about", field))),
+      form.assumptions.length > 0 && card("Assumptions", form.assumptions.map((field) => addRow("about", field))),
+      strays(work).length > 0 && card("From another model", strays(work).map(([part, id]) => addRow(part, { id, title: id }))),
       page.modelCard(),
     ];
   }
@@ -143,6 +151,10 @@ export function buildForm(form, work, page) {
     }
     if (event.key === "Escape" && event.target.matches("textarea")) return rows[at].focus();
     if (!event.target.matches("input")) return;
+    if (event.key === "#" && event.target.matches(".figure, .weight") && rows[at].part !== "options") {
+      event.preventDefault();
+      return rows[at].openNote();
+    }
     const pressed = event.target.type === "radio" && rows[at].press(event.key);
     const isLast = event.target.type === "radio" || !event.target.parentElement.nextElementSibling?.matches("label");
     let step = { ArrowDown: 1, ArrowUp: -1, Enter: isLast ? 1 : 0 }[event.key] ?? (pressed === "next" ? 1 : 0);
@@ -165,8 +177,13 @@ export function buildForm(form, work, page) {
   return {
     rowOf,
     focusRow,
+    /** A message with the fields' titles in place of their ids. A plain word, or what the user typed, stays. */
+    withTitles: (text) => text.replace(/"[^"]*"|\w+(?:[._]\w+)+/g, (id) => {
+      const field = rowOf(id)?.field;
+      return field ? `"${[...(field.groups ?? []).map((group) => form.groups[group]), field.title].join(" / ")}"` : id;
+    }),
     /** Whether this work has a value for which there is no row. */
-    lacks: (other) => (other.about.notice && !rowOf("notice"))
+    lacks: (other) => strays(other).length > 0
       || form.fields.some((field) => (own(other.values, field.id) || own(other.notes, field.id)) && !shown.includes(field)),
 
     showSection(id, focus) {

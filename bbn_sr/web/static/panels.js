@@ -3,6 +3,7 @@
 import { defectsChart, flowChart, pfdChart, shareBar, stateClass } from "./charts.js";
 import { h, own, prose, table, warningList } from "./dom.js";
 import { written } from "./fields.js";
+import { onSingleClick } from "./whatif.js";
 
 /** How a number differs from an earlier one. `error` is the standard error of the difference. */
 export function change(now, before, { percent = false, error = 0 } = {}) {
@@ -64,10 +65,13 @@ export function overview(form, result, baseline) {
 
 export const inWords = (described) => [conclusion(described.conclusion), described.tables.map(table)];
 
-/** The first table has a row for each case, and `bars` the length of each one's bar. */
-export function stress({ conclusion: sentences, tables: [cases, ...others], bars }) {
+/** The first table has a row for each case, and `bars` the length of each one's bar: over 1 where it is cut short. */
+export function stress({ conclusion: sentences, tables: [cases, ...others], bars, legend }) {
   const shown = table(cases), rows = shown.querySelectorAll("tbody tr");
-  rows.forEach((row, at) => row.firstChild.append(h("i", { class: "severity", style: { width: `${100 * bars[at]}%` } })));
+  shown.classList.add("cases");
+  rows.forEach((row, at) => row.firstChild.append(
+    h("i", { class: bars[at] > 1 ? "severity beyond" : "severity", style: { width: `${100 * Math.min(bars[at], 1)}%` } })));
+  shown.querySelector("table").before(h("p", { class: "note" }, legend));
   return [conclusion(sentences), shown, others.map(table)];
 }
 
@@ -83,7 +87,7 @@ export function advice(answer, result, onTry, onShow) {
         h("div", null, h("b", null, item.title), h("small", null, prose(item.detail ?? ""))),
         h("div", { class: "gain" }, h("span", null, item.text), h("i", { style: { width: `${(100 * item.size) / (most || 1)}%` } })),
         item.values
-          ? h("button", { title: "Make this change, and compare it with the baseline", onclick: () => onTry(item.values) }, "Try")
+          ? h("button", { title: "Make this change, and compare it with the baseline", onclick: onSingleClick(() => onTry(item.values)) }, "Try")
           : h("button", { onclick: () => onShow(item.node) }, "Rate"))));
   };
   return [
@@ -96,25 +100,30 @@ export function advice(answer, result, onTry, onShow) {
 
 export function differences(form, work, pinned, { onRestore, onUnpin }) {
   const titles = new Map(form.fields.map((field) => [field.id, fullTitle(form, field)]));
+  const otherTitles = new Map([...form.options, ...form.record, ...form.assumptions].map(({ id, title }) => [id, title]));
+  const tried = Object.keys(pinned.tried).map((id) => titles.get(id) ?? id);
   const rows = [];
   const add = (title, before, now) => before !== now && rows.push([title, before || "–", now || "–"]);
   add("Model", pinned.model, work.model);
   add("Tables laid over it", pinned.tables.join(", "), work.tables.join(", "));
   for (const file of work.files) {
     const before = pinned.files.find(({ name }) => name === file.name);
-    if (before && before.data !== file.data) add(file.name, "earlier version", "later version");
+    if (before && before.sha256 !== file.sha256) add(file.name, "earlier version", "later version");
   }
   for (const part of ["about", "options", "values"]) {
     for (const id of new Set([...Object.keys(pinned[part]), ...Object.keys(work[part])])) {
-      add((part === "values" && titles.get(id)) || id, written(own(pinned[part], id)), written(own(work[part], id)));
+      add((part === "values" ? titles : otherTitles).get(id) ?? id, written(own(pinned[part], id)), written(own(work[part], id)));
     }
   }
+  add("Values only tried", `${tried.length || ""}`, `${Object.keys(work.tried).length || ""}`);
   return [
+    tried.length > 0 && warningList([`The baseline is a what-if. Tried in it, and not accepted as evidence: ${tried.join("; ")}.`]),
     rows.length
       ? table({ title: "Changes since the baseline", columns: ["Item", "Baseline", "Now"], numeric: [], rows })
       : h("p", null, "Nothing has changed since the baseline was pinned."),
     h("p", { class: "buttons" },
       h("button", { onclick: onRestore, disabled: !rows.length }, "Go back to the baseline"),
       h("button", { onclick: onUnpin }, "Unpin")),
+    h("p", { class: "note" }, "Going back keeps your notes as they are now."),
   ];
 }

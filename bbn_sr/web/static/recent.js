@@ -1,60 +1,47 @@
-// Recent projects. Each has its own record in the browser, which stays until the user removes it.
-// A tab writes only over the version that it last saw, so two tabs that edit one project make two records.
+// The part of the bar that both pages have: Undo, Redo, Recent, and the warning where work is not kept.
 
-import { h, menuItem, plural } from "./dom.js";
-import { PREFIX, cannotKeep, packed, unpacked } from "./store.js";
+import { $, fill, h, menuItem, plural } from "./dom.js";
+import { canRedo, canUndo, nameOf, onChange, projectId, redo, reopen, undo } from "./project.js";
+import { allRecords, isKept, removeRecord, unkeptRecords } from "./records.js";
 
-const PROJECT = `${PREFIX}project `;
-
-/** By a work's id: the record that this tab keeps it in, and the version that it last saw there. */
-export const seen = {};
-const lastText = new Map();
-
-export const newId = () => crypto.getRandomValues(new Uint32Array(2)).join("-");
-
-function read(key) {
-  try {
-    return JSON.parse(localStorage.getItem(key));
-  } catch {
-    return null;
-  }
-}
-
-const records = () => Object.keys(localStorage).filter((key) => key.startsWith(PROJECT))
-  .map((key) => ({ key, ...read(key) })).filter(({ work }) => work).sort((one, other) => other.time - one.time);
-
-const isBlank = (work) => !work.files.length && ["values", "about", "notes"].every((part) => !Object.keys(work[part]).length);
-
-export function remember(work) {
-  const text = packed({ ...work, id: "" });
-  if (isBlank(work) || lastText.get(work.id) === text) return;
-  try {
-    const mine = seen[work.id], isMine = mine && read(mine.key)?.version === mine.version;
-    const same = (isMine ? [{ ...read(mine.key), key: mine.key }] : records()).find((record) => JSON.stringify(record.work) === text);
-    const key = same?.key ?? (isMine ? mine.key : PROJECT + newId()), version = same?.version ?? newId();
-    if (!same) localStorage.setItem(key, JSON.stringify({ version, time: Date.now(), work: JSON.parse(text) }));
-    seen[work.id] = { key, version };
-    lastText.set(work.id, text);
-  } catch {
-    cannotKeep();
-  }
-}
-
-/** A menu's lines, the latest first. `onOpen` gets the work. */
-export function recentItems(current, onOpen) {
-  const item = ({ key, version, time, work }) => {
-    const name = work.about.project || "Unnamed project", isOpen = seen[current.id]?.key === key && seen[current.id].version === version;
-    const when = new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
-    const about = [when, work.model, plural(Object.keys(work.values).length, "value"), isOpen && "open here"].filter(Boolean);
-    const reopen = async () => {
-      const id = newId();
-      seen[id] = { key, version };
-      onOpen({ ...(await unpacked(JSON.stringify(work))), id });
-    };
-    const remove = () => confirm(`Remove "${name}" from this browser? That cannot be undone.`) && localStorage.removeItem(key);
-    return h("div", { class: "recent" }, menuItem(name, about.join(" · "), reopen),
-      !isOpen && h("button", { class: "remove", title: "Remove from this browser", "aria-label": "Remove", onclick: remove }, "×"));
+function recentItem({ id, time, state: { work, panel, source } }) {
+  const name = nameOf(work), isOpen = id === projectId();
+  const when = new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
+  const about = [when, source && `from ${source}`, work.model, plural(Object.keys(work.values).length, "value"),
+    (panel.example || panel.files.length > 0) && "experts' answers", !isKept(id) && "not kept", isOpen && "open here"];
+  const remove = () => {
+    if (!confirm(`Remove "${name}" from this browser? That cannot be undone.`)) return;
+    removeRecord(id);
+    showWhatIsNotKept();
   };
-  const items = records().map(item);
-  return items.length ? items : h("p", { class: "note" }, "Projects that you work on are listed here.");
+  return h("div", { class: "recent" }, menuItem(name, about.filter(Boolean).join(" · "), () => reopen(id)),
+    !isOpen && h("button", { class: "remove", title: "Remove from this browser", "aria-label": "Remove", onclick: remove }, "×"));
+}
+
+function showWhatIsNotKept() {
+  const names = unkeptRecords().map(({ state }) => `"${nameOf(state.work)}"`);
+  $("unkept").hidden = !names.length;
+  $("unkept").textContent = `This browser cannot keep ${names.join(" or ")}: its storage is full or switched off. `
+    + "Download the evidence before you leave this page, or make room under Recent.";
+}
+
+export function wireProject() {
+  $("recent").firstElementChild.onclick = () => {
+    const items = allRecords().map(recentItem);
+    fill($("projects"), items.length ? items : h("p", { class: "note" }, "Projects that you work on are listed here."));
+  };
+  $("undo").onclick = undo;
+  $("redo").onclick = redo;
+  document.addEventListener("keydown", (event) => {
+    const key = (event.ctrlKey || event.metaKey) && event.key.toLowerCase();
+    if ((key !== "z" && key !== "y") || event.target.type === "search") return;
+    event.preventDefault();
+    (key === "y" || event.shiftKey ? redo : undo)();
+  });
+  addEventListener("beforeunload", (event) => unkeptRecords().length && event.preventDefault());
+  onChange(() => {
+    $("undo").disabled = !canUndo();
+    $("redo").disabled = !canRedo();
+    showWhatIsNotKept();
+  });
 }

@@ -1,0 +1,42 @@
+"""One question's answers as the experts gave them: every round, blanks and notes too."""
+
+from bbn_sr.elicitation.answers.panel import Answer, Panel
+from bbn_sr.report.document import Cell, Table
+
+
+def answers_table(panel: Panel, question: str, left_out: tuple[str, ...]) -> Table:
+    answers = {(item.expert, item.round): item for item in panel.answers if item.question == question}
+    notes: dict[tuple[str, int], list[str]] = {}
+    for note in panel.notes:
+        if note.question == question:
+            notes.setdefault((note.expert, note.round), []).append(note.text)
+    levels = sorted({level for answer in answers.values() for level in answer.levels})
+    has_estimates = any(not answer.levels for answer in answers.values())
+    standing = {(item.expert, item.round) for item in panel.standing.get(question, ())}
+
+    rows: list[list[Cell]] = []
+    for expert in panel.experts:
+        for number in sorted({at for name, at in (*answers, *notes) if name == expert}) or [0]:
+            answer = answers.get((expert, number))
+            if answer is None:
+                use = "no answer"
+            elif (expert, number) not in standing:
+                use = "superseded"
+            else:
+                use = "left out" if expert in left_out else "counted"
+            cells = _numbers(answer, levels, has_estimates)
+            rows.append([expert, str(number or ""), *cells, use, " ".join(notes.get((expert, number), ()))])
+    columns = ["Expert", "Round", *(f"{100 * level:g}%" for level in levels)]
+    columns += ["Estimate"] if has_estimates else []
+    true_value = panel.topics[question].true_value
+    said = "" if true_value is None else f"The true value is {true_value:.12g}."
+    return Table("The answers", [*columns, "Use", "Note"], rows, said)
+
+
+def _numbers(answer: Answer | None, levels: list[float], has_estimates: bool) -> list[Cell]:
+    """As text, with every digit that was given."""
+    given: dict[float | None, float] = {}
+    if answer:
+        given = dict(zip(answer.levels or [None], answer.values, strict=True))
+    wanted: list[float | None] = [*levels, None] if has_estimates else [*levels]
+    return [f"{given[level]:.12g}" if level in given else "" for level in wanted]
