@@ -2,7 +2,8 @@ format: 1
 title: Five-phase life cycle of safety software
 description: >
   Residual defects and the probability of failure on demand, from a project's size and the quality of its development
-  and V&V. After Kang et al. (2017), Lee et al. (2018) and NUREG/CR-7233 (Chu et al. 2018).
+  and V&V. After Kang et al. (2017), Lee et al. (2018) and NUREG/CR-7233 (Chu et al. 2018). A defect is a flaw in the
+  software or in its specification. Function points measure how much the software does.
 include:
   - sdlc-definitions.yaml    # what the ratings mean, the 125 attributes, and the assumptions
   - sdlc-criteria.yaml       # how to rate each attribute
@@ -22,9 +23,18 @@ templates:
     nodes:
       development:        {title: Development, use: activity}
       vv:                 {title: V&V, use: activity}
-      defect_density:     {title: Defect density, role: density, unit: defects per function point, given: [development.quality]}
+      defect_density:
+        title: Defect density
+        description: The defects that the phase's work brings in, whether or not they are ever found, over the size of the software.
+        role: density
+        unit: defects per function point
+        given: [development.quality]
       defects_introduced: {title: Defects introduced, role: introduced, poisson: {mean: function_points * defect_density}}
-      detection_current:  {title: Detection probability for this phase's defects, role: detection, given: [vv.quality, complexity]}
+      detection_current:
+        title: Detection probability for this phase's defects
+        description: The chance that a defect which this phase brought in is found and removed before the phase ends.
+        role: detection
+        given: [vv.quality, complexity]
       found_current:      {title: This phase's defects found, binomial: {n: defects_introduced, p: detection_current}}
       defects_found:      {title: Defects found, role: found, ask: true, formula: found_current}
       defects_remaining:  {title: Defects left, role: remaining, formula: defects_introduced - defects_found}
@@ -32,7 +42,10 @@ templates:
   later_phase:
     use: first_phase
     nodes:
-      detection_previous: {title: Detection probability for earlier defects, given: [vv.quality, complexity]}
+      detection_previous:
+        title: Detection probability for earlier defects
+        description: The chance that a defect which earlier phases left is found and removed in this phase.
+        given: [vv.quality, complexity]
       found_previous:     {title: Earlier defects found, binomial: {n: previous.defects_remaining, p: detection_previous}}
       defects_found:      {formula: found_current + found_previous}
       defects_remaining:  {formula: previous.defects_remaining + defects_introduced - defects_found}

@@ -4,7 +4,8 @@ format: 1
 title: V&V quality model, for a failure rate
 description: >
   The parameters a and b of the delayed S-shaped growth model, from V&V checklists, and the failure rate that they give.
-  After Kang et al. (2009). The shipped numbers are illustrative.
+  After Kang et al. (2009). The shipped numbers are illustrative. A fault, or defect, is a flaw in the software or in
+  its specification.
 tables: vvqm-tables.yaml
 
 templates:

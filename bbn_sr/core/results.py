@@ -108,6 +108,20 @@ class Provenance(Record):
     nothing_drawn: bool = field(default=False, metadata=HIDDEN, repr=False, compare=False)
 
 
+@dataclass(frozen=True)
+class Exclusion:
+    """The `experts` who were left out of a result's tables, the `reason` given, and the figures of the `whole_panel`.
+
+    Those are None where they are not known. `sentence` says all of it, and `brief` is the note under a headline.
+    """
+
+    experts: tuple[str, ...]
+    reason: str
+    whole_panel: Any
+    sentence: str
+    brief: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
     """What a command returns."""
@@ -116,6 +130,7 @@ class Result(Record):
 
     warnings: tuple[str, ...] = ()
     provenance: Provenance | None = None
+    exclusion: Exclusion | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
 
     def __init_subclass__(cls) -> None:
         # A dataclass without a repr of its own gets one that lists every field, which runs to pages.
@@ -132,6 +147,16 @@ class Result(Record):
         """For each question whose entry `tables` replaced, the file that gave it. Left out of the JSON if empty."""
         return self.provenance.tables_replaced if self.provenance else {}
 
+    @property
+    def experts_excluded(self) -> tuple[str, ...]:
+        """The experts who were left out of the tables. If there are none, the JSON has neither this nor the next."""
+        return self.exclusion.experts if self.exclusion else ()
+
+    @property
+    def whole_panel(self) -> Any:
+        """The main figures with nobody left out. None if nobody was, or if the tables did not record them."""
+        return self.exclusion.whole_panel if self.exclusion else None
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.provenance and (unread := [text for text in self.provenance.unread if text not in self.warnings]):
@@ -142,6 +167,10 @@ class Result(Record):
         data = super().to_dict()
         if self.tables_replaced:
             data["tables_replaced"] = dict(self.tables_replaced)
+        if self.exclusion:
+            data["experts_excluded"] = list(self.exclusion.experts)
+            data["exclusion_reason"] = self.exclusion.reason or None
+            data["whole_panel"] = plain(self.exclusion.whole_panel)
         for key in ("warnings", "provenance"):
             data[key] = data.pop(key)
         return data
@@ -156,3 +185,11 @@ class Result(Record):
     def _rows(self) -> list[dict[str, Any]]:
         """The rows of `to_frame`. The first key is the index."""
         raise NotImplementedError
+
+
+def cautions_in(result: Result) -> tuple[str, ...]:
+    """What must go wherever the result's figures go: its `cautions`, if it has any, and who was left out."""
+    cautions = tuple(getattr(result, "cautions", ()))
+    if result.exclusion and not any(result.exclusion.sentence in text for text in cautions):
+        return (result.exclusion.sentence, *cautions)
+    return cautions

@@ -12,6 +12,7 @@ from bbn_sr.core.errors import InputError, PlacedDict, located, place_of, quote
 from bbn_sr.core.limits import NESTING
 from bbn_sr.engine.model.build import Layer, build_network
 from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.excluded import with_withheld
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import check_complete, known_entries, with_entries, with_rows_for
 from bbn_sr.files.provenance import LaidTables
@@ -120,8 +121,9 @@ def _named(file: InputFile, key: str) -> list[InputFile]:
 @lru_cache(maxsize=8)
 def _network(file: InputFile, parts: tuple[_Part, ...], extra: tuple[InputFile, ...]) -> Network:
     if extra:
-        entries = read_tables_file(extra[-1]).entries
-        return with_entries(with_rows_for(_network(file, parts, extra[:-1]), entries), entries)
+        tables = read_tables_file(extra[-1])
+        network = with_rows_for(_network(file, parts, extra[:-1]), {*tables.entries, *tables.withheld})
+        return _with_withheld_of(with_entries(network, tables.entries), extra[-1])
     if not parts:
         from bbn_sr.networks.foreign import read_foreign
 
@@ -129,6 +131,9 @@ def _network(file: InputFile, parts: tuple[_Part, ...], extra: tuple[InputFile, 
     layers = [Layer(_definition(part.file), _entries(part.tables), part.inherited) for part in parts]
     with located(file.name):
         network = with_criteria(build_network(layers, str(_definition(file).get("name") or file.stem)), layers)
+        for part in parts:
+            for tables_file in part.tables:
+                network = _with_withheld_of(network, tables_file, lenient=part.inherited)
     return _held_to_its_base(network, parts) if network.extras.get("calibration") else network
 
 
@@ -150,6 +155,14 @@ def _held_to_its_base(network: Network, parts: tuple[_Part, ...]) -> Network:
         counts = [name for name in record["predicted"].split(" + ") if name in network.nodes]
         extras["calibration"] = record | {"learned_on": digests(network, network.with_ancestors(counts))}
     return replace(network, extras=extras)
+
+
+def _with_withheld_of(network: Network, file: InputFile, *, lenient: bool = False) -> Network:
+    tables = read_tables_file(file)
+    if not (network.withheld or tables.withheld):
+        return network
+    replaced, withheld = (known_entries(network, part, lenient=lenient) for part in (tables.entries, tables.withheld))
+    return with_withheld(network, replaced, withheld)
 
 
 def _entries(files: Iterable[InputFile]) -> dict[str, Entry]:

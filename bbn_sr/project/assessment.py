@@ -153,6 +153,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         claim_limit=cautions.claim_limit,
         uncalibrated=cautions.uncalibrated,
         cautions=cautions.sentences,
+        exclusion=cautions.exclusion,
         tests=project.tests,
         attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
         counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from bbn_sr.core.errors import InputError, listing
-from bbn_sr.core.results import Record
+from bbn_sr.core.results import Exclusion, Record
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assumed_network import not_applicable
 from bbn_sr.project.assumptions import Assumed, changed, in_words
 from bbn_sr.project.calibrated import uncalibrated
+from bbn_sr.project.exclusion import project_exclusion
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
 from bbn_sr.project.project import Project
 
@@ -32,6 +33,7 @@ class Cautions:
     claim_limit: ClaimLimit | None
     sentences: tuple[str, ...]
     uncalibrated: PlannedOutcome | None  # for a calibrated network, the outcome without its factor
+    exclusion: Exclusion | None
 
 
 def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) -> Cautions:
@@ -43,6 +45,9 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
     sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
     plain, beside = uncalibrated(project, settings)
     sentences += beside
+    exclusion = project_exclusion(project, settings)
+    if exclusion:
+        sentences.insert(0, exclusion.sentence)
     limit = None
     if mean_pfd is not None and (stated := project.claim_limit or project.network.extras.get("claim_limit")):
         limit = ClaimLimit(stated["pfd"], stated["source"], mean_pfd < stated["pfd"])
@@ -57,7 +62,7 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
                 f"{_number(limit.pfd)} ({limit.source.rstrip('.')}). Do not claim less than the limit. No number here "
                 "was altered for it."
             )
-    return Cautions(assumed, limit, tuple(sentences), plain)
+    return Cautions(assumed, limit, tuple(sentences), plain, exclusion)
 
 
 def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from html import escape
 
-from bbn_sr.core.results import Result
+from bbn_sr.core.results import Result, cautions_in
 from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Document, Table, printable, show
 
@@ -15,7 +15,7 @@ _MOST_WARNINGS = 10
 
 def text_of(result: Result) -> str:
     """A result's `repr`."""
-    return brief_text(type(result).__name__, describe(result), result.warnings, getattr(result, "cautions", ()))
+    return brief_text(type(result).__name__, describe(result), result.warnings, cautions_in(result))
 
 
 def html_of(result: Result) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from bbn_sr.assessment.assess.api import assess
 from bbn_sr.core.errors import Problems
 from bbn_sr.core.limits import EXACT
-from bbn_sr.core.results import Probabilities, Quantity, Result
+from bbn_sr.core.results import Probabilities, Quantity, Result, cautions_in
 from bbn_sr.core.values import is_missing
 from bbn_sr.engine.model.network import Network
 from bbn_sr.files.reading.files import InputFile
@@ -73,7 +73,7 @@ def compute(bench: Bench, work: Work, evidence: InputFile | None = None) -> Resu
 def result(bench: Bench, work: Work) -> dict[str, Any]:
     found = compute(bench, work)
     shown: dict[str, Any] = {**document(describe(found)), "warnings": all_in_page_words(found.warnings)}
-    shown["cautions"] = all_in_page_words(getattr(found, "cautions", ()))
+    shown["cautions"] = all_in_page_words(cautions_in(found))
     shown["method"] = method = getattr(found, "method", EXACT)
     shown["method_text"] = f"Method: {METHOD_NAMES[method]}"
     shown["nodes"] = {name: _node(node) for name, node in getattr(found, "nodes", {}).items()}

@@ -149,6 +149,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         assumed=cautions.assumed,
         uncalibrated=cautions.uncalibrated,
         cautions=cautions.sentences,
+        exclusion=cautions.exclusion,
         changes=tuple(sorted(filter(_is_gain, changes), key=_rank)),
         lifts=tuple(sorted(filter(_is_gain, lifts), key=_rank)),
         rate_next=tuple(sorted(unrated, key=lambda item: [-spread for spread in item.spread.values()])),

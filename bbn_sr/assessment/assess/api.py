@@ -12,7 +12,8 @@ from bbn_sr.core.limits import (
     DEFAULT_METHOD,
     DEFAULT_SEED,
 )
-from bbn_sr.core.results import Provenance
+from bbn_sr.core.results import Exclusion, Provenance
+from bbn_sr.engine.model.excluded import LeftOut
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.reading.files import FileLike, read_input
 from bbn_sr.networks.loading import load_model, several
@@ -21,6 +22,7 @@ from bbn_sr.project.api import Run, check_goal
 from bbn_sr.project.assessment import Assessment, Comparison, assess_project
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike, assume_words
+from bbn_sr.project.exclusion import stated
 
 
 def assess(
@@ -94,9 +96,20 @@ def assess_many(
     return Comparison(
         assessments=tuple(assessments),
         problems=tuple(problems),
+        exclusion=_of_each(assessments),
         warnings=tuple(f"{item.file}: {warning}" for item in assessments for warning in item.warnings),
         provenance=_with_all_inputs(run.record(["assess", *sources], None, drawn, **options), sources, assessments),
     )
+
+
+def _of_each(assessments: Iterable[Assessment]) -> Exclusion | None:
+    """Each assessment has its own whole panel, and says so itself."""
+    found = {item.file: item.exclusion for item in assessments if item.exclusion}
+    if not found:
+        return None
+    groups = list(dict.fromkeys(LeftOut(item.experts, item.reason) for item in found.values()))
+    exclusion = stated(groups, None, "Each result has the whole panel's beside it, where that is known.")
+    return replace(exclusion, whole_panel={file: item.whole_panel for file, item in found.items()}, brief="")
 
 
 def _read_shared_files(run: Run) -> None:

@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from bbn_sr.assessment.calibrate.calibration import Calibration, study_calibration
+from bbn_sr.assessment.calibrate.portfolio import Portfolio
 from bbn_sr.assessment.calibrate.reader import load_portfolio
 from bbn_sr.assessment.calibrate.writer import calibrated_network
 from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, MONTE_CARLO, QUICK_ENGINE
+from bbn_sr.core.results import Exclusion
+from bbn_sr.engine.model.excluded import whole_network
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import LaidTables
 from bbn_sr.files.reading.files import FileLike, TableLike, read_input
@@ -15,6 +18,7 @@ from bbn_sr.files.writing.output_kinds import CALIBRATED
 from bbn_sr.files.writing.targets import check_output, output_path, write_output
 from bbn_sr.networks.loading import load_model, name_from
 from bbn_sr.project.api import Run
+from bbn_sr.project.exclusion import WholePanel, entries_of, exclusion_of
 
 
 def calibrate(
@@ -50,7 +54,7 @@ def calibrate(
     result = study_calibration(loaded.portfolio, run.settings, progress)
     options = {"predict": predict, **run.options, "output": output}
     record = run.record(["calibrate", portfolio], MONTE_CARLO, result.draws_made, **options)
-    result = replace(result, provenance=record)
+    result = replace(result, provenance=record, exclusion=_exclusion(loaded.portfolio, run.settings))
     if output is None or target is None:
         return result
     if result.distribution is None:
@@ -66,3 +70,14 @@ def calibrate(
     )
     write_output(target, text, run.paths)
     return replace(result, output=os.fspath(output))
+
+
+def _exclusion(portfolio: Portfolio, settings: Settings) -> Exclusion | None:
+    def solve() -> WholePanel:
+        network = whole_network(portfolio.network)
+        assert network is not None
+        projects = tuple(replace(project, network=network) for project in portfolio.projects)
+        factor = study_calibration(replace(portfolio, network=network, projects=projects), settings, None).factor
+        return WholePanel(factor=factor) if factor else entries_of(portfolio.network)
+
+    return exclusion_of([portfolio.network], solve)

@@ -22,6 +22,7 @@ from bbn_sr.networks.learned_on import FACTOR
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.threads import one_thread
 from bbn_sr.project.calibrated import calibrated_on, factor_of
+from bbn_sr.project.table_order import order_warnings
 
 FOLDS = 5  # also the fewest projects to learn from
 _SIGNIFICANCE = 0.025  # of each of the two tests of fit, so that together they wrong a sound model once in twenty
@@ -210,7 +211,7 @@ def study_calibration(portfolio: Portfolio, settings: Settings, progress: Progre
 def portfolio_warnings(portfolio: Portfolio) -> list[str]:
     """What is doubtful in a portfolio, whatever its scores."""
     network, projects = portfolio.network, portfolio.projects
-    warnings = [portfolio.notice, *portfolio.warnings, *network.notices]
+    warnings = [portfolio.notice, *portfolio.warnings, *network.notices, *order_warnings(network)]
     for node in network.nodes.values():
         if isinstance(node, QuantityNode) and (limit := node.warn_above) is not None:
             values = ((project.name, project.evidence.values.get(node.id)) for project in projects)

@@ -86,6 +86,7 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
         new=after.outcome,
         changes=tuple(sorted(changes, key=lambda change: _size(change, before.outcome), reverse=True)),
         cautions=_of_each(before.cautions, after.cautions),
+        exclusion=after.exclusion or before.exclusion,
         warnings=_of_each(before.warnings, after.warnings),
         assessments=(before, after),
     )

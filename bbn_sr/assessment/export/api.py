@@ -9,6 +9,7 @@ from bbn_sr.assessment.export.mode_events import ModeEvents
 from bbn_sr.assessment.export.writer import EVENT_SUFFIXES, event_bytes
 from bbn_sr.core.errors import InputError, located
 from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, EXACT
+from bbn_sr.core.results import cautions_in
 from bbn_sr.core.values import parse_number
 from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.posterior import Settings
@@ -114,7 +115,7 @@ def event_of(assessment: Assessment, event: str = DEFAULT_EVENT) -> BasicEvent:
     caveats = {
         name: getattr(assessment, name) for name in ("assumed", "claim_limit", "uncalibrated", "cautions", "warnings")
     }
-    return replace(result, **caveats, provenance=assessment.provenance)
+    return replace(result, **caveats, exclusion=assessment.exclusion, provenance=assessment.provenance)
 
 
 def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_time: float | None = None) -> BasicEvent:
@@ -138,4 +139,5 @@ def rate_event_of(result: VvqmAssessment, event: str = DEFAULT_EVENT, mission_ti
         made = make_event(
             result.failure_rate, result.rate_distribution.p_zero, mission_time=mission_time, tests=None, **names
         )
+    made = replace(made, cautions=cautions_in(result), exclusion=result.exclusion)
     return replace(made, warnings=warnings, provenance=result.provenance)

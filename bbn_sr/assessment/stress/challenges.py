@@ -104,6 +104,7 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
         claim_limit=assessment.claim_limit,
         uncalibrated=assessment.uncalibrated,
         cautions=assessment.cautions,
+        exclusion=assessment.exclusion,
         warnings=assessment.warnings,
         assessment=assessment,
     )

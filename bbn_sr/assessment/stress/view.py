@@ -6,6 +6,7 @@ from bbn_sr.assessment.stress.challenges import COUNTS, RATINGS, TESTS, TOGETHER
 from bbn_sr.assessment.stress.charts import stress_chart
 from bbn_sr.core.errors import listing
 from bbn_sr.project.assumptions import ASSUMPTIONS, show_assumed
+from bbn_sr.project.exclusion import met_only_without_them
 from bbn_sr.project.outcome import PlannedOutcome
 from bbn_sr.project.remarks import assumptions_of
 from bbn_sr.project.views.plans import WHY_TWO_PLANS, needed_cell, other_plan, plan_headlines, wanted
@@ -132,6 +133,17 @@ def needs_calibration(result: Stress) -> bool:
     return bool(plan and plain and plan.tests_needed == 0 and plain.tests_needed != 0)
 
 
+def met_only(result: Stress) -> str:
+    """Such as "only with the calibration", where the goal is met and would not be without that. Else nothing."""
+    conditions = ["the calibration"] if needs_calibration(result) else []
+    if met_only_without_them(result.base.plan, result.exclusion):
+        conditions.append(f"{listing(result.experts_excluded, 'and')} left out of the panel")
+    if not conditions:
+        return ""
+    is_shown = needs_calibration(result) or result.whole_panel  # tables of earlier releases cannot show the "only"
+    return f"{'only with' if is_shown else 'with'} {' and '.join(conditions)}"
+
+
 def _verdict(result: Stress, cases: list[StressCase]) -> str:
     base = result.base
     if not (plan := base.plan):
@@ -143,7 +155,7 @@ def _verdict(result: Stress, cases: list[StressCase]) -> str:
     goal = f"The goal, a PFD of at most {show(plan.goal)} with {wanted(plan)} confidence,"
     if plan.tests_needed != 0:
         return f"{goal} is not met: {_comes_to(base)}."
-    met = "is met only with the calibration" if needs_calibration(result) else "is met as assessed"
+    met = f"is met {met_only(result) or 'as assessed'}"
     if failing := [case for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]:
         return f"{goal} {met}, but does not hold in {len(failing)} of the {len(cases)} cases tried."
     return f"{goal} {met}, and holds in all {len(cases)} cases that have a result."

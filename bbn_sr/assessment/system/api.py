@@ -28,6 +28,7 @@ from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.calibrated import without_factor
 from bbn_sr.project.event_name import check_event_name
 from bbn_sr.project.evidence.reader import LoadedProject, load_project
+from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.outcome import check_reliable
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.report.document import Confidence, show
@@ -78,6 +79,7 @@ def system(
     }
     with located(source.name):
         result = _with_uncalibrated(solve_system(loaded.system, programs, seed, goal), assessed, settings)
+        result = _with_whole_panel(result, assessed, settings)
 
     options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
     words = ["system", "SYSTEM" if isinstance(file, Mapping) else file]
@@ -105,6 +107,26 @@ def _with_uncalibrated(
     goal = f", with a confidence in the goal of {show(Confidence(other.confidence_now or 0))}" * bool(result.goal)
     sentence = f"With no model calibrated, the function's mean PFD is {show(other.pfd.mean)}{goal}."
     return replace(result, uncalibrated=other.pfd, cautions=(sentence, *result.cautions))
+
+
+def _with_whole_panel(
+    result: ProtectionFunction, assessed: Mapping[str, Assessment], settings: Settings
+) -> ProtectionFunction:
+    """The same holds for experts who were left out."""
+    projects = {name: item.subject for name, item in assessed.items() if item.exclusion}
+
+    def solve() -> WholePanel:
+        programs = {name: Program(assess_project(with_whole_panel(item), settings)) for name, item in projects.items()}
+        other = solve_system(result.design, {**result.sources, **programs}, settings.seed, result.goal)
+        each = {name: program.pfd for name, program in other.programs.items()}
+        return WholePanel(pfd=other.pfd, confidence_now=other.confidence_now, programs=each)
+
+    exclusion = exclusion_of((project.network for project in projects.values()), solve)
+    if exclusion is None:
+        return result
+    of_programs = {f"{name}: {item.exclusion.sentence}" for name, item in assessed.items() if item.exclusion}
+    cautions = (exclusion.sentence, *(text for text in result.cautions if text not in of_programs))
+    return replace(result, exclusion=exclusion, cautions=cautions)
 
 
 def load_programs(

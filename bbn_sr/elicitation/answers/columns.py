@@ -19,7 +19,7 @@ WIDE_HEADERS = (("expert",), ("respondent",), ("name",))
 _PERCENTILE = r"p\d{1,2}(?:[.,]\d{1,3})?"
 # As a survey words a level: 5%, 5th or 5th percentile.
 _WORDED = r"(\d{1,2}(?:[.,]\d{1,3})?)(?:_?%|(?:st|nd|rd|th)(?:_percentile)?)"
-_LEVEL = rf"{_PERCENTILE}|{_WORDED}|estimate|true_value|support|scale"
+_LEVEL = rf"{_PERCENTILE}|{_WORDED}|estimate|true_value|support|scale|shared_reason|note"
 # "QUESTION p05", also with brackets, a colon or a dash before the level. Folding has made the spaces underscores.
 _WIDE = re.compile(rf"(.+?)[_:/.|\[(\u2013\u2014-]+({_LEVEL})[\])]?")
 _SHARED = ("round", "notice")
@@ -108,7 +108,7 @@ def answer_tables(file: InputFile, questions: Collection[str]) -> list[tuple[Inp
         parts = {name: part for table in found for name in table.columns if (part := _split(name, folded))}
         if not parts or any("question" in table.columns for table in found):
             raise neither from None
-    numbers = [name for name, (_, kind) in parts.items() if kind not in ("support", "scale")]
+    numbers = [name for name, (_, kind) in parts.items() if kind not in ("support", "scale", "shared_reason", "note")]
     tables = read_tables(file, *WIDE_HEADERS, numbers=numbers, sums=(), is_subheading=_is_level)
     tables = [without_survey_rows(table, expert_column(table), numbers) for table in tables]
     return [(table, _long(table, parts)) for table in tables]
@@ -123,6 +123,11 @@ def expert_column(table: InputTable) -> str:
     return next(
         (name for (name,) in WIDE_HEADERS if name in table.columns and "question" not in table.columns), "expert"
     )
+
+
+def _is_later_round(row: Row) -> bool:
+    """A blank then has to be told from no row at all."""
+    return (row.addend("round") or 0) > 1
 
 
 def _long(table: InputTable, parts: Mapping[str, tuple[str, str]]) -> InputTable:
@@ -146,7 +151,7 @@ def _long(table: InputTable, parts: Mapping[str, tuple[str, str]]) -> InputTable
         )
         for row in table.rows
         for question, by_kind in by_question.items()
-        if not all(is_missing(row.cells.get(name)) for name in by_kind.values())
+        if _is_later_round(row) or not all(is_missing(row.cells.get(name)) for name in by_kind.values())
     ]
     columns = ("question", *shared, *dict.fromkeys(kind for by_kind in by_question.values() for kind in by_kind))
     return replace(table, columns=columns, rows=tuple(rows), titles=())

@@ -11,8 +11,8 @@ from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.core.limits import ANSWERS, FORMAT
 from bbn_sr.core.values import fold
 from bbn_sr.elicitation.answers.columns import column_of
-from bbn_sr.elicitation.answers.panel import LEVELS, Topic
-from bbn_sr.elicitation.answers.questions import asked, takes_percentiles, wording
+from bbn_sr.elicitation.answers.panel import LEVELS, WITHDRAWN, Topic
+from bbn_sr.elicitation.answers.questions import asked, meanings_of, takes_percentiles, wording
 from bbn_sr.engine.model.network import Network, Question, StateNode
 from bbn_sr.files.reading.yaml_io import dump_yaml
 from bbn_sr.files.writing.spreadsheets import csv_bytes, put, workbook_bytes
@@ -21,17 +21,19 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _WIDTHS = {"expert": 12, "question": 44, "wording": 70, "give": 14, "estimate": 10, "round": 7, "note": 28, "format": 7}
-_WIDTHS |= {"support": 11, "notice": 40}
+_WIDTHS |= {"support": 11, "notice": 40, "shared_reason": 34}
 _GUIDE_WIDTH = 75
 _INSTRUCTIONS = (
-    "Give your name as the expert, or leave it blank everywhere and name the file after yourself.",
+    "Give your name as the expert. Once is enough.",
     "Answer what you can judge, and leave the rest blank. Do not change the question ids.",
     "Where p05, p50 and p95 are asked, give three numbers: you would be surprised (1 in 20) by a value below p05, and "
     "as surprised by one above p95. A value is as likely to be below p50 as above it.",
     "Where an estimate is asked, give one number. The probabilities of one thing's states, under the same "
     "supposition, should sum to 1.",
     "Write a probability as 0.85 or 85%, never as 85.",
-    "In a later round, give the same name, and the round's number. Your latest answer stands.",
+    "Say why in shared_reason: the other experts will read it, without your name. A note is for the facilitator alone.",
+    "To take back an earlier answer, write withdrawn in place of a number. If you leave it blank, it still stands.",
+    "In a later round, give the same name, and the round's number in each row. Your latest answer stands.",
 )
 
 
@@ -85,8 +87,7 @@ def form_bytes(network: Network, rows: Sequence[FormRow], suffix: str) -> bytes:
     if len(rows) > ANSWERS:
         raise InputError(f"There are {len(rows):,} questions, over the limit of {ANSWERS:,} answers. Choose phases.")
     if suffix.lower() == ".csv":
-        columns = _columns(rows)
-        return csv_bytes([columns, *([*map(_cells(row).get, columns)] for row in rows)])
+        return _csv(network, rows)
     if suffix.lower() == ".xlsx":
         return form_workbook(network, rows)
     if suffix.lower() in (".yaml", ".yml"):
@@ -133,6 +134,7 @@ def _columns(rows: Sequence[FormRow], to: Addressee | None = None) -> list[str]:
         *map(column_of, levels),
         "estimate",
         "round",
+        "shared_reason",
         "note",
         *extra,
         "format",
@@ -158,24 +160,53 @@ def _instructions(rows: Sequence[FormRow], to: Addressee | None = None) -> list[
         )
     if to:
         lines[0] = "Your last answers are filled in. Change those that you now judge otherwise, and leave the rest."
-        lines[-1] = "Leave your name and the round as they are. If you empty a row, your earlier answer still stands."
+        lines[-1] = "Leave your name and the round as they are."
     return lines
 
 
 def _meanings(network: Network | None, rows: Sequence[FormRow]) -> list[tuple[str, list[str]]]:
-    """Each scale's meanings, after a few of the titles of the nodes that use it."""
+    """Headings with their lines: what the quantities asked for are, and what the states of each scale mean."""
     if network is None:
         return []
     names = dict.fromkeys(network.questions[row.question].node for row in rows if row.in_model)
     nodes = [network.nodes[name] for name in names]
+    terms = dict.fromkeys(f"{node.title or node.id}: {node.description.strip()}" for node in nodes if node.description)
     scales: dict[tuple[str, ...], dict[str, None]] = {}
     for node in [*nodes, *(network.nodes[parent] for child in nodes for parent in child.parents)]:
-        if isinstance(node, StateNode) and node.meanings:
-            lines = tuple(f"{state}: {meaning}" for state, meaning in node.meanings.items())
+        lines = tuple(f"{state}: {meaning}" for state, meaning in meanings_of(network, node.id).items())
+        if lines:
             scales.setdefault(lines, {})[node.title or node.id] = None
-    return [
-        (f"The states of {listing(map(quote, titles), 'and', most=2)}", [*lines]) for lines, titles in scales.items()
-    ]
+    found = [("What is asked for", list(terms))] if terms else []
+    for lines, titles in scales.items():
+        found.append((f"The states of {listing(map(quote, titles), 'and', most=2)}", list(lines)))
+    return found
+
+
+def _meaning(network: Network, row: FormRow) -> str:
+    """What the terms of one question mean. Its wording gives the bands already."""
+    if not row.in_model:
+        return ""
+    question = network.questions[row.question]
+    node = network.nodes[question.node]
+    states = dict(zip(node.parents, question.given, strict=False))
+    if question.kind == "entry" and question.state:
+        states[node.id] = question.state
+    parts = [node.description.strip()]
+    for name, state in states.items():
+        other = network.nodes[name]
+        if isinstance(other, StateNode) and other.meanings.get(state):
+            parts.append(f"{quote(other.title or other.id)} is {state}: {other.meanings[state]}")
+    return " ".join(dict.fromkeys(filter(None, parts)))
+
+
+def _csv(network: Network, rows: Sequence[FormRow]) -> bytes:
+    """With no second sheet, each row says what its terms mean, and the first how to answer."""
+    columns = _columns(rows)
+    columns[-1:-1] = ["meaning", "how_to_answer"]
+    cells = [_cells(row) | {"meaning": _meaning(network, row)} for row in rows]
+    for first in cells[:1]:
+        first["how_to_answer"] = " ".join([*network.description.split(), *_instructions(rows)])
+    return csv_bytes([columns, *([*map(row.get, columns)] for row in cells)])
 
 
 def _title(network: Network | None) -> str:
@@ -184,13 +215,14 @@ def _title(network: Network | None) -> str:
 
 def _yaml(network: Network, rows: Sequence[FormRow]) -> str:
     meanings = [line for title, lines in _meanings(network, rows) for line in ("", title, *lines)]
-    lines = [dump_yaml({}, "\n".join([_title(network), "", *_INSTRUCTIONS, *meanings])) + "expert:\nround: 1\nanswers:"]
+    head = [_title(network), " ".join(network.description.split()), "", *_INSTRUCTIONS, *meanings]
+    lines = [dump_yaml({}, "\n".join(head)) + "expert:\nround: 1\nanswers:"]
     for row in rows:
         lines += [
             "  # " + "".join(char if char.isprintable() else " " for char in row.wording),
             f"  - question: {json.dumps(row.question, ensure_ascii=not row.question.isprintable())}",
             *(f"    {name}: {value}" for name, value in _facts(row).items()),
-            *(f"    {name}:" for name in row.columns),
+            *(f"    {name}:" for name in (*row.columns, "shared_reason")),
         ]
     return "\n".join(lines) + "\n"
 
@@ -251,6 +283,8 @@ def _restrict_numbers(sheet: "Worksheet", rows: Sequence[FormRow], columns: Sequ
     for rule in rules.values():
         if rule.sqref:
             rule.allow_blank = rule.showErrorMessage = True
+            rule.errorStyle = "warning"  # which can be overruled, as the word must be
+            rule.error += f" To take an answer back, write {WITHDRAWN}, and choose Yes."
             sheet.add_data_validation(rule)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from bbn_sr.core.errors import Problems, quote
 from bbn_sr.elicitation.answers.form import FormRow, form_bytes, form_row, questions_in
 from bbn_sr.elicitation.answers.panel import Topic
-from bbn_sr.elicitation.answers.questions import row_of
+from bbn_sr.elicitation.answers.questions import asked_with
 from bbn_sr.elicitation.answers.questions_reader import read_question_list
 from bbn_sr.elicitation.answers.ranking import Ranking, rank_questions, top_questions
 from bbn_sr.engine.model.network import Network, Question
@@ -20,6 +20,7 @@ from bbn_sr.files.provenance import network_provenance, provenance
 from bbn_sr.files.reading.files import FileLike, TableLike, read_input
 from bbn_sr.networks.loading import load_model
 from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.exclusion import tables_exclusion
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def questionnaire(
         record = provenance(words, options, files)
     else:
         ranking = rank_questions(network, project.project if project else None, choice.settings)
-        chosen = top_questions(ranking, chosen, choice.top)
+        chosen = top_questions(network, ranking, chosen, choice.top)
         evidence = "EVIDENCE" if isinstance(choice.evidence, Mapping) else choice.evidence
         options |= {"top": choice.top, "for": evidence, "tables": list(choice.tables), **vars(choice.settings)}
         record = network_provenance(words, options, files, choice.settings, ranking.method, ranking.draws)
@@ -88,6 +89,7 @@ def questionnaire(
         covered=min(math.fsum(item.share for item in shares), 1.0) if shares else None,
         ranked_for=ranking.basis if ranking else None,
         listed=tuple(listed) or None,
+        exclusion=tables_exclusion(network) if ranking else None,
         next_command="fit",
         warnings=tuple(warnings),
         provenance=record,
@@ -105,8 +107,8 @@ def _about_idle(ranking: Ranking, chosen: Sequence[Question], top: int) -> list[
 def _rows(network: Network, chosen: Sequence[Question], listed: Mapping[str, Topic]) -> list[FormRow]:
     """The model's order keeps related questions together, and says nothing of their shares."""
     of_model = [network.questions[name] for name, topic in listed.items() if topic.in_tables]
-    wanted = {row_of(question) for question in (*chosen, *of_model)}
-    names = [name for name, question in network.questions.items() if row_of(question) in wanted]
+    wanted = {asked_with(network, question) for question in (*chosen, *of_model)}
+    names = [name for name, question in network.questions.items() if asked_with(network, question) in wanted]
     return [form_row(network, name, listed.get(name)) for name in dict.fromkeys([*names, *listed])]
 
 

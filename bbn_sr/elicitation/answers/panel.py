@@ -9,6 +9,7 @@ from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.core.values import fold
 
 LEVELS = (0.05, 0.5, 0.95)
+WITHDRAWN = "withdrawn"
 
 
 @lru_cache(maxsize=64)
@@ -65,19 +66,34 @@ class Topic:
 
 @dataclass(frozen=True)
 class ExpertNote:
-    """What an expert wrote beside an answer, or in place of one. It is for the facilitator alone."""
+    """What an expert wrote beside an answer, or in place of one. With no `question`, it is about all their answers.
+
+    It is for the facilitator alone, unless it is `shared`: then it goes to the other experts, without a name.
+    """
 
     expert: str
     question: str
     round: int
     text: str
+    shared: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class NoAnswer:
+    """A row that gives no number: it withdraws an earlier answer, or was left blank."""
+
+    expert: str
+    question: str
+    round: int
+    place: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
 class Panel:
     """The answers of every round. `topics` has the questions in the order in which they are shown.
 
-    `notice` labels whatever is made from the answers. `warnings` are the reader's.
+    `notice` labels whatever is made from the answers. `warnings` are the reader's. The `absent` are named in the
+    files, and answered nothing.
     """
 
     answers: tuple[Answer, ...]
@@ -85,6 +101,8 @@ class Panel:
     notice: str = ""
     warnings: tuple[str, ...] = ()
     notes: tuple["ExpertNote", ...] = ()
+    withdrawals: tuple[NoAnswer, ...] = ()
+    absent: tuple[str, ...] = ()
 
     @cached_property
     def experts(self) -> tuple[str, ...]:
@@ -92,16 +110,34 @@ class Panel:
 
     @cached_property
     def standing(self) -> Mapping[str, tuple[Answer, ...]]:
-        """Each expert's latest answer, by question. The order owes nothing to that of the rows."""
+        """Each expert's latest answer, unless withdrawn, by question. The order owes nothing to that of the rows."""
         position = {expert: index for index, expert in enumerate(self.experts)}
         latest: dict[str, dict[str, Answer]] = {question: {} for question in self.topics}
         for answer in sorted(self.answers, key=lambda answer: (answer.round, position[answer.expert])):
             latest[answer.question][answer.expert] = answer
+        for item in self.withdrawals:
+            earlier = latest[item.question].get(item.expert)
+            if earlier and earlier.round < item.round:
+                del latest[item.question][item.expert]
         return {
             question: tuple(given[expert] for expert in sorted(given, key=position.__getitem__))
             for question, given in latest.items()
             if given
         }
+
+    @cached_property
+    def _latest_notes(self) -> Mapping[tuple[str, str, bool], str]:
+        in_order = sorted(self.notes, key=lambda note: note.round)
+        return {(note.expert, note.question, note.shared): note.text for note in in_order}
+
+    def reasons_for(self, answer: Answer) -> tuple[str, str]:
+        """Its author's latest shared reason and private note: on that question, or else on all."""
+        notes, expert = self._latest_notes, answer.expert
+        shared, private = (
+            notes.get((expert, answer.question, is_shared)) or notes.get((expert, "", is_shared), "")
+            for is_shared in (True, False)
+        )
+        return shared, private
 
     def named(self, names: Iterable[str], place: str) -> list[str]:
         """Experts' names as the answers spell them."""
@@ -118,8 +154,13 @@ class Panel:
 
     def without(self, experts: Iterable[str]) -> "Panel":
         """The panel as if these experts had never answered."""
-        if not (excluded := set(self.named(experts, "exclude"))):
+        excluded = set(self.named(experts, "exclude"))
+        if not excluded:
             return self
         if len(excluded) == len(self.experts):
             raise InputError("That leaves no expert. Keep at least one.", "exclude", "exclude")
-        return replace(self, answers=tuple(answer for answer in self.answers if answer.expert not in excluded))
+        return replace(
+            self,
+            answers=tuple(answer for answer in self.answers if answer.expert not in excluded),
+            withdrawals=tuple(item for item in self.withdrawals if item.expert not in excluded),
+        )

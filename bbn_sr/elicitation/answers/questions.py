@@ -1,7 +1,9 @@
 """Which of a network's questions are put to experts, and in what words."""
 
+from collections.abc import Mapping
+
 from bbn_sr.core.errors import listing
-from bbn_sr.engine.model.network import BandNode, GateNode, Network, Question, RankedNode
+from bbn_sr.engine.model.network import BandNode, GateNode, Network, Question, RankedNode, StateNode
 
 _DEFAULT_UNITS = {"weight": "relative weight", "variance": "variance on a scale from 0 to 1"}
 
@@ -25,6 +27,35 @@ def takes_percentiles(question: Question) -> bool:
 def row_of(question: Question) -> str:
     """What the entries that must sum to 1 have in common. Any other question stands alone."""
     return question.id.removesuffix(f"/{question.state}") if question.kind in ("entry", "band") else question.id
+
+
+def asked_with(network: Network, question: Question) -> tuple[str, ...]:
+    """What questions that go on a form together have in common: those of a row, and those for each state of a quality.
+
+    An answer for Medium quality alone could leave the model's entry for Low on the wrong side of it.
+    """
+    if question.kind not in ("entry", "quantity"):
+        return (row_of(question),)
+    given = zip(network.nodes[question.node].parents, question.given, strict=True)
+    return question.node, *(state for parent, state in given if network.nodes[parent].role != "quality")
+
+
+def band_meanings(network: Network, node: BandNode) -> dict[str, str]:
+    """Each band in words, such as "under 100 function points"."""
+    number = network.nodes[node.parents[0]]
+    unit = number.unit or (number.title or number.id).lower()
+    lows = [f"{'over' if closed else 'at least'} {cut:,g}" for cut, closed in zip(node.cuts, node.closed, strict=True)]
+    highs = [f"{'at most' if closed else 'under'} {cut:,g}" for cut, closed in zip(node.cuts, node.closed, strict=True)]
+    ends = zip(node.states, ["", *lows], [*highs, ""], strict=True)
+    return {state: f"{' and '.join(filter(None, (low, high)))} {unit}" for state, low, high in ends}
+
+
+def meanings_of(network: Network, name: str) -> Mapping[str, str]:
+    """What a node's states mean, as far as the model says."""
+    node = network.nodes[name]
+    if isinstance(node, BandNode):
+        return band_meanings(network, node)
+    return node.meanings if isinstance(node, StateNode) else {}
 
 
 def unit_of(network: Network, question: Question) -> str:
@@ -70,7 +101,8 @@ def wording(network: Network, question: Question) -> str:
             "0.001 is hardly at all, 0.01 is a little, 0.1 is a lot."
         )
     else:
-        conditions = [f"{name(parent)} is {state}" for parent, state in zip(node.parents, question.given, strict=False)]
+        given = zip(node.parents, question.given, strict=False)
+        conditions = [f"{name(parent)} is {_state(network, parent, state)}" for parent, state in given]
         text = f"Suppose that {' and '.join(conditions)}. " if conditions else ""
         if question.kind == "quantity":
             text += f"What is {name(node.id)}{f' ({node.unit})' if node.unit else ''}?"
@@ -78,6 +110,11 @@ def wording(network: Network, question: Question) -> str:
             band = _band(node, question.state or "", name(node.parents[0])) if isinstance(node, BandNode) else ""
             text += f"What is the probability that {name(node.id)} is {question.state}{band}?"
     return f"{context}: {text}" if context else text
+
+
+def _state(network: Network, parent: str, state: str) -> str:
+    node = network.nodes[parent]
+    return f"{state} ({band_meanings(network, node)[state]})" if isinstance(node, BandNode) else state
 
 
 def _band(node: BandNode, state: str, number: str) -> str:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from bbn_sr.core.errors import InputError, listing, located
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
-from bbn_sr.elicitation.answers.questions import asked, row_of
+from bbn_sr.elicitation.answers.questions import asked, asked_with
 from bbn_sr.engine.comparison import Variant
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import BandNode, Network, Question
@@ -17,6 +17,7 @@ from bbn_sr.project.count_checks import check_counts
 from bbn_sr.project.pfd.failure_models import tests_likelihood
 from bbn_sr.project.project import Project
 from bbn_sr.project.remarks import project_warnings
+from bbn_sr.project.table_order import order_warnings
 
 _NOISY = 0.02  # the Monte Carlo error of a share
 
@@ -51,7 +52,7 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
     """The shares for `project`; or, with None, their average over unrated projects of each size."""
     projects, questions = [project] if project else unrated_projects(network), asked(network)
     shares = dict.fromkeys((question.id for question in questions), 0.0)
-    error, draws, methods, warnings = 0.0, 0, set(), list(network.notices)
+    error, draws, methods, warnings = 0.0, 0, set(), [*network.notices, *order_warnings(network)]
     for item in projects:
         with located(item.file):
             residual = item.output("residual_defects")
@@ -91,9 +92,9 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
     )
 
 
-def top_questions(ranking: Ranking, among: Sequence[Question], top: int) -> list[Question]:
-    """The `top` of these questions, each with the rest of its row, in the order in which they were given."""
-    rows = {question.id: row_of(question) for question in among}
+def top_questions(network: Network, ranking: Ranking, among: Sequence[Question], top: int) -> list[Question]:
+    """The `top` of these questions, each with those that are asked with it, in the order in which they were given."""
+    rows = {question.id: asked_with(network, question) for question in among}
     chosen = [name for name in ranking.shares if name in rows][:top]
     wanted = {rows[name] for name in chosen}
     return [question for question in among if rows[question.id] in wanted]

@@ -1,15 +1,17 @@
 """The answers of a panel, from any mix of tables and Excalibur studies."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from bbn_sr.core.errors import InputError, Problems, listing, quote
 from bbn_sr.core.values import fold
 from bbn_sr.elicitation.answers import excalibur_reader as excalibur
+from bbn_sr.elicitation.answers.absences import about_absences
 from bbn_sr.elicitation.answers.columns import answer_tables
 from bbn_sr.elicitation.answers.expert_names import doubts_about_names
-from bbn_sr.elicitation.answers.panel import Answer, Panel, Topic, natural
+from bbn_sr.elicitation.answers.panel import Answer, ExpertNote, NoAnswer, Panel, Topic, natural
 from bbn_sr.elicitation.answers.table_reader import TableReader
 from bbn_sr.elicitation.answers.values import check_count
 from bbn_sr.engine.model.network import GateNode, Network
@@ -19,6 +21,7 @@ from bbn_sr.networks.loading import load_model, several
 
 Sources = TableLike | Iterable[TableLike]
 _MOST_ROUNDS = 100
+_ByExpert = TypeVar("_ByExpert", Answer, NoAnswer, ExpertNote)
 
 
 @dataclass(frozen=True)
@@ -98,18 +101,29 @@ def read_answers(files: Sequence[InputFile], network: Network | None) -> Panel:
     typed = tables.panel()
     names = listing((file.name for file in files), "and")
     topics = _merged_topics(typed, studies, names, problems)
-    answers = _with_one_spelling(typed.answers, [answer for study in studies for answer in study.answers])
+    exact = [answer for study in studies for answer in study.answers]
+    spelling = _spellings(typed.answers, exact)
+    answers = [*_respelt(typed.answers, spelling), *exact]
+    withdrawals = _respelt(typed.withdrawals, spelling)
     check_count(len(answers), names)
     if len({answer.round for answer in answers}) > _MOST_ROUNDS:
         problems.add(names, f"There are more rounds than the limit of {_MOST_ROUNDS}.")
-    _refuse_duplicates(answers, problems)
+    _refuse_duplicates([*answers, *withdrawals], problems)
     _check_in_order(problems)
     if not answers:
         raise InputError("There are no answers. Fill in p05, p50 and p95, or an estimate, in at least one row.", names)
     warnings = [warning for part in (typed, *studies) for warning in part.warnings]
     if typed.answers:
         warnings += doubts_about_names((answer.expert for answer in answers), tables.implied)
-    return Panel(tuple(answers), topics, typed.notice, tuple(warnings), typed.notes)
+    absent = _absent(tables.names, spelling)
+    notes = _respelt(typed.notes, spelling)
+    panel = Panel(tuple(answers), topics, typed.notice, (), tuple(notes), tuple(withdrawals), tuple(absent))
+    if not panel.standing:
+        raise InputError("Every answer was withdrawn, so there is nothing to fit.", names)
+    blanks = [
+        replace(item, question=tables.question_named(item.question)) for item in _respelt(tables.blanks, spelling)
+    ]
+    return replace(panel, warnings=(*warnings, *about_absences(panel, blanks)))
 
 
 def _merged_topics(typed: Panel, studies: Sequence[Panel], place: str, problems: Problems) -> dict[str, Topic]:
@@ -124,17 +138,26 @@ def _merged_topics(typed: Panel, studies: Sequence[Panel], place: str, problems:
     return topics
 
 
-def _with_one_spelling(typed: Sequence[Answer], exact: Sequence[Answer]) -> list[Answer]:
-    """In tables, "e1" is "E1": the commonest spelling stands. Excalibur's names stay as they are."""
+def _spellings(typed: Sequence[Answer], exact: Sequence[Answer]) -> dict[str, str]:
+    """By folded name. In tables, "e1" is "E1": the commonest spelling stands. Excalibur's names stay as they are."""
     counts = Counter(answer.expert for answer in typed)
     spelling = {fold(name): name for name in sorted(counts, key=lambda name: (-counts[name], name))[::-1]}
-    spelling |= {fold(name): name for name in sorted({answer.expert for answer in exact})}
-    changes = {name: spelling[fold(name)] for name in counts if spelling[fold(name)] != name}
-    return [*(replace(a, expert=changes[a.expert]) if a.expert in changes else a for a in typed), *exact]
+    return spelling | {fold(name): name for name in sorted({answer.expert for answer in exact})}
 
 
-def _refuse_duplicates(answers: Sequence[Answer], problems: Problems) -> None:
-    seen: dict[tuple[str, str, int], Answer] = {}
+def _absent(names: Iterable[str], spelling: Mapping[str, str]) -> list[str]:
+    """Those of the names that belong to no answer, each once."""
+    by_folded = {fold(name): name for name in sorted(names) if name}
+    return [name for folded, name in by_folded.items() if folded not in spelling]
+
+
+def _respelt(items: Sequence[_ByExpert], spelling: Mapping[str, str]) -> list[_ByExpert]:
+    names = {name: spelling.get(fold(name), name) for name in {item.expert for item in items}}
+    return [item if names[item.expert] == item.expert else replace(item, expert=names[item.expert]) for item in items]
+
+
+def _refuse_duplicates(answers: Sequence[Answer | NoAnswer], problems: Problems) -> None:
+    seen: dict[tuple[str, str, int], Answer | NoAnswer] = {}
     for answer in answers:
         if (first := seen.setdefault((answer.expert, answer.question, answer.round), answer)) is not answer:
             problems.add(

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from pydantic import ConfigDict, Field
@@ -10,8 +10,15 @@ from pydantic import ConfigDict, Field
 from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
 from bbn_sr.core.validation import Count, Number, Schema, Text, validate
 from bbn_sr.core.values import clean_text, fold, is_missing
-from bbn_sr.elicitation.answers.columns import PERCENTILES, answer_tables, is_list, level_of, percentile_columns
-from bbn_sr.elicitation.answers.panel import Answer, ExpertNote, Panel, Topic, natural
+from bbn_sr.elicitation.answers.columns import (
+    PERCENTILES,
+    answer_tables,
+    expert_column,
+    is_list,
+    level_of,
+    percentile_columns,
+)
+from bbn_sr.elicitation.answers.panel import WITHDRAWN, Answer, ExpertNote, NoAnswer, Panel, Topic, natural
 from bbn_sr.elicitation.answers.totals import check_totals
 from bbn_sr.elicitation.answers.values import check_answer, check_count, range_fault
 from bbn_sr.engine.model.network import Question
@@ -19,10 +26,12 @@ from bbn_sr.files.reading.files import InputFile
 from bbn_sr.files.reading.tabular import InputTable, Row
 from bbn_sr.numerics.distributions import SUPPORTS
 
-_CARRIED = ("unit", "group", "give")
+_CARRIED = ("unit", "group", "give", "meaning", "how_to_answer")
 _CHOICES = {"support": tuple(SUPPORTS), "scale": ("uni", "log")}
 _NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_SHARED_REASON = "shared_reason"
 _MOST_HINTS = 25  # a hint takes a search of every question
+_Answered = Number | Literal["withdrawn"] | None
 
 
 class AnswerSchema(Schema):
@@ -32,10 +41,11 @@ class AnswerSchema(Schema):
 
     expert: Text | None = None
     question: Text = Field(description="A question id of the model, or the name of a free-standing question.")
-    p05: Number | None = None
-    p50: Number | None = None
-    p95: Number | None = None
-    estimate: Number | None = None
+    p05: _Answered = None
+    p50: _Answered = None
+    p95: _Answered = None
+    estimate: _Answered = None
+    shared_reason: Text | None = Field(None, description="It goes to the other experts, without a name.")
     round: Count | None = Field(None, description="An expert's latest answer to a question stands.")
     support: Literal["probability", "positive", "real"] | None = Field(None, description="Of a free-standing question.")
     scale: Literal["uni", "log"] | None = Field(None, description="log pools and scores in logarithms.")
@@ -74,12 +84,31 @@ def _names_nobody(table: InputTable) -> bool:
     return bool(table.rows) and not is_list(table) and not any(clean_text(r.cells.get("expert")) for r in table.rows)
 
 
+def _named_once(table: InputTable) -> str:
+    """A form is one expert's, so a name in one row serves for all."""
+    names = {fold(name): name for row in table.rows if (name := clean_text(row.cells.get("expert")))}
+    return next(iter(names.values())) if len(names) == 1 and _is_form(table) else ""
+
+
+def _is_withdrawal(cell: object) -> bool:
+    return isinstance(cell, str) and "w" in cell.lower() and fold(cell).strip(".") == WITHDRAWN
+
+
 def _is_form(table: InputTable) -> bool:
     return "format" in table.columns or "format" in table.about
 
 
 def _stated(row: Row) -> list[str]:
     return [name for name in (*_CHOICES, "true_value") if name in row.cells and not is_missing(row.cells[name])]
+
+
+def _author(row: Row, expert: str, number: int) -> tuple[str, int]:
+    """The row's expert and round, or else those given."""
+    expert = row.text("expert") or expert
+    if not expert:
+        raise InputError("The expert is blank. Name the expert in every row.")
+    stated_round = row.count("round") if "round" in row.cells else None
+    return expert, number if stated_round is None else stated_round
 
 
 def _levels(given: Sequence[str], percentiles: Sequence[str]) -> tuple[float, ...]:
@@ -114,6 +143,9 @@ class TableReader:
         self.notices: set[str] = set()
         self.warnings: list[str] = []
         self.notes: list[ExpertNote] = []
+        self.withdrawals: list[NoAnswer] = []
+        self.blanks: list[NoAnswer] = []
+        self.names: set[str] = set()  # all that the files give, with answers or without
         self.implied: dict[str, str] = {}  # the first table that each unnamed expert was called after
 
     def add(self, file: InputFile, *, one_of_several: bool) -> None:
@@ -123,7 +155,7 @@ class TableReader:
             self._check(table, file.name, is_long=written is table)
             head = validate(AnswersSchema, table.about or {}, file.name)
             self.notices.add(clean_text(head.notice))
-            expert = clean_text(head.expert)
+            expert = clean_text(head.expert) or _named_once(table)
             if not expert and _names_nobody(table):
                 # Only a questionnaire, or one of several files or sheets, can be taken for one expert's.
                 if not (one_of_several or len(tables) > 1 or _is_form(table)):
@@ -163,6 +195,10 @@ class TableReader:
             table.pass_over("weight")
             table.warn(table.place, 'the column "weight" is not read. For weights, name this file with --weights.')
         self._keep_notes(written, expert, number)
+        if written is not table:
+            self._keep_notes(table, expert, number)
+        if not is_list(table):
+            self.names |= {clean_text(row.cells.get(expert_column(written))) or expert for row in written.rows}
         for row in table.rows:
             try:
                 self._add_row(row, percentiles, expert, number)
@@ -171,22 +207,27 @@ class TableReader:
                     self.problems.add(row.place, problem.message)
 
     def _keep_notes(self, table: InputTable, expert: str, number: int) -> None:
-        for column in (name for name in table.columns if name in _NOTE_COLUMNS):
+        for column in (name for name in table.columns if name in (*_NOTE_COLUMNS, _SHARED_REASON)):
+            table.pass_over(column)
             for cells in (row.cells for row in table.rows if not is_missing(row.cells.get(column))):
-                who = clean_text(cells.get("expert") or cells.get("name")) or expert
+                who = clean_text(cells.get(expert_column(table)) or cells.get("name")) or expert
                 stated = clean_text(cells.get("round"))
                 at = int(stated) if stated.isdecimal() else number
-                self.notes.append(ExpertNote(who, clean_text(cells.get("question")), at, clean_text(cells[column])))
+                question = clean_text(cells.get("question"))
+                self.notes.append(ExpertNote(who, question, at, clean_text(cells[column]), column == _SHARED_REASON))
 
     def _add_row(self, row: Row, percentiles: Sequence[str], expert: str, number: int) -> None:
         cells = row.cells
         if cells.get("notice"):
             self.notices.add(row.text("notice"))
         given = [name for name in (*percentiles, "estimate") if (c := cells.get(name)) != "" and not is_missing(c)]
-        if not given and not _stated(row):
+        if not given:
+            self._add_blank(row, expert, number)
             return
         key = self.describe(row)
-        if not given:
+        if any(_is_withdrawal(cells[name]) for name in given):  # a form's other cells may still hold the last answer
+            expert, number = _author(row, expert, number)
+            self.withdrawals.append(NoAnswer(expert, key, number, row.place))
             return
         values = []
         for name in given:
@@ -195,13 +236,21 @@ class TableReader:
             except InputError as error:
                 self.problems.add(row.place, error.problems[0].message)
         levels = _levels(given, percentiles)
-        expert = row.text("expert") or expert
-        if not expert:
-            raise InputError("The expert is blank. Name the expert in every row.")
-        stated_round = row.count("round") if "round" in cells else None
-        if stated_round is not None:
-            number = stated_round
+        expert, number = _author(row, expert, number)
         self.rows.append((expert, key, tuple(values) if len(values) == len(given) else (), levels, number, row.place))
+
+    def _add_blank(self, row: Row, expert: str, number: int) -> None:
+        if _stated(row):
+            self.describe(row)
+        number = int(row.addend("round") or number)
+        if number > 1:  # a blank in the first round follows no answer
+            expert = clean_text(row.cells.get("expert")) or expert
+            self.blanks.append(NoAnswer(expert, clean_text(row.cells.get("question")), number, row.place))
+
+    def question_named(self, text: str) -> str:
+        """A question as the panel spells it. Text that names none stays as it is."""
+        key = self.keys.get(text) or self._key(text)
+        return self.name_of(key) if key in self.questions or key in self.facts else text
 
     def describe(self, row: Row) -> str:
         """Take in what a row says of its question, and return the question's key."""
@@ -252,25 +301,34 @@ class TableReader:
         )
         topics = {key: topic for key in keys if (topic := self.topic(key))}
         answers, hints = [], dict[str, str]()
-        for expert, key, values, levels, number, place in self.rows:
+
+        def is_known(key: str, place: str) -> bool:
             if key not in topics:
                 if key not in hints:
                     hints[key] = self.hint(key) if len(hints) < _MOST_HINTS else ""
                 self.problems.add(
                     place, f"{quote(names[key])} is not a question of the model {self.model}.{hints[key]}"
                 )
-            elif values:
+            return key in topics
+
+        for expert, key, values, levels, number, place in self.rows:
+            if is_known(key, place) and values:
                 answers.append(Answer(expert, names[key], values, levels, number, place))
                 check_answer(answers[-1], topics[key], self.problems)
-        # A returned form carries the notices of the round before.
-        notice = " ".join(sorted(t for t in self.notices if t and not any(t in other for other in self.notices - {t})))
+        withdrawals = [item for item in self.withdrawals if is_known(item.question, item.place)]
         return Panel(
             tuple(answers),
             {names[key]: topic for key, topic in topics.items()},
-            notice,
+            self._notice(),
             tuple(self.warnings),
-            tuple(self.notes),
+            tuple(replace(note, question=self.question_named(note.question)) for note in self.notes),
+            tuple(replace(item, question=names[item.question]) for item in withdrawals),
         )
+
+    def _notice(self) -> str:
+        """A returned form carries the notices of the round before."""
+        texts = self.notices - {""}
+        return " ".join(sorted(text for text in texts if not any(text in other for other in texts - {text})))
 
     def name_of(self, key: str) -> str:
         return key if key in self.questions else min(self.facts[key].spellings)

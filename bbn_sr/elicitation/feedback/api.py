@@ -6,14 +6,15 @@ import re
 import unicodedata
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bbn_sr.core.errors import InputError, Problems, listing, quote
 from bbn_sr.elicitation.answers.form import Addressee, FormRow, form_row, form_workbook
 from bbn_sr.elicitation.answers.panel import Answer, Panel
-from bbn_sr.elicitation.feedback.summary import feedback_for, without_names
+from bbn_sr.elicitation.feedback.anonymity import without_names
+from bbn_sr.elicitation.feedback.summary import Reason, feedback_for, reasons_for
 from bbn_sr.elicitation.feedback.view import feedback_document
 from bbn_sr.elicitation.fit.panel_fit import FittedTables
 from bbn_sr.files.writing.output_kinds import FEEDBACK
@@ -54,19 +55,18 @@ def letters(result: FittedTables) -> tuple[dict[str, Letter], list[str]]:
     panel, number = result.panel_used, result.rounds[-1].round + 1
     _check(panel)
     feedback, warnings = feedback_for(result)
-    everyone, stems = [*panel.experts, *result.excluded], file_stems(panel.experts)
+    everyone, stems = [*panel.experts, *result.excluded, *panel.absent], file_stems(panel.experts)
     blank = {name: _blank_row(result, name) for name in panel.standing}
-    if named := [name for name, row in blank.items() if not row.in_model and without_names(name, everyone) != name]:
-        warnings.append(
-            f"An expert's name is part of the question {listing(map(quote, named), 'and', 3)}, and so is in every file."
-        )
+    warnings += _about_texts(panel, blank, everyone)
     found = {}
     for item in feedback:
         others = [name for name in everyone if name != item.expert]
         rows = {name: _filled_row(row, panel.standing[name], item.expert, others) for name, row in blank.items()}
         stem, notice = stems[item.expert], without_names(panel.notice, others)
         form_name = f"{stem}-round{number}.xlsx"
-        document = feedback_document(result, item, form_name, {name: row.wording for name, row in rows.items()})
+        reasons = [_nameless(reason, panel, others) for reason in reasons_for(panel, item.expert)]
+        wording = {name: row.wording for name, row in rows.items()}
+        document = feedback_document(result, item, form_name, wording, reasons)
         page = html_report(document, [notice] if notice else []).encode("utf-8", "replace")
         form = form_workbook(result.network_used, [*rows.values()], Addressee(item.expert, number, notice))
         found[item.expert] = Letter(f"{stem}-feedback.html", page, form_name, form)
@@ -87,6 +87,23 @@ def _filled_row(row: FormRow, answers: Iterable[Answer], expert: str, others: Co
         row = replace(row, wording=without_names(row.wording, others))
     given = next((answer for answer in answers if answer.expert == expert), None)
     return replace(row, levels=given.levels, values=given.values) if given else row
+
+
+def _nameless(reason: Reason, panel: Panel, others: Collection[str]) -> Reason:
+    question = reason.question if reason.question in panel.topics else without_names(reason.question, others)
+    return replace(reason, question=question, text=without_names(reason.text, others))
+
+
+def _about_texts(panel: Panel, blank: Mapping[str, FormRow], everyone: Collection[str]) -> Iterator[str]:
+    free = {name: row for name, row in blank.items() if not row.in_model}
+    named = [quote(name) for name in free if without_names(name, everyone) != name]
+    reworded = [quote(name) for name, row in free.items() if without_names(row.wording, everyone) != row.wording]
+    if named:
+        yield f"An expert's name is part of the question {listing(named, 'and', 3)}, and so is in every file."
+    if reworded:
+        yield f"Words of experts' names were taken out of the wording of {listing(reworded, 'and', 3)}. Read it over."
+    if any(note.shared for note in panel.notes):
+        yield "Shared reasons go out without names, but can give their authors away in other words. Read them first."
 
 
 def _blank_row(result: FittedTables, question: str) -> FormRow:

@@ -1,14 +1,13 @@
 """What each expert is told after a round: their answers against the anonymous panel, and what their numbers imply."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import median
 
 from bbn_sr.core.errors import InputError, listing
-from bbn_sr.elicitation.answers.panel import Answer
+from bbn_sr.elicitation.answers.panel import Answer, Panel
 from bbn_sr.elicitation.answers.questions import row_of
 from bbn_sr.elicitation.answers.ranking import unrated_projects
 from bbn_sr.elicitation.fit.disagreement import SETTLED
@@ -19,7 +18,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.slopes import means_of
-from bbn_sr.project.ratings import named_best_first
+from bbn_sr.project.table_order import inversions
 
 _SUM_TOLERANCE = 0.05
 
@@ -52,11 +51,27 @@ class Feedback:
     oddities: Sequence[str]
 
 
-def without_names(text: str, names: Collection[str]) -> str:
-    """Text with these experts' names taken out. A lone letter or a number is a word too, and gives nobody away."""
-    if not (hidden := sorted((name for name in names if len(name) > 1 and not name.isdigit()), key=len, reverse=True)):
-        return text
-    return re.sub(rf"(?<![A-Za-z0-9])({'|'.join(map(re.escape, hidden))})(?![A-Za-z0-9])", "[an expert]", text)
+@dataclass(frozen=True)
+class Reason:
+    """Another expert's reason, and their median or estimate if it stands. It may still hold names."""
+
+    question: str
+    centre: float | None
+    round: int
+    text: str
+
+
+def reasons_for(panel: Panel, expert: str) -> list[Reason]:
+    """The others' latest shared reasons, in an order that owes nothing to who they are. A test's are held back."""
+    latest = {(n.expert, n.question): n for n in sorted(panel.notes, key=lambda note: note.round) if n.shared}
+    found = []
+    for (author, question), note in latest.items():
+        topic = panel.topics.get(question)
+        if author != expert and author in panel.experts and not (topic and topic.true_value is not None):
+            centre = next((a.centre for a in panel.standing.get(question, ()) if a.expert == author), None)
+            found.append(Reason(question, centre, note.round, note.text))
+    position = {question: index for index, question in enumerate(panel.topics)}
+    return sorted(found, key=lambda item: (position.get(item.question, -1), item.question, item.centre or 0, item.text))
 
 
 def feedback_for(result: FittedTables) -> tuple[list[Feedback], list[str]]:
@@ -147,30 +162,16 @@ def _oddities(network: Network | None, answers: Mapping[str, Answer]) -> Iterato
         question = network.questions[name]
         if question.kind in ("entry", "band"):
             rows[row_of(question)].append(name)
-        elif question.kind == "quantity":
-            yield from _reversals(network, name, answers)
+    centres = {name: answer.centre for name, answer in answers.items()}
+    for item in inversions(network, centres):
+        better, worse = (item.lower, item.higher) if item.is_better_lower else (item.higher, item.lower)
+        effect = "bring in more" if item.is_better_lower else "find fewer"
+        yield (
+            f"You give {centres[better]:g} for {better}, and {centres[worse]:g} for {worse}. "
+            f"So better work would {effect} defects. Do you mean that?"
+        )
     for row, names in rows.items():
         excess = round(sum(answers[name].centre for name in names) - 1, 9)
         is_whole = len(names) == len(network.states(network.questions[names[0]].node))
         if excess > _SUM_TOLERANCE or (is_whole and excess < -_SUM_TOLERANCE):
             yield f"Your probabilities for {row} sum to {1 + excess:.3g}, and should sum to 1."
-
-
-def _reversals(network: Network, name: str, answers: Mapping[str, Answer]) -> Iterator[str]:
-    """Where this answer, for a better quality, means more defects than that for the next worse one that was given."""
-    question = network.questions[name]
-    node = network.nodes[question.node]
-    sign = 1 if node.role == "density" else -1 if node.role == "detection" else 0
-    for index, parent in enumerate(node.parents):
-        states = network.states(parent)
-        if sign and network.nodes[parent].role == "quality" and (forwards := named_best_first(states)) is not None:
-            order = states if forwards else states[::-1]
-            before, after = question.given[:index], question.given[index + 1 :]
-            worse = ("/".join([node.id, *before, s, *after]) for s in order[order.index(question.given[index]) + 1 :])
-            if (other := next(filter(answers.__contains__, worse), None)) and (
-                sign * (answers[name].centre - answers[other].centre) > 0
-            ):
-                yield (
-                    f"You give {answers[name].centre:g} for {name}, and {answers[other].centre:g} for {other}. "
-                    f"So better work would {'bring in more' if sign > 0 else 'find fewer'} defects. Do you mean that?"
-                )

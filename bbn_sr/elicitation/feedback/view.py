@@ -10,7 +10,7 @@ from bbn_sr.core.errors import listing
 from bbn_sr.elicitation.answers.columns import column_of
 from bbn_sr.elicitation.answers.panel import Answer
 from bbn_sr.elicitation.answers.questions import unit_of
-from bbn_sr.elicitation.feedback.summary import Feedback, Position
+from bbn_sr.elicitation.feedback.summary import Feedback, Position, Reason
 from bbn_sr.elicitation.fit.panel_fit import FittedTables
 from bbn_sr.elicitation.fit.pooled_charts import Pooled
 from bbn_sr.report import style
@@ -28,7 +28,9 @@ _CAPTION = (
 )
 
 
-def feedback_document(result: FittedTables, feedback: Feedback, form: str, wording: Mapping[str, str]) -> Document:
+def feedback_document(
+    result: FittedTables, feedback: Feedback, form: str, wording: Mapping[str, str], reasons: Sequence[Reason] = ()
+) -> Document:
     """`form` is the name of the expert's next form, and `wording` gives a question's words."""
     answered = [item for item in feedback.positions if item.answer]
     # Percentiles come first: estimates have no width of their own, so any difference among them looks large.
@@ -38,6 +40,7 @@ def feedback_document(result: FittedTables, feedback: Feedback, form: str, wordi
     drawn = list({item.question: item for item in (*furthest, *ranked)}.values())[:_MOST_CHARTS]
     tables = [
         *([_furthest(furthest, wording)] if furthest else []),
+        *_reasons(reasons),
         *_implied(feedback),
         _every_answer(result, feedback.positions),
     ]
@@ -81,7 +84,8 @@ def _conclusion(
         yield 'Some of your answers do not fit together. They are under "Answers to check".'
     yield (
         f"Standing apart is not being wrong. Your answers are filled in on {form}. Change those that you now judge "
-        "otherwise, and give your reasons in its column note, above all where you keep an answer that stands apart."
+        "otherwise. Give your reasons in its column shared_reason, above all where you keep an answer that stands "
+        "apart: the others will read them, without your name. The column note is for the facilitator alone."
     )
 
 
@@ -101,6 +105,16 @@ def _furthest(positions: Sequence[Position], wording: Mapping[str, str]) -> Tabl
     note = "The gap is your median or estimate less the others' median, in standard deviations of the pool."
     note += " Where estimates of a probability lie very close together, a wider unit is used."
     return Table("Where you stand furthest apart", ("Question", "In words", "Yours", "Others", "Gap"), rows, note)
+
+
+def _reasons(reasons: Sequence[Reason]) -> Iterator[Table]:
+    if reasons:
+        yield Table(
+            "The other experts' reasons",
+            ("Question", "Their answer", "Round", "Reason"),
+            [[item.question or "in general", item.centre, str(item.round), item.text] for item in reasons],
+            "Their answer is the median or estimate that stands. The rows are sorted anew for each question.",
+        )
 
 
 def _implied(feedback: Feedback) -> Iterator[Table]:

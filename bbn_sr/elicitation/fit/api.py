@@ -26,6 +26,7 @@ def fit(
     expert_shape: str = "normal",
     weights: WeightsLike = "equal",
     exclude: str | Iterable[str] | None = None,
+    reason: str | None = None,
     show: str | Iterable[str] | None = None,
     feedback: str | os.PathLike[str] | None = None,
 ) -> FittedTables:
@@ -39,7 +40,8 @@ def fit(
     expert_shape: "normal" is the paper's curve for each expert, and distorts skewed answers. "conjugate" does not.
     weights: "equal"; "cooke" or "optimised", from the calibration questions; a mapping of experts to weights; or a
         table with the columns expert and weight.
-    exclude: experts to leave out.
+    exclude: experts to leave out. The tables keep their names, the `reason` and the whole panel's entries, and every
+        result from them gives the whole panel's beside its own. The same holds for weights that silence an expert.
     show: questions for which reports give the ranking of the families and a chart.
     feedback: a folder in which to write, for each expert, NAME-feedback.html and the next round's NAME-roundN.xlsx.
 
@@ -54,7 +56,7 @@ def fit(
     method = Method(family, expert_shape)
     loaded = load_panel(answers, model)
     weighting, weight_files = read_weights(weights, loaded.panel)
-    result = fit_panel(loaded.panel, loaded.network, method, weighting, _names(exclude))
+    result = fit_panel(loaded.panel, loaded.network, method, weighting, _names(exclude), reason)
     shown = _questions(_names(show), result)
     options = {
         "model": model,
@@ -62,6 +64,7 @@ def fit(
         "expert_shape": None if method.expert_shape == "normal" else method.expert_shape,
         "weights": weights_option(weighting, weight_files),
         "exclude": result.excluded,
+        "reason": reason or None,
         "show": shown,
     }
     record = provenance(["fit", *loaded.named], options, [*loaded.files, *weight_files, *loaded.model_files])

@@ -39,7 +39,10 @@ COMMAND = Command(
             "equal, cooke, optimised, pairs such as E1=2,E2=1, or a table with the columns expert and weight.",
             default="equal",
         ),
-        Flag("--exclude", "EXPERT", "Leave an expert out. Repeatable.", list[str]),
+        Flag(
+            "--exclude", "EXPERT", "Leave an expert out. Every result from the tables says so. Repeatable.", list[str]
+        ),
+        Flag("--reason", "TEXT", "Why they are left out. It is kept with the tables."),
         Flag("--show", "QUESTION", "Give a question's ranking of families, and its chart. Repeatable.", list[str]),
         Flag("--feedback", "FOLDER", "Write each expert's feedback page, and form for the next round."),
         *flags.ON_SCREEN_OR_IN_FILES,

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from bbn_sr.core.results import Record
@@ -28,7 +28,7 @@ class Standing(Record):
 
 @dataclass(frozen=True)
 class Change(Record):
-    """An answer that a later round replaced with another."""
+    """An answer that a later round replaced with another, or withdrew: then `after` is empty."""
 
     expert: str
     question: str
@@ -123,11 +123,29 @@ def _why_unsettled(answers: Sequence[Answer], now: float) -> str:
     return f"The spread is over {SETTLED:g}." if now > SETTLED else ""
 
 
+def _after(
+    earlier: Mapping[str, Answer], answers: Sequence[Answer], withdrawing: Collection[str], number: int
+) -> tuple[dict[str, Answer], list[Change]]:
+    """The answers to a question that stand after a round, by expert, and what the round changed."""
+    changes = [
+        Change(answer.expert, answer.question, number, earlier[answer.expert].values, answer.values)
+        for answer in answers
+        if answer.expert in earlier and not _is_same(earlier[answer.expert], answer)
+    ]
+    changes += [Change(a.expert, a.question, number, a.values, ()) for a in earlier.values() if a.expert in withdrawing]
+    kept = {expert: answer for expert, answer in earlier.items() if expert not in withdrawing}
+    return kept | {answer.expert: answer for answer in answers}, changes
+
+
 def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
     """What each round did, the answers that were replaced, and the questions that deserve another, widest first."""
     by_round: dict[int, dict[str, list[Answer]]] = defaultdict(lambda: defaultdict(list))
     for answer in panel.answers:
         by_round[answer.round][answer.question].append(answer)
+    withdrawn = {(item.round, item.question): set[str]() for item in panel.withdrawals}
+    for item in panel.withdrawals:
+        withdrawn[item.round, item.question].add(item.expert)
+        by_round[item.round].setdefault(item.question, [])
     question_at = {question: index for index, question in enumerate(panel.topics)}
     expert_at = {expert: index for index, expert in enumerate(panel.experts)}
     standing: dict[str, dict[str, Answer]] = defaultdict(dict)
@@ -136,15 +154,10 @@ def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
         before, after, changed = [], [], []
         for question, answers in questions.items():
             earlier = standing[question]
-            standing[question] = earlier | {answer.expert: answer for answer in answers}
-            revised = [
-                Change(answer.expert, question, number, earlier[answer.expert].values, answer.values)
-                for answer in answers
-                if answer.expert in earlier and not _is_same(earlier[answer.expert], answer)
-            ]
+            standing[question], revised = _after(earlier, answers, withdrawn.get((number, question), ()), number)
             changed += revised
             # A form carries the calibration answers along, and they would water down what the round did.
-            if len(earlier) > 1 and (revised or panel.topics[question].true_value is None):
+            if len(earlier) > 1 and standing[question] and (revised or panel.topics[question].true_value is None):
                 before.append(spread([*earlier.values()], panel.topics[question]))
                 after.append(spread([*standing[question].values()], panel.topics[question]))
                 reason = _why_unsettled([*standing[question].values()], after[-1])
@@ -154,5 +167,6 @@ def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
         summaries.append(Round(number, sum(map(len, questions.values())), len(changed), *spreads))
         changes += sorted(changed, key=lambda change: (question_at[change.question], expert_at[change.expert]))
     # A calibration question is there to test the experts, and not to bring them together.
-    unsettled = [item for name, item in again.items() if item.reason and panel.topics[name].true_value is None]
+    open_still = [item for name, item in again.items() if item.reason and name in panel.standing]
+    unsettled = [item for item in open_still if panel.topics[item.question].true_value is None]
     return summaries, changes, sorted(unsettled, key=lambda item: (-item.spread_after, question_at[item.question]))

@@ -12,11 +12,15 @@ from bbn_sr.core.results import HIDDEN, OPTIONAL, Result
 from bbn_sr.elicitation.answers.panel import Answer, Panel
 from bbn_sr.elicitation.answers.questions import asked, row_of, takes_percentiles
 from bbn_sr.elicitation.fit.disagreement import Change, Round, Standing, Unsettled, rounds, standings
+from bbn_sr.elicitation.fit.exclusion import MarkedEntries, left_out_by, whole_panel_fits, with_marks
 from bbn_sr.elicitation.fit.fitting import Method, QuestionFit, fit_questions
 from bbn_sr.elicitation.fit.weights import Weighting
 from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.excluded import LEAST_HEARD, LeftOut, with_withheld
 from bbn_sr.engine.model.network import GateNode, Network
 from bbn_sr.engine.model.tables import with_entries
+from bbn_sr.project.exclusion import beside, entries_of, stated
+from bbn_sr.project.table_order import order_warnings
 
 MOST_MOVED = 0.1
 _ROW_SUM_TOLERANCE = 0.05
@@ -30,8 +34,8 @@ class FittedTables(Result):
     `unanswered` counts the questions of the model's questionnaire that keep the model's values. `another_round` has
     the questions that were asked again and are still unsettled. `feedback` has the files written for each expert.
 
-    Not in the JSON: `panel_used` and `network_used` are what was fitted, `shown_questions` those that the user asked to
-    see in full, and `output_file` where the tables were written.
+    Not in the JSON: `panel_used` and `network_used` are what was fitted, `tables` the entries to be written,
+    `shown_questions` those that the user asked to see in full, and `output_file` where the tables were written.
     """
 
     view = "elicitation.fit.view"
@@ -50,6 +54,7 @@ class FittedTables(Result):
     feedback: Mapping[str, tuple[str, ...]] | None = field(default=None, metadata=OPTIONAL)
     panel_used: Panel = field(metadata=HIDDEN, repr=False, compare=False)
     network_used: Network | None = field(metadata=HIDDEN, repr=False, compare=False)
+    tables: MarkedEntries = field(metadata=HIDDEN, repr=False, compare=False)
     shown_questions: tuple[str, ...] = field(default=(), metadata=HIDDEN, repr=False, compare=False)
     output_file: str | None = field(default=None, metadata=HIDDEN, repr=False, compare=False)
 
@@ -81,33 +86,38 @@ def fit_panel(
     method: Method | None = None,
     weighting: Weighting | None = None,
     exclude: Sequence[str] = (),
+    reason: str | None = None,
 ) -> FittedTables:
     """Fit every question. Entries that the network could not take are refused here, and not by a later command."""
     method, weighting = method or Method(), weighting or Weighting()
-    left_out = set(panel.named(exclude, "exclude"))
-    excluded = tuple(expert for expert in panel.experts if expert in left_out)
-    panel = panel.without(excluded)
+    named = set(panel.named(exclude, "exclude"))
+    excluded = tuple(expert for expert in panel.experts if expert in named)
+    whole_panel, panel = panel, panel.without(excluded)
+    left_out = left_out_by(whole_panel, list(excluded), weighting, reason)
     weights, weight_warnings = weighting.of(panel)
     fits = fit_questions(panel.standing, panel.topics, replace(method, weights=weights))
     if not fits:
         raise InputError("No expert with a weight above 0 answered any question.", "weights", "weights")
     warnings = [*filter(None, [panel.notice]), *panel.warnings, *weight_warnings, *_about_fits(fits, panel, method)]
-    if not any(panel.topics[question].in_model for question in panel.standing):
+    if not any(panel.topics[question].in_model for question in whole_panel.standing):
         network = None
-    unanswered = 0
+    tables, unanswered = MarkedEntries(table_entries(fits, panel), {}), 0
+    exclusion = None
+    if left_out:
+        tables, failure = _with_whole_panel(tables.entries, left_out, whole_panel, method, weighting)
+        exclusion = stated([left_out], None, failure)
+        warnings += _about_exclusion(left_out, excluded)
     if network:
-        entries = table_entries(fits, panel)
-        doubts = with_entries(network, entries).doubts
-        missing = [question.id for question in asked(network) if question.id not in entries]
+        laid = with_withheld(with_entries(network, tables.entries), (), tables.withheld)
+        missing = [question.id for question in asked(network) if question.id not in tables.entries]
         unanswered = len(missing)
-        warnings += _about_model(entries, missing, panel, network)
-        warnings += [doubt for doubt in doubts.values() if doubt not in network.doubts.values()][:10]
+        warnings += _about_model(tables.entries, missing, panel, network)
+        warnings += [doubt for doubt in laid.doubts.values() if doubt not in network.doubts.values()][:10]
+        warnings += order_warnings(laid)
+        if left_out and not failure:
+            exclusion = beside([left_out], lambda: entries_of(laid))
     summaries, changes, unsettled = rounds(panel)
-    if tested := [*dict.fromkeys(c.question for c in changes if panel.topics[c.question].true_value is not None)]:
-        warnings.append(
-            f"Answers to the calibration questions {_cases(tested)} were changed in a later round. Scores rest on the "
-            "latest, and mean little if the experts could learn the true values in between."
-        )
+    warnings += _about_changes(changes, panel)
     return FittedTables(
         model=network.name if network else None,
         family=method.family,
@@ -123,7 +133,38 @@ def fit_panel(
         warnings=tuple(warnings),
         panel_used=panel,
         network_used=network,
+        tables=tables,
+        exclusion=exclusion,
     )
+
+
+def _with_whole_panel(
+    entries: Mapping[str, Entry], left_out: LeftOut, panel: Panel, method: Method, weighting: Weighting
+) -> tuple[MarkedEntries, str]:
+    """The entries with the whole `panel`'s beside them; and, if that cannot be fitted, a sentence that says why."""
+    try:
+        whole = table_entries(whole_panel_fits(panel, method, weighting), panel)
+    except InputError as error:
+        return with_marks(entries, left_out, None), f"The whole panel cannot be fitted: {error.problems[0].message}"
+    return with_marks(entries, left_out, whole), ""
+
+
+def _about_exclusion(left_out: LeftOut, excluded: Sequence[str]) -> Iterator[str]:
+    silenced = [quote(expert) for expert in left_out.experts if expert not in excluded]
+    if silenced:
+        yield (
+            f"The weight of {listing(silenced, 'and')} is under {LEAST_HEARD:g} of the mean weight, which counts as an "
+            "exclusion. The whole panel, which every result gives too, has equal weights."
+        )
+
+
+def _about_changes(changes: Sequence[Change], panel: Panel) -> Iterator[str]:
+    tested = [*dict.fromkeys(item.question for item in changes if panel.topics[item.question].true_value is not None)]
+    if tested:
+        yield (
+            f"Answers to the calibration questions {_cases(tested)} were changed in a later round. Scores rest on the "
+            "latest, and mean little if the experts could learn the true values in between."
+        )
 
 
 def _cases(names: Sequence[str]) -> str:

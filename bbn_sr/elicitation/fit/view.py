@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from bbn_sr.core.errors import listing
+from bbn_sr.elicitation.answers.panel import WITHDRAWN
 from bbn_sr.elicitation.fit import charts
 from bbn_sr.elicitation.fit.disagreement import spread
 from bbn_sr.elicitation.fit.panel_fit import MOST_MOVED, FittedTables
@@ -37,6 +38,7 @@ def describe(result: FittedTables) -> Document:
     tables += [
         _fits(result, list(result.questions), spreads, "Fits", detail=many),
         *(Table(f"Families for {q}", _RANKING, list(_ranking(result, q)), result.questions[q].reason) for q in shown),
+        *_whole_panel(result),
         *_rounds(result),
         *_notes(result),
         Table(
@@ -57,10 +59,29 @@ def describe(result: FittedTables) -> Document:
     )
 
 
+def _whole_panel(result: FittedTables) -> list[Table]:
+    means = result.whole_panel.questions if result.whole_panel else {}
+    rows: list[list[Cell]] = [
+        [question, result.questions[question].mean if question in result.questions else "no fit", mean]
+        for question, mean in means.items()
+    ]
+    columns, many = ("Question", "Mean", "Mean with the whole panel"), len(rows) > _MOST_IN_TERMINAL
+    return [Table("What leaving them out changes", columns, rows, "The greatest change first.", many)] if rows else []
+
+
 def _notes(result: FittedTables) -> list[Table]:
-    rows: list[list[Cell]] = [[n.expert, n.round, n.question, n.text] for n in result.panel_used.notes]
-    note = "For the facilitator. They change no number, and reach no other expert's feedback."
-    return [Table("The experts' notes", ("Expert", "Round", "Question", "Note"), rows, note)] if rows else []
+    private = "For the facilitator. They change no number, and reach no other expert's feedback."
+    shared = "They change no number. The feedback carries them to the other experts, without names."
+    tables = []
+    for is_shared, title, column, note in (
+        (False, "The experts' notes", "Note", private),
+        (True, "The experts' shared reasons", "Reason", shared),
+    ):
+        notes = [item for item in result.panel_used.notes if item.shared == is_shared]
+        rows: list[list[Cell]] = [[item.expert, item.round, item.question, item.text] for item in notes]
+        if rows:
+            tables.append(Table(title, ("Expert", "Round", "Question", column), rows, note))
+    return tables
 
 
 def _conclusion(result: FittedTables) -> Iterator[str]:
@@ -69,7 +90,6 @@ def _conclusion(result: FittedTables) -> Iterator[str]:
     yield (
         f"{_count(len(result.questions), 'question')} fitted to the answers of "
         f"{_count(len(result.experts), 'expert')}, with {_WEIGHTS[result.weights]}: {taken}."
-        + (f" Left out: {listing(result.excluded, 'and')}." if result.excluded else "")
     )
     if result.model:
         yield (
@@ -182,7 +202,10 @@ def _rounds(result: FittedTables) -> Iterator[Table]:
         yield Table(
             "Changed answers",
             ("Question", "Expert", "Round", "Before", "After"),
-            [[c.question, c.expert, str(c.round), _numbers(c.before), _numbers(c.after)] for c in result.changes],
+            [
+                [c.question, c.expert, str(c.round), _numbers(c.before), _numbers(c.after) or WITHDRAWN]
+                for c in result.changes
+            ],
             detail=len(result.changes) > _MOST_IN_TERMINAL,
         )
 
@@ -225,7 +248,7 @@ def _options(result: FittedTables) -> Table:
         ["Family", result.family],
         ["Expert shape", result.expert_shape],
         ["Weights", result.weights],
-        ["Experts left out", listing(result.excluded, "and", most=1000) or "none"],
+        ["Experts left out", listing(result.experts_excluded, "and", most=1000) or "none"],
     ]
     return Table("Options", ("Option", "Value"), rows)
 

@@ -1,11 +1,12 @@
 """How much each expert counts in the pool."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.elicitation.answers.panel import Panel
 from bbn_sr.elicitation.score.scoring import score_panel
+from bbn_sr.engine.model.excluded import silenced
 
 RULES = ("equal", "cooke", "optimised")
 
@@ -19,6 +20,11 @@ class Weighting:
 
     rule: str = "equal"
     given: Mapping[str, float] | None = None
+
+    def silenced(self, experts: Iterable[str]) -> list[str]:
+        """Those of these experts whom weights of the user's own as good as leave out."""
+        given = self.given or {}
+        return silenced({expert: given[expert] for expert in experts if expert in given})
 
     def of(self, panel: Panel) -> tuple[dict[str, float], tuple[str, ...]]:
         """The weights of the panel's experts, which sum to 1, and any warnings.

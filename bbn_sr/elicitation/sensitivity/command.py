@@ -19,11 +19,17 @@ COMMAND = Command(
     summary="How far a result rests on each",
     example="synthetic-round idips-rps",
     help="How far a result rests on outlying answers, and on each expert.\n\n"
-    "Refits the tables without them, updates again, and assesses the project again.",
+    "Refits the tables without them, updates again, and assesses the project again. With a goal, says "
+    "whether the verdict holds in every case, and finds the smallest group of experts without whom it changes.",
     flags=[
         Flag("answers", "ANSWERS", "Experts' answers (CSV, XLSX or YAML), or a shipped example.", list[str]),
         flags.EVIDENCE,
         Flag("--reference", "FILE", "Reference data with which to update each refit."),
+        flags.GOAL,
+        flags.CONFIDENCE,
+        flags.ASSUME,
+        Flag("--exclude", "EXPERT", "One more case, without all the experts so named. Repeatable.", list[str]),
+        Flag("--reason", "TEXT", "Why they would be left out, for the report."),
         Flag("--drop", "N", "Outlying answers to drop from each question.", int, default=2),
         Flag("--family", "NAME", "As in fit: best (by AIC), conjugate, or a family's name.", default="best"),
         Flag("--expert-shape", "normal|conjugate", "As in fit: each expert's curve.", default="normal"),

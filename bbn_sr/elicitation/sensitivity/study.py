@@ -1,31 +1,40 @@
-"""How far a project's result rests on outlying answers, and on each expert."""
+"""How far a project's result, and its verdict on the goal, rest on outlying answers and on each expert."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from bbn_sr.core.errors import InputError, listing, located, quote
-from bbn_sr.core.results import HIDDEN, Record, Result
-from bbn_sr.elicitation.answers.panel import Answer, Panel
-from bbn_sr.elicitation.fit.fitting import Method, QuestionFit, fit_questions
-from bbn_sr.elicitation.fit.panel_fit import skew_warning, table_entries
-from bbn_sr.elicitation.fit.weights import Weighting
-from bbn_sr.elicitation.sensitivity.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of, outliers, question_groups
-from bbn_sr.elicitation.update.reference import Reference
-from bbn_sr.elicitation.update.updating import update_network
-from bbn_sr.engine.model.entries import Entry, Origin
-from bbn_sr.engine.model.tables import check_complete, with_entries
-from bbn_sr.engine.partition import root_distributions
+from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.limits import DEFAULT_CONFIDENCE
+from bbn_sr.core.progress import report_progress
+from bbn_sr.core.results import HIDDEN, OPTIONAL, Exclusion, Record, Result
+from bbn_sr.elicitation.fit.fitting import Method
+from bbn_sr.elicitation.sensitivity.cases import (
+    EXCLUDED,
+    EXPERT,
+    STUDY,
+    TIPPING,
+    Case,
+    Cases,
+    Dropped,
+    DroppedAnswer,
+    case_title,
+)
+from bbn_sr.elicitation.sensitivity.outliers import ATTRIBUTES, group_of
+from bbn_sr.elicitation.sensitivity.tipping import Group, Tipping, find_tipping
+from bbn_sr.engine.model.excluded import LeftOut, left_out_in, whole_network
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.project.outcome import OUTPUTS, Estimate, Outcome
+from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.project.assumptions import Assumed
+from bbn_sr.project.cautions import cautions_of
+from bbn_sr.project.exclusion import beside, figures_of, unknown
+from bbn_sr.project.outcome import OUTPUTS, Estimate, Outcome, check_reliable, outcome_of, solve_project
+from bbn_sr.project.plan import IndependentPlan, Plan
 from bbn_sr.project.project import Project
 from bbn_sr.project.variants import Variants, compare, estimate
 
 _PHASE_ROLES = ("introduced", "remaining")
-_FITTED = Origin("the fit of the experts' answers")
-_UPDATED = Origin("the update with the reference data")
-_TOO_FEW = f"no question has more than {LEAST_KEPT} answers, and each must keep at least {LEAST_KEPT}."
+WHOLE_PANEL = "with the whole panel"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,26 +42,53 @@ class Refit(Outcome):
     """The project with so many answers `left_out`. `nodes` has its quantities and its defects, phase by phase."""
 
     left_out: int
+    plan: Plan | None = field(default=None, metadata=OPTIONAL)
     nodes: Mapping[str, Estimate] = field(repr=False)
+
+    @property
+    def met(self) -> bool | None:
+        """Whether the goal is met. None without one."""
+        return None if self.plan is None else self.plan.tests_needed == 0
+
+    def flat(self) -> dict[str, float]:
+        plan = {key: getattr(self.plan, key) for key in ("confidence_now", "tests_needed")} if self.plan else {}
+        return super().flat() | plan
 
 
 @dataclass(frozen=True)
-class Dropped(Record):
-    """How many answers a question lost in the outlier studies."""
+class Verdict(Record):
+    """Whether the goal is `met` with every answer, and whether that `holds` in every case.
 
-    fewest: int
+    It `changes` in some cases, and others have `no_result`. Where only those keep it from holding, `holds` is None.
+    """
+
+    met: bool
+    holds: bool | None
+    changes: tuple[str, ...]
+    no_result: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TippingSearch(Record):
+    """How `tipping` was looked for: by the `method` "exhaustive" or "search", among groups of up to `most` experts."""
+
+    method: str
     most: int
+    groups_tried: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sensitivity(Result):
     """The `base` has every answer. Each of the `studies` drops a group's outliers, and each of `experts` one expert.
 
+    `excluded` is the case without all those named in `exclude`, for the `reason` given. With a goal, `tipping` is the
+    smallest group without whom the `verdict` changes, and `tipping_case` the case without them.
+
     `most_influential` is the expert without whom the residual defects change most; or, if nobody moves them, the PFD
     or the failure rate. `outliers` counts each expert's answers that the study "all" drops.
     `dropped` gives the fewest and the most answers that a question really lost. `not_done` gives the reason for each
     study that dropped nothing or has no result: its figures, if it has any, are the base's and show nothing.
-    `method` and `exact` are those of `Advice`.
+    `method`, `exact`, `assumed` and `cautions` are those of `Advice`.
     """
 
     view = "elicitation.sensitivity.view"
@@ -65,73 +101,193 @@ class Sensitivity(Result):
     not_done: Mapping[str, str]
     method: str
     exact: bool
+    assumed: Assumed
+    cautions: tuple[str, ...]
+    verdict: Verdict | None
     base: Refit
     studies: Mapping[str, Refit]
     experts: Mapping[str, Refit]
+    exclude: tuple[str, ...]
+    reason: str | None
+    excluded: Refit | None
+    tipping: tuple[str, ...] | None
+    tipping_case: Refit | None
+    tipping_search: TippingSearch | None
     most_influential: str | None
     outliers: Mapping[str, int]
+    dropped_answers: tuple[DroppedAnswer, ...] = field(repr=False)
     subject: Project = field(metadata=HIDDEN, repr=False, compare=False)
+    standing: Mapping[str, Any] = field(metadata=HIDDEN, repr=False, compare=False)  # the answers, by question
     fit_method: Method = field(metadata=HIDDEN, repr=False)
     ranked_by: str = field(metadata=HIDDEN, repr=False)
     was_updated: bool = field(metadata=HIDDEN, repr=False)
     draws_made: int = field(metadata=HIDDEN, repr=False)
 
+    @property
+    def groups(self) -> dict[tuple[str, ...], Refit]:
+        """The cases without the group that was named and without the tipping one, by their experts."""
+        pairs = ((self.exclude, self.excluded), (self.tipping, self.tipping_case))
+        return {names: case for names, case in pairs if names and case}
+
     def _rows(self) -> list[dict[str, Any]]:
         cases = {"base": self.base, **self.studies, **{f"without {name}": case for name, case in self.experts.items()}}
+        cases |= {f"without {listing(names, 'and', most=len(names))}": case for names, case in self.groups.items()}
         return [{"case": name, "left_out": case.left_out} | case.flat() for name, case in cases.items()]
 
 
-def study_sensitivity(
-    project: Project,
-    panel: Panel,
-    method: Method,
-    weighting: Weighting,
-    reference: Reference | None,
-    drop: int,
-    settings: Settings,
-) -> Sensitivity:
+def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Settings) -> Sensitivity:
     """Refit, update and assess again for each case. Questions that nobody answered keep the project's tables."""
-    weights, weight_warnings = weighting.of(panel)
-    cases = _Cases(project, panel, replace(method, weights=weights), reference)
-    dropped = cases.add_studies(drop)
-    for expert in panel.experts if len(panel.experts) > 1 else ():
-        cases.add_without(expert, weighting)
-    base, network = cases.projects[0], project.network
-    shown = [
-        name
-        for name, node in network.nodes.items()
-        if node.role in _PHASE_ROLES or (node.parents and group_of(network, name) not in (None, ATTRIBUTES))
-    ]
-    variants = compare(cases.projects, settings, shown)
-    found: dict[str, dict[str, Refit]] = {"study": {}, "expert": {}}
-    for index, (kind, name, left_out) in enumerate(cases.labels, start=1):
-        if variants.log_evidence[index, 0] > -float("inf"):
-            found[kind][name] = _case(variants, index, left_out, shown)
-        else:
-            cases.give_up(kind, name, "its tables make the project's evidence impossible.")
-    ranked_by, most_influential = _most_influential(found["expert"])
-    warnings = (*panel.warnings, *variants.warnings, *weight_warnings, *cases.warnings)
+    base, panel = cases.base, cases.panel
+    outliers = _add_cases(cases, drop, exclude)
+    plan = _base_plan(base, settings)
+    tipping = _tipping(cases, plan, settings) if plan else None
+    shown = _shown_nodes(base)
+    variants = compare([as_assumed(project) for project in (base, *(c.project for c in cases.others))], settings, shown)
+    found = _refits(cases, variants, shown, settings)
+    first = replace(_refit(variants, 0, 0, shown), plan=plan)
+    ranked_by, most_influential = _most_influential(found[EXPERT])
+    cautions = cautions_of(base, settings, first.pfd.mean if first.pfd else None)
+    stated = cautions.exclusion.sentence if cautions.exclusion else None
+    exclusion = _exclusion(cases, exclude.reason, settings)
     return Sensitivity(
-        project=project.name,
-        file=project.file,
-        model=network.name,
+        project=base.name,
+        file=base.file,
+        model=base.network.name,
         drop=drop,
         dropped=cases.dropped,
         not_done=cases.not_done,
         method=variants.method,
         exact=variants.exact,
-        base=_case(variants, 0, 0, shown),
-        studies=found["study"],
-        experts=found["expert"],
+        assumed=cautions.assumed,
+        cautions=tuple(text for text in cautions.sentences if text != stated),
+        exclusion=exclusion,
+        verdict=_verdict(first, found, cases.failed, exclusion),
+        base=first,
+        studies=found[STUDY],
+        experts=found[EXPERT],
+        exclude=exclude.experts,
+        reason=exclude.reason or None,
+        excluded=next(iter(found[EXCLUDED].values()), None),
+        tipping=tipping.group if tipping else None,
+        tipping_case=next(iter(found[TIPPING].values()), None),
+        tipping_search=TippingSearch(tipping.how, tipping.most, tipping.tried) if tipping else None,
         most_influential=most_influential,
-        outliers={expert: dropped[expert] for expert in panel.experts},
-        warnings=tuple(dict.fromkeys(warnings)),
+        outliers={expert: outliers[expert] for expert in panel.experts},
+        dropped_answers=tuple(cases.dropped_answers),
+        warnings=tuple(dict.fromkeys((*panel.warnings, *variants.warnings, *cases.warnings))),
         subject=base,
+        standing=cases.answers,
         fit_method=cases.method,
         ranked_by=ranked_by,
-        was_updated=reference is not None,
+        was_updated=cases.reference is not None,
         draws_made=variants.draws,
     )
+
+
+def _add_cases(cases: Cases, drop: int, exclude: LeftOut) -> Mapping[str, int]:
+    """Returns how many of each expert's answers are outliers."""
+    outliers, experts = cases.add_studies(drop), cases.panel.experts
+    for done, expert in enumerate(experts if len(experts) > 1 else ()):
+        report_progress("refits", done, len(experts))
+        cases.add_without(EXPERT, [expert])
+    if exclude.experts:
+        cases.add_without(EXCLUDED, exclude.experts)
+    return outliers
+
+
+def _shown_nodes(project: Project) -> list[str]:
+    network = project.network
+    return [
+        name
+        for name, node in network.nodes.items()
+        if node.role in _PHASE_ROLES or (node.parents and group_of(network, name) not in (None, ATTRIBUTES))
+    ]
+
+
+def _base_plan(project: Project, settings: Settings) -> Plan | None:
+    """With the plan for independent fault sizes beside it, as in an assessment."""
+    if project.goal is None:
+        return None
+    solved = solve_project(project, settings)
+    check_reliable(solved.posterior.effective_draws, project.file)
+    plan, own_sizes = solved.outcome.plan, solved.with_own_sizes(settings)
+    other = own_sizes.outcome.plan if own_sizes else None
+    if plan and other:
+        return replace(
+            plan, independent_sizes=IndependentPlan(other.confidence_now, other.tests_needed, other.mc_error)
+        )
+    return plan
+
+
+def _tipping(cases: Cases, plan: Plan, settings: Settings) -> Tipping:
+    """The case without the group that is found is added to the others."""
+    singles: dict[Group, Project] = {(case.name,): case.project for case in cases.others if case.kind == EXPERT}
+
+    def confidence_without(group: Group) -> float | None:
+        try:
+            solved = solve_project(singles.get(group) or cases.without(group)[0], settings)
+            check_reliable(solved.posterior.effective_draws, solved.project.file)
+        except InputError:
+            return None
+        return solved.pfd.confidence(plan.goal)
+
+    wanted = cases.base.confidence or DEFAULT_CONFIDENCE
+    tipping = find_tipping(cases.panel.experts, confidence_without, plan.confidence_now, wanted)
+    if tipping.group:
+        cases.add_without(TIPPING, tipping.group)
+    failed = [listing(group, "and") for group in tipping.failed if len(group) > 1]
+    if failed:
+        cases.failed += [case_title(TIPPING, names) for names in failed]
+        groups = "; ".join(failed[:3])
+        cases.warnings.append(f"{len(failed):,} groups of experts could not be tried, for lack of a result: {groups}.")
+    return tipping
+
+
+def _refits(cases: Cases, variants: Variants, shown: Sequence[str], settings: Settings) -> dict[str, dict[str, Refit]]:
+    """The cases that have a result, by kind and name."""
+    found: dict[str, dict[str, Refit]] = {kind: {} for kind in (STUDY, EXPERT, EXCLUDED, TIPPING)}
+    for index, case in enumerate(cases.others, start=1):
+        report_progress("cases", index - 1, len(cases.others))
+        try:
+            if not variants.log_evidence[index, 0] > -float("inf"):
+                raise InputError("its tables make the project's evidence impossible.")
+            plan = _plan(case, settings)
+        except InputError as error:
+            cases.give_up(case.kind, case.name, error.problems[0].message)
+        else:
+            found[case.kind][case.name] = replace(_refit(variants, index, case.left_out, shown), plan=plan)
+    return found
+
+
+def _plan(case: Case, settings: Settings) -> Plan | None:
+    return None if case.project.goal is None else outcome_of(case.project, settings).plan
+
+
+def _refit(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -> Refit:
+    def of(means: Any, sds: Any = None) -> Estimate:
+        return estimate(means[index], means[0] if index else None, None if sds is None else float(sds[index]))
+
+    nodes = {name: of(variants.nodes[name], variants.sds[name]) for name in shown}
+    outputs: dict[str, Any] = {
+        name: of(means, variants.output_sds.get(name)) for name, means in variants.outputs.items()
+    }
+    return Refit(left_out=left_out, nodes=nodes, **outputs)
+
+
+def _verdict(
+    base: Refit, found: Mapping[str, Mapping[str, Refit]], failed: Sequence[str], exclusion: Exclusion | None
+) -> Verdict | None:
+    """Where the base itself leaves experts out, the whole panel is one more case."""
+    if base.met is None:
+        return None
+    met = {case_title(kind, name): case.met for kind, cases in found.items() for name, case in cases.items()}
+    if exclusion and exclusion.whole_panel:
+        met[WHOLE_PANEL] = exclusion.whole_panel.plan.tests_needed == 0
+    elif exclusion:
+        failed = [*failed, WHOLE_PANEL]
+    changes = tuple(title for title, is_met in met.items() if is_met != base.met)
+    holds = None if failed and not changes else not changes
+    return Verdict(base.met, holds, changes, tuple(dict.fromkeys(failed)))
 
 
 def _most_influential(experts: Mapping[str, Refit]) -> tuple[str, str | None]:
@@ -143,129 +299,14 @@ def _most_influential(experts: Mapping[str, Refit]) -> tuple[str, str | None]:
     return OUTPUTS[0], None
 
 
-def _case(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -> Refit:
-    def of(means: Any, sds: Any = None) -> Estimate:
-        return estimate(means[index], means[0] if index else None, None if sds is None else float(sds[index]))
-
-    nodes = {name: of(variants.nodes[name], variants.sds[name]) for name in shown}
-    outputs = {name: of(means, variants.output_sds.get(name)) for name, means in variants.outputs.items()}
-    return Refit(left_out=left_out, nodes=nodes, **outputs)
-
-
-def _from(origin: Origin, entries: Mapping[str, Entry]) -> dict[str, Entry]:
-    return {name: replace(entry, origin=origin) for name, entry in entries.items()}
-
-
-class _Cases:
-    """`projects` has the base first. `labels` has the kind, the name and the answers left out of each of the rest."""
-
-    def __init__(self, project: Project, panel: Panel, method: Method, reference: Reference | None) -> None:
-        self.project, self.panel, self.method, self.reference = project, panel, method, reference
-        self.labels: list[tuple[str, str, int]] = []
-        self.projects: list[Project] = []
-        self.warnings: list[str] = []
-        self.not_done: dict[str, str] = {}
-        self.dropped = Dropped(0, 0)
-        self.answers = {name: given for name, given in panel.standing.items() if panel.topics[name].in_tables}
-        self.fits = fit_questions(self.answers, panel.topics, method)
-        if not self.fits:
-            raise InputError(f"No answer is to a question of the network {project.network.name}, so none can matter.")
-        self.projects.append(self._with(self.fits))
-        self.warnings += filter(None, [skew_warning(self.fits, method.expert_shape)])
-        if reference is None and (held := [name for name in self.fits if self._has_sources(name)]):
-            self.warnings.append(
-                f"The model's own tables hold reference data in {len(held):,} of the entries that were refitted, and "
-                "the refitted ones do not. Give --reference to carry each case through the updates."
-            )
-
-    def _has_sources(self, question: str) -> bool:
-        entry = self.project.network.entries.get(question)
-        return bool(entry and entry.sources)
-
-    def _with(self, fits: Mapping[str, QuestionFit]) -> Project:
-        network = with_entries(self.project.network, _from(_FITTED, table_entries(fits, self.panel)))
-        check_complete(network)
-        if self.reference is not None:
-            updated = update_network(network, self.reference)
-            network = with_entries(network, _from(_UPDATED, updated.entries))
-            self.warnings += updated.warnings if not self.projects else ()
-        with located(self.project.file):
-            root_distributions(network, self.project.evidence, network.nodes)
-        return replace(self.project, network=network)
-
-    def _add(self, kind: str, name: str, left_out: int, fits: Mapping[str, QuestionFit]) -> None:
-        try:
-            self.projects.append(self._with(fits))
-        except InputError as error:
-            self.give_up(kind, name, error.problems[0].message)
-        else:
-            self.labels.append((kind, name, left_out))
-
-    def give_up(self, kind: str, name: str, reason: str) -> None:
-        case = f"of the study {name}" if kind == "study" else f"without {quote(name)}"
-        self.warnings.append(f"There is no result {case}: {reason}")
-        if kind == "study":
-            self.not_done[name] = reason
-
-    def add_studies(self, drop: int) -> Counter[str]:
-        """Returns how many of each expert's answers were dropped."""
-        groups = question_groups(self.project.network, self.fits)
-        dropped: dict[str, list[Answer]] = {}
-        kept: dict[str, list[Answer]] = {}
-        for question in (question for questions in groups.values() for question in questions):
-            used = [answer for answer in self.answers[question] if answer.expert in self.fits[question].experts]
-            dropped[question] = outliers(used, drop)
-            if dropped[question]:
-                kept[question] = [answer for answer in used if answer not in dropped[question]]
-        refits = fit_questions(kept, self.panel.topics, self.method)
-        for name, questions in (groups | {ALL: list(dropped)}).items():
-            changed = {question: refits[question] for question in questions if question in refits}
-            self._add("study", name, sum(len(dropped[question]) for question in questions), self.fits | changed)
-            if not changed:
-                self.not_done[name] = _TOO_FEW if questions else "no answer is to a question that the studies cover."
-        self._count_dropped([len(answers) for answers in dropped.values()], drop)
-        # An answer that is also among those kept was dropped by the count alone, and is no outlier.
-        return Counter(
-            answer.expert
-            for question, rest in kept.items()
-            for answer in dropped[question]
-            if all((answer.values, answer.levels) != (other.values, other.levels) for other in rest)
-        )
-
-    def _count_dropped(self, counts: Sequence[int], drop: int) -> None:
-        self.dropped = Dropped(min(counts, default=0), max(counts, default=0))
-        short = sum(count < drop for count in counts)
-        if not self.dropped.most:
-            self.warnings.append(f"The outlier studies were not done: {self.not_done[ALL]}")
-        elif short:
-            fewer = "No answer was" if drop == 1 else f"Fewer than {drop} answers were"
-            self.warnings.append(
-                f"{fewer} dropped from {short:,} of {len(counts):,} questions, so as to keep at least {LEAST_KEPT}."
-            )
-
-    def add_without(self, expert: str, weighting: Weighting) -> None:
-        rest = {name: [a for a in given if a.expert != expert] for name, given in self.answers.items()}
-        answered = [name for name, given in self.answers.items() if len(rest[name]) < len(given)]
-        try:
-            weights = weighting.of(self.panel.without([expert]))[0]
-        except InputError as error:
-            self.give_up("expert", expert, error.problems[0].message)
-            return
-        # Cooke's weights of the others change too, and with them the fits of questions that this expert passed over.
-        changed = answered if weighting.rule in ("equal", "given") else list(rest)
-        refits = fit_questions(
-            {name: rest[name] for name in changed}, self.panel.topics, replace(self.method, weights=weights)
-        )
-        lost = {name: None for name in changed if name in self.fits and name not in refits}
-        count = len(self.labels)
-        self._add(
-            "expert",
-            expert,
-            len(answered),
-            {name: fit for name, fit in (self.fits | refits).items() if name not in lost},
-        )
-        if lost and len(self.labels) > count:
-            self.warnings.append(
-                f"Without {quote(expert)} no answer is left to {listing(lost, 'and', most=3)}. That case takes the "
-                "model's own tables there."
-            )
+def _exclusion(cases: Cases, reason: str, settings: Settings) -> Exclusion | None:
+    """The base itself leaves experts out if its weights silence them, or if the tables of the other questions do."""
+    silenced = tuple(cases.weighting.silenced(cases.panel.experts))
+    groups = [LeftOut(silenced, reason)] if silenced else []
+    groups += left_out_in(cases.base.network)
+    if not groups:
+        return None
+    network = whole_network(cases.refitted(cases.fits))
+    if network is None:
+        return unknown(groups)
+    return beside(groups, lambda: figures_of(cases.with_everyone(network), settings))

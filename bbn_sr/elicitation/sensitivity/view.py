@@ -2,6 +2,7 @@
 
 from bbn_sr.core.errors import listing
 from bbn_sr.core.limits import EXACT
+from bbn_sr.elicitation.sensitivity import verdict_view
 from bbn_sr.elicitation.sensitivity.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of
 from bbn_sr.elicitation.sensitivity.study import Refit, Sensitivity
 from bbn_sr.project.remarks import assumptions_of
@@ -28,17 +29,26 @@ def describe(result: Sensitivity) -> Document:
     studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
     experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
     without = {f"Without {name}": case for name, case in experts.items()}
-    tables = [_studies(result, studies), _experts(result, experts), _in_full(result, studies | without)]
+    groups = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
+    every = groups | without | {f"Without outliers: {title}": case for title, case in studies.items()}
+    of_excluded, of_outliers = verdict_view.dropped_tables(result)
+    tables = [verdict_view.verdict_table(result, every), of_excluded, _studies(result, studies)]
+    tables += [_experts(result, experts), of_outliers, verdict_view.questions_table(result)]
+    tables.append(_in_full(result, studies | without | groups))
     tables += [_phases(result, title, case) for title, case in studies.items()]
-    figures = headlines(result.base, "with every answer")
+    figures = [
+        *verdict_view.verdict_headlines(result),
+        *headlines(result.base, verdict_view.base_title(result).lower()),
+    ]
     if name := result.most_influential:
         note = f"{TITLES[output]} {change_text(experts[name].outputs[output])} without this expert"
         figures.append(Headline("Most influential", name, note))
     return Document(
         title=f"Sensitivity of {result.project} to the experts",
-        conclusion=list(filter(None, _conclusion(result, experts))),
+        conclusion=list(filter(None, _conclusion(result, experts, every))),
         tables=[table for table in tables if table.rows],
         charts=[
+            *verdict_view.verdict_chart(result, every),
             *changes_chart(
                 "experts",
                 "Each expert's influence",
@@ -58,7 +68,7 @@ def describe(result: Sensitivity) -> Document:
         assumptions=(
             "An outlier is an answer far from the others. That does not make it wrong.",
             "Questions that nobody answered keep the model's tables in every case.",
-            *assumptions_of(result.subject.network, result.subject.evidence.values),
+            *assumptions_of(result.subject.network, result.subject.evidence.values, result.assumed),
         ),
         headlines=figures,
     )
@@ -72,21 +82,24 @@ def _title(result: Sensitivity, study: str) -> str:
     return (titles.pop() if len(titles) == 1 else "") or study
 
 
-def _conclusion(result: Sensitivity, experts: dict[str, Refit]) -> list[str]:
-    updated = ", updated with the reference data" * result.was_updated
-    sentences = [f"With every answer{updated}, the means are: {in_words(result.base)}."]
+def _conclusion(result: Sensitivity, experts: dict[str, Refit], every: dict[str, Refit]) -> list[str]:
+    updated = ", updated with the reference data" if result.was_updated else ""
+    sentences = [verdict_view.verdict_sentence(result, every)] if result.verdict else []
+    sentences.append(f"{verdict_view.base_title(result)}{updated}, the means are: {in_words(result.base)}.")
+    sentences += [*verdict_view.excluded_sentences(result), *verdict_view.tipping_sentences(result)]
     if name := result.most_influential:
-        first, second, *_ = [*(abs(case.outputs[result.ranked_by].change or 0) for case in experts.values()), 0]
-        verdict = "No other expert has half that influence." * (first > _STANDS_OUT * second and len(experts) > 2)
-        sentences.append(
-            f"{name} has the most influence. Without that expert: {in_words(experts[name])}. {verdict}".strip()
-        )
+        sizes = [abs(case.outputs[result.ranked_by].change or 0) for case in experts.values()]
+        sentence = f"{name} has the most influence. Without that expert: {in_words(experts[name])}."
+        if len(sizes) > 2 and sizes[0] > _STANDS_OUT * sizes[1]:
+            sentence += " No other expert has half that influence."
+        sentences.append(sentence)
     elif experts:
         sentences.append("Leaving out any one expert is not seen to change that.")
     if ALL in result.not_done:
         sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
     else:
         sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
+    sentences += verdict_view.independent_sentences(result.base.plan)
     cases = [*result.studies.values(), *experts.values()]
     return [*sentences, precision(cases, result.method, result.exact, result.draws_made)]
 
@@ -117,10 +130,12 @@ def _studies(result: Sensitivity, studies: dict[str, Refit]) -> Table:
     for name, reason in result.not_done.items():
         rows.append([_title(result, name), None, "Not done", *[None] * (len(_columns(result)) - 1)])
         by_reason.setdefault(reason, []).append(_title(result, name))
-    note = (
-        f"Each question loses up to {result.dropped.most} of its answers, those furthest from the average, and keeps "
-        f"at least {LEAST_KEPT}. " * bool(studies)
-    ) + "SD is that of the residual defects."
+    note = "SD is that of the residual defects."
+    if studies:
+        note = (
+            f"Each question loses up to {result.dropped.most} of its answers, those furthest from the average, and "
+            f"keeps at least {LEAST_KEPT}. {note}"
+        )
     for reason, titles in by_reason.items():
         which = "" if len(titles) == len(rows) - 1 else f" ({listing(titles, 'and')})"
         note += f" Not done{which}: {reason}"

@@ -2,9 +2,10 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
+from typing import NamedTuple
 
 from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.results import Provenance
@@ -12,7 +13,9 @@ from bbn_sr.elicitation.update.cases import CaseUpdate, learn
 from bbn_sr.elicitation.update.cases_reader import load_cases
 from bbn_sr.elicitation.update.reader import load_reference
 from bbn_sr.elicitation.update.updating import Update, Updated, update_network
+from bbn_sr.elicitation.update.whole_panel import updated_network
 from bbn_sr.engine.model.entries import Entry
+from bbn_sr.engine.model.excluded import left_out_of
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import known_entries
 from bbn_sr.files.provenance import provenance
@@ -20,6 +23,8 @@ from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_inpu
 from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.networks.loading import load_model, several
 from bbn_sr.networks.tables_file import TablesFile, dump_tables_file, read_tables_file
+from bbn_sr.project.exclusion import tables_exclusion
+from bbn_sr.project.table_order import order_warnings
 
 
 def update(
@@ -50,16 +55,25 @@ def update(
     loaded = load_model(model, overlays)
     _check_weight(prior_weight, cases)
     network = loaded.network
-    result, entries, files = _from_cases(reference, network, prior_weight) if cases else _from_data(reference, network)
+    outcome = _from_cases(reference, network, prior_weight) if cases else _from_data(reference, network)
+    result, entries, files, again = outcome
+    after = updated_network(network, entries, again)
+    result = replace(result, exclusion=tables_exclusion(after), warnings=(*result.warnings, *order_warnings(after)))
     options = {"cases": cases, "prior_weight": prior_weight, "model": model, "tables": tables, "output": output}
     record = provenance(["update", reference], options, [*files, *loaded.files])
     if output is not None:
         target = output_path(output, (".yaml", ".yml"), record.paths)
-        write_output(target, dump_tables_file(_tables_file(result, entries, overlays, record)), record.paths)
+        write_output(target, dump_tables_file(_tables_file(result, after, overlays, record)), record.paths)
     return replace(result, output=None if output is None else os.fspath(output), provenance=record)
 
 
-_Outcome = tuple[Update, Mapping[str, Entry], Sequence[InputFile]]  # with the entries that changed, and the files read
+class _Outcome(NamedTuple):
+    """An update, the `entries` that it changed and the `files` that it read. `again` makes it on other tables."""
+
+    result: Update
+    entries: Mapping[str, Entry]
+    files: Sequence[InputFile]
+    again: Callable[[Network], Mapping[str, Entry]]
 
 
 def _check_weight(weight: object, cases: bool) -> None:
@@ -76,14 +90,17 @@ def _from_data(reference: TableLike, network: Network) -> _Outcome:
     updated = update_network(network, data.reference)
     if not updated.entries:
         raise InputError(_nothing_to_update(updated), data.files[0].name)
-    return updated.result(), updated.entries, data.files
+    return _Outcome(
+        updated.result(), updated.entries, data.files, lambda other: update_network(other, data.reference).entries
+    )
 
 
 def _from_cases(source: TableLike, network: Network, prior_weight: float | None) -> _Outcome:
     file = read_input(source)
-    result = learn(network, load_cases(file, network), prior_weight)
+    cases = load_cases(file, network)
+    result = learn(network, cases, prior_weight)
     if result.entries:
-        return result, result.entries, [file]
+        return _Outcome(result, result.entries, [file], lambda other: learn(other, cases, prior_weight).entries)
     if result.skipped:
         raise InputError(
             f"The tables already hold these cases, or others named {file.stem}, and no source is counted twice. If the "
@@ -91,7 +108,9 @@ def _from_cases(source: TableLike, network: Network, prior_weight: float | None)
             file.name,
         )
     why = listing((f"{name} ({why})" for name, why in result.not_learned.items()), "and", 5)
-    reasons = ["The rows that the cases reach are certain."] * bool(result.nodes) + [f"Not learned: {why}."] * bool(why)
+    reasons = ["The rows that the cases reach are certain."] if result.nodes else []
+    if why:
+        reasons.append(f"Not learned: {why}.")
     raise InputError(" ".join(["No entry can be updated.", *reasons, *file.ledger.warnings()]), file.name)
 
 
@@ -105,25 +124,26 @@ def _nothing_to_update(updated: Updated) -> str:
     )
 
 
-def _tables_file(
-    result: Update, changed: Mapping[str, Entry], overlays: Sequence[InputFile], record: Provenance
-) -> TablesFile:
+def _tables_file(result: Update, after: Network, overlays: Sequence[InputFile], record: Provenance) -> TablesFile:
     earlier = {file.name: read_tables_file(file) for file in overlays}
-    entries: dict[str, Entry] = {}
-    for file in overlays:
-        entries |= known_entries(result.network_used, read_tables_file(file).entries)
-    entries |= changed
+    laid = {name for file in overlays for name in known_entries(after, read_tables_file(file).entries)}
+    entries = {name: after.entries[name] for name in after.questions if name in laid or name in result.questions}
+    # A model's own entry can hold an exclusion too, and the data may have moved the whole panel's alone.
+    entries |= {name: entry for name, entry in after.entries.items() if left_out_of(entry)}
     histories = {
         name: {key: value for key in ("title", "source", "about") if (value := getattr(file, key))}
         for name, file in earlier.items()
     }
     about = {"model": result.model, "command": record.command, "inputs": record.inputs}
+    if histories:  # even if it is nobody: an exclusion among them may have been replaced whole
+        about["excluded"] = list(result.experts_excluded)
     return TablesFile(
-        {name: entries[name] for name in result.network_used.questions if name in entries},
+        entries,
         title=f"Tables updated with {'cases' if isinstance(result, CaseUpdate) else 'reference data'}",
         source=f"Conjugate updates with {listing(result.sources, 'and')}.",
         notice=_shared_notice(entries),
         about=about | ({"earlier": histories} if histories else {}),
+        withheld=after.withheld,
     )
 
 

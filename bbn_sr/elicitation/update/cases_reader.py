@@ -30,22 +30,26 @@ def holds_cases(file: InputFile, network: Network) -> bool:
     return False
 
 
-def load_cases(file: InputFile, network: Network) -> Cases:
-    nodes = _nodes_by_column(network)
-    if not nodes:
-        raise InputError(f"The network {network.name} has no discrete nodes to learn.", "model")
-    counted = _COUNT not in nodes
+def _table(file: InputFile, nodes: Mapping[str, list[StateNode]], network: Network) -> InputTable:
     numbers = [column for column, matches in nodes.items() if edges_of(matches[0])]
-    if counted:
+    if _COUNT not in nodes:
         numbers.insert(0, _COUNT)
     try:
-        table = read_table(
+        return read_table(
             file, *((column,) for column in nodes), numbers=numbers, sums=(), is_data=partial(_is_case, nodes)
         )
     except NoHeader:
         examples = listing((matches[0].id for matches in nodes.values()), most=3)
         message = f"No column is named for a discrete node of the network {network.name}, such as {examples}."
         raise InputError(f"{message} Name the columns so, or name the network with --model.", file.name) from None
+
+
+def load_cases(file: InputFile, network: Network) -> Cases:
+    nodes = _nodes_by_column(network)
+    if not nodes:
+        raise InputError(f"The network {network.name} has no discrete nodes to learn.", "model")
+    counted = _COUNT not in nodes
+    table = _table(file, nodes, network)
     columns = _columns(table, nodes, network)
     table.check_titles(lambda row: all(named_state(node, row.cells.get(c)) for c, node in columns.items()))
     states = {node.id: _states(table, column, node) for column, node in columns.items()}

@@ -3,16 +3,18 @@
 from typing import Any
 
 from bbn_sr.cli import flags
-from bbn_sr.cli.call import Call, use_the_tables
+from bbn_sr.cli.call import KEEP_THE_RESULT, Call
 from bbn_sr.cli.commands import Command, Job
 from bbn_sr.cli.flags import Flag
 
 
 def _next_step(call: Call, result: Any) -> str:
-    if call["output"] and call["cases"]:
-        tables = [*(call["tables"] or ()), call["output"]]
-        return call.then("to use these tables", "query", call["model"] or "NETWORK", tables=tables)
-    return use_the_tables(call, result)
+    """The file that was written holds the entries of --tables too, so it is used alone."""
+    if not call["output"]:
+        return KEEP_THE_RESULT
+    if call["cases"]:
+        return call.then("to use these tables", "query", call["model"] or "NETWORK", tables=[call["output"]])
+    return call.then("to use these tables", "assess", "EVIDENCE", keep=("model",), tables=[call["output"]])
 
 
 COMMAND = Command(

@@ -1,7 +1,7 @@
 """From the contents of network and tables files to a network."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bbn_sr.core.errors import InputError, Problems, listing, place_of
@@ -43,12 +43,14 @@ def build_network(layers: Sequence[Layer], name: str) -> Network:
                         raise InputError("This entry is given twice. Keep one.")
                     inline[number][question] = parse_entry(data, where)
     entries: dict[str, Entry] = {}
+    first: dict[str, Entry] = {}
     for layer, own in zip(layers, inline, strict=True):
         for given in (own, layer.entries):
             with problems.at():
                 entries |= known_entries(network, given, lenient=layer.inherited)
+        first = entries | first
     problems.check()
-    return with_entries(network, entries)
+    return with_entries(replace(network, first_entries=first), entries)
 
 
 def _written(network: Network, node_id: str, data: Mapping[str, Any]) -> Iterator[tuple[int, str, Any, str]]:

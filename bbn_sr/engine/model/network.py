@@ -217,6 +217,8 @@ class Network:
     notice: str = ""
     extras: Mapping[str, Any] = field(default_factory=dict)  # keys of the file that the engine only carries
     doubts: Mapping[str, str] = field(default_factory=dict)  # by node: what looked odd in its entries
+    first_entries: Mapping[str, Entry] = field(default_factory=dict)  # the model's own, before any replaced them
+    withheld: Mapping[str, Entry] = field(default_factory=dict)  # the whole panel's, that only excluded experts gave
 
     def __post_init__(self) -> None:
         if len(self.nodes) > NODES:

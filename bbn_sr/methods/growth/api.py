@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from bbn_sr.core.errors import InputError, Problems, listing, located, quote, suggest
 from bbn_sr.core.limits import AUTO, DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, ENGINES
-from bbn_sr.core.results import Provenance, Quantity
+from bbn_sr.core.results import Exclusion, Provenance, Quantity
 from bbn_sr.core.values import fold, is_number, parse_count, parse_number
 from bbn_sr.files.provenance import provenance
 from bbn_sr.files.reading.dates import readings
@@ -26,7 +26,9 @@ from bbn_sr.project.outcome import check_reliable
 from bbn_sr.report.document import show
 
 if TYPE_CHECKING:
+    from bbn_sr.engine.posterior import Settings
     from bbn_sr.project.evidence.reader import EvidenceLike
+    from bbn_sr.project.project import Project
 
 _MOST_PRIOR = 100.0 * MOST_FAILURES
 # The least and greatest value of each number among the options.
@@ -139,7 +141,8 @@ def _fitted(read: FailureFile, options: Mapping[str, Any], prior: Callable[[], "
     chosen = prior()
     fitted = fit_bayesian(counts, chosen.prior, prior_source=chosen.source, further=further)
     warnings = (*read.warnings, *_covariate_warnings(read, counts), *chosen.warnings, *fitted.warnings)
-    return replace(fitted, warnings=warnings)
+    exclusion = _exclusion(chosen, options, lambda other: fit_bayesian(counts, other, prior_source="", further=further))
+    return replace(fitted, warnings=warnings, exclusion=exclusion)
 
 
 def _all_rows(file: InputFile, reading: Mapping[str, Any], with_effort: bool) -> FailureFile:
@@ -248,6 +251,7 @@ class _Chosen:
     source: str
     warnings: tuple[str, ...] = ()
     provenance: Provenance | None = None
+    source_node: "tuple[Project, str, Settings] | None" = None  # if its tables leave experts out
 
 
 def _gamma(mean: float, sd: float) -> Prior:
@@ -275,6 +279,7 @@ def _prior(options: Mapping[str, Any]) -> _Chosen:
 
 def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: str) -> _Chosen:
     from bbn_sr.assessment.assess.api import assess
+    from bbn_sr.engine.posterior import Settings
 
     settings = {name: options[name] for name in ("model", "tables", "draws")}
     assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
@@ -299,4 +304,25 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: s
         f"{name} in the assessment of {assessment.project}",
         (*assessment.warnings, caution),
         assessment.provenance,
+        (assessment.subject, name, Settings(options["draws"], seed, engine, method)) if assessment.exclusion else None,
     )
+
+
+def _exclusion(chosen: _Chosen, options: Mapping[str, Any], fit: Callable[[Prior], BayesianGrowth]) -> Exclusion | None:
+    if chosen.source_node is None:
+        return None
+    from bbn_sr.project.assessment import assess_project
+    from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
+
+    project, name, settings = chosen.source_node
+
+    def solve() -> WholePanel:
+        whole = assess_project(with_whole_panel(project), settings)
+        count = whole.nodes[name]
+        if not isinstance(count, Quantity) or count.mean < 1e-6:
+            raise InputError(f"{name} is then 0, and makes no prior.")
+        models = fit(_gamma(count.mean, options["prior_sd"] or count.sd)).models
+        remaining = {model: item.remaining for model, item in models.items()}
+        return WholePanel(residual_defects=whole.residual_defects, pfd=whole.pfd, remaining=remaining)
+
+    return exclusion_of([project.network], solve)

@@ -21,8 +21,9 @@ from bbn_sr.methods.vvqm import goal_curve as curve
 from bbn_sr.methods.vvqm.failure_rate import RateDistribution
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
-from bbn_sr.project.assessment import Assessment, Attributes, node_rows
+from bbn_sr.project.assessment import Assessment, Attributes, assess_project, node_rows
 from bbn_sr.project.count_checks import CountCheck, check_counts
+from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.pfd.failure_models import residual_node
 from bbn_sr.project.project import Project
 from bbn_sr.project.remarks import project_warnings
@@ -253,6 +254,17 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
 
 def run_vvqm(project: Project, settings: Settings, source: Assessment | None = None) -> VvqmAssessment:
     """With a `source`, a is that assessment's residual defects, and independent of b."""
+
+    def solve() -> WholePanel:
+        whole_source = assess_project(with_whole_panel(source.subject), settings) if source else None
+        other = _run(with_whole_panel(project), settings, whole_source)
+        return WholePanel(residual_defects=other.a, failure_rate=other.failure_rate, region=other.region)
+
+    networks = [project.network, source.subject.network] if source else [project.network]
+    return replace(_run(project, settings, source), exclusion=exclusion_of(networks, solve))
+
+
+def _run(project: Project, settings: Settings, source: Assessment | None) -> VvqmAssessment:
     check_model(project)
     time, unavailability, period, border = _inputs(project)
     project = _without_evidence_on_a(project) if source else project

@@ -10,6 +10,7 @@ from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import DEFAULT_DRAWS
 from bbn_sr.engine.discrete.ordering import TooDense
 from bbn_sr.engine.inference import infer
+from bbn_sr.engine.model.excluded import self_contained
 from bbn_sr.engine.partition import root_distributions
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import provenance, replaced_in_words, tables_replaced
@@ -20,9 +21,11 @@ from bbn_sr.networks.convert.writer import TARGETS, Conversion, convert_network
 from bbn_sr.networks.loading import several
 from bbn_sr.project.evidence.observations import Observe, ObservedProject, load_case
 from bbn_sr.project.evidence.reader import EvidenceLike
+from bbn_sr.project.exclusion import WholePanel, entries_of, exclusion_of, figures_of, with_whole_panel
 from bbn_sr.project.outcome import infer_project
 from bbn_sr.project.project import Project
 from bbn_sr.project.remarks import project_warnings, table_sources
+from bbn_sr.project.table_order import order_warnings
 
 
 def convert(
@@ -52,20 +55,34 @@ def convert(
         _check_possible(case.project)
     elif kind != "DOT" and (evidence is not None or case.words):
         raise InputError(f"{kind} holds no evidence. Leave it out, or write BUGS (.bug).", os.fspath(output))
-    result = convert_network(_with_sources(case), target)
+    exclusion = exclusion_of([case.project.network], lambda: _whole_panel(case.project))
+    lasting = order_warnings(case.project.network)
+    if exclusion and kind != "YAML":  # whose entries keep the record, so that each result gives its own figures
+        lasting.append(exclusion.sentence)
+    result = convert_network(_with_sources(case, lasting), target)
     options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
     write_output(target, NETWORK_MARK * (kind == "YAML") + result.file_text, inputs)
-    warnings = project_warnings(case.project, [*case.warnings, *result.warnings])
-    return replace(result, warnings=warnings, provenance=record)
+    found = [text.removesuffix(" ".join(lasting)).strip() for text in result.warnings]  # or they would be said twice
+    warnings = project_warnings(case.project, [*case.warnings, *found])
+    return replace(result, warnings=warnings, provenance=record, exclusion=exclusion)
 
 
-def _with_sources(case: ObservedProject) -> Project:
+def _whole_panel(project: Project) -> WholePanel:
+    """The entries that differ, and the project's outcome if the evidence is enough for one."""
+    entries = entries_of(project.network)
+    try:
+        return replace(figures_of(with_whole_panel(project), Settings()), questions=entries.questions)
+    except InputError:
+        return entries
+
+
+def _with_sources(case: ObservedProject, lasting: list[str]) -> Project:
     """The project with a network that says where its numbers came from, since no tables file goes with the output."""
-    project, network = case.project, case.project.network
+    project, network = case.project, self_contained(case.project.network)
     description = " ".join([network.description, *table_sources(network)]).strip()
-    notice = f"{network.notice} {replaced_in_words(tables_replaced(case.files))}".strip()
-    of_project = " ".join(text for text in project_warnings(project) if text not in network.notices)
+    notice = " ".join([network.notice, replaced_in_words(tables_replaced(case.files)), *lasting]).strip()
+    of_project = " ".join(text for text in project_warnings(project) if text not in (*network.notices, *lasting))
     return replace(project, network=replace(network, description=description, notice=notice), notice=of_project)
 
 

@@ -36,6 +36,7 @@ def write_dot(network: Network, observed: Collection[str] = ()) -> str:
 
     lines = [
         f"// format: {FORMAT}",
+        *([f"// {_string(network.notice)}"] if network.notice else []),
         f"digraph {_string(network.name)} {{",
         f'  graph [rankdir=LR, fontname="Helvetica", color="gray60", labelloc=t, label={_label(network.title, 80)}];',
         '  node [fontname="Helvetica", fontsize=10];',

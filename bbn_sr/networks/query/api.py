@@ -14,6 +14,8 @@ from bbn_sr.networks.query.posteriors import Query, query_network
 from bbn_sr.project.api import Run
 from bbn_sr.project.evidence.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.project.evidence.reader import EvidenceLike
+from bbn_sr.project.exclusion import WholePanel, exclusion_of, figures_of, with_whole_panel
+from bbn_sr.project.project import Project
 from bbn_sr.project.remarks import project_warnings
 
 
@@ -57,7 +59,18 @@ def query(
     options = {"evidence": evidence, "observe": case.words, "node": names, "explain": explain, "influence": influence}
     record = run.record(["query", network], result.method, result.draws_made, **options)
     warnings = project_warnings(project, [*case.warnings, *result.warnings])
-    return replace(result, warnings=warnings, provenance=record, evidence_notes=project.notes)
+    exclusion = exclusion_of([project.network], lambda: _whole_panel(project, run.settings, wanted))
+    return replace(result, warnings=warnings, provenance=record, exclusion=exclusion, evidence_notes=project.notes)
+
+
+def _whole_panel(project: Project, settings: Settings, wanted: list[str]) -> WholePanel:
+    """The nodes that were asked for, and the project's outcome if the evidence is enough for one."""
+    whole = with_whole_panel(project)
+    nodes = query_network(whole.network, whole.evidence, settings, wanted).nodes
+    try:
+        return replace(figures_of(whole, settings), nodes=nodes)
+    except InputError:
+        return WholePanel(nodes=nodes)
 
 
 def _target(network: Network, name: object) -> str:

@@ -27,7 +27,9 @@ from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.exclusion import tables_exclusion
 from bbn_sr.project.remarks import project_warnings
+from bbn_sr.project.table_order import order_warnings
 from bbn_sr.tools.check.detection import kind_of
 from bbn_sr.tools.dossier.reader import read_case_file
 from bbn_sr.tools.models.catalogue import CheckedFile
@@ -89,7 +91,9 @@ def _tables(request: _Request) -> _Finding:
         model = shipped()[max(known, key=lambda name: len(known[name] & entries.keys()))]
     loaded = load_model(model, [*request.tables, request.file])
     summary = f"It gives {len(entries):,} of the {len(loaded.network.questions):,} entries of {loaded.network.name}."
-    return summary, [*loaded.network.notices, *calibration_doubts(loaded.network)], loaded.files
+    network, exclusion = loaded.network, tables_exclusion(loaded.network)
+    warnings = [*network.notices, *calibration_doubts(network), *order_warnings(network)]
+    return summary, [exclusion.sentence, *warnings] if exclusion else warnings, loaded.files
 
 
 def _evidence(request: _Request) -> _Finding:

@@ -151,7 +151,7 @@ def compute_case(
     own_model = load_project(evidence, model, tables, complete=False, assume=options.assume).model.files[0]
     derived = _derived_tables(given, own_model, tables, parts, tell)
     common = {"model": model, "tables": [*tables, *derived], **solving}
-    asked = {"goal": options.goal, "confidence": options.confidence, "assume": options.assume}
+    asked: dict[str, Any] = {"goal": options.goal, "confidence": options.confidence, "assume": options.assume}
 
     for key, command in (("growth", growth), ("orcas", orcas), ("vvqm", vvqm)):
         if own := given.one(key):
@@ -173,7 +173,9 @@ def compute_case(
     if answers := given.files.get("answers"):
         tell("sensitivity")
         own_options = {"reference": given.one("reference"), **given.options.get("fit", {})}
-        parts["sensitivity"] = sensitivity(answers, evidence, model=model, tables=tables, **own_options, **solving)
+        parts["sensitivity"] = sensitivity(
+            answers, evidence, model=model, tables=tables, **own_options, **asked, **solving
+        )
     tell("second opinion")
     return Dossier(
         title=given.title or main.project,
@@ -182,6 +184,7 @@ def compute_case(
         assess=replace(main, provenance=study.provenance),
         second_opinion=second_opinion(main, settings),
         stress=study,
+        exclusion=main.exclusion,
         warnings=tuple(dict.fromkeys([*source.ledger.warnings(), *study.warnings])),
         sources={key: tuple(own.name for own in files) for key, files in given.files.items()},
         **parts,

@@ -42,6 +42,8 @@ class FitSchema(Schema):
     family: Text | None = None
     expert_shape: Text | None = None
     weights: Text | None = None
+    exclude: Text | list[Text] | None = Field(None, description="Experts to leave out. The whole panel is given too.")
+    reason: Text | None = Field(None, description="Why they are left out.")
 
 
 class CaseSchema(Schema):

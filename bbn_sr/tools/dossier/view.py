@@ -8,9 +8,9 @@ from importlib import import_module
 from itertools import takewhile
 
 from bbn_sr.assessment.diff.view import results_table
-from bbn_sr.assessment.stress.view import NOT_CHALLENGED, findings, needs_calibration, ranked_cases
+from bbn_sr.assessment.stress.view import NOT_CHALLENGED, findings, met_only, ranked_cases
 from bbn_sr.core.errors import listing
-from bbn_sr.core.results import Result
+from bbn_sr.core.results import Result, cautions_in
 from bbn_sr.project.views.plans import plan_sentences, wanted
 from bbn_sr.project.views.tables import record_sentences
 from bbn_sr.report.document import METHOD_NAMES, Cell, Chart, Document, Table, show
@@ -66,7 +66,7 @@ def _conclusion(result: Dossier) -> list[str]:
         claim = (
             f"The claim is that the PFD of {main.project} is at most {show(plan.goal)}, with {wanted(plan)} confidence."
         )
-        met = "met only with the calibration" if needs_calibration(result.stress) else "met by the model as assessed"
+        met = f"met {met_only(result.stress) or 'by the model as assessed'}"
         sentences = [f"{claim} It is {met if result.met else 'not met'}."]
     if result.second_opinion.agrees is False:
         sentences.insert(0, "Do not rely on these figures: a second calculation does not confirm them.")
@@ -139,8 +139,8 @@ def _part(title: str, part: Result, result: Dossier, *, charts: int, tables: int
     view = _view(part)
     said = [
         text
-        for text in getattr(part, "cautions", ())
-        if text not in view.conclusion and text not in result.assess.cautions
+        for text in cautions_in(part)
+        if text not in view.conclusion and text not in result.assess.cautions and not _is_repeated(text, part, result)
     ]
     if part is result.diff:
         said.append("Both revisions are assessed with the tables of this dossier.")
@@ -148,6 +148,11 @@ def _part(title: str, part: Result, result: Dossier, *, charts: int, tables: int
         said.insert(0, f"None of this function's programs has the evidence of {result.assess.project}.")
     shown = [table for table in view.tables if not table.detail or part is result.diff][:tables]
     return Document(title, [*view.conclusion, *said], shown, view.charts[:charts], warnings=_own_warnings(part, result))
+
+
+def _is_repeated(text: str, part: Result, result: Dossier) -> bool:
+    """The fit and the update know no project, so the dossier's own sentence on who was left out says more."""
+    return bool(part.exclusion and text == part.exclusion.sentence and (part is result.fit or part is result.update))
 
 
 def _experts(result: Dossier) -> list[Document]:
