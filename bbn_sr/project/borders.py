@@ -17,23 +17,26 @@ _NEAR = 0.25  # of the border's value: two counts of one program's size often di
 
 def border_warnings(project: Project, settings: Settings) -> Iterator[str]:
     """For each border near the project's size: what changes there, and the result just across it."""
-    network = project.network
+    network, assumed = project.network, dict(project.assumed)
+    factor = float(assumed.pop("size_factor", 1))  # the model meets the size after this factor
+    as_assumed = "" if factor == 1 else " with the size factor"
     for band in (node for node in network.nodes.values() if isinstance(node, BandNode)):
         sized = network.nodes[band.parents[0]]
         size = project.evidence.values.get(sized.id)
         if sized.role != "size" or not isinstance(size, int | float) or not network.graph.out_degree[band.id]:
             continue
+        size *= factor
         here = int(band.state_of(size))
         for border in (here - 1, here):  # the cuts below and above this band
             if 0 <= border < len(band.cuts) and abs(size - band.cuts[border]) <= _NEAR * abs(band.cuts[border]):
                 across = _just_across(band.cuts[border], band.closed[border], upward=border == here)
                 there = band.states[int(band.state_of(across))]
                 evidence = project.evidence.without([band.id]).with_values({sized.id: across})
+                result = _result(replace(project, evidence=evidence, assumed=assumed), settings)
                 yield (
-                    f"{sized.id} is {size:,g}, near the border at {band.cuts[border]:,g} where the model's {band.id} "
-                    f"steps from {band.states[here]} to {there}. At {across:,g}, just across it, "
-                    f"{_result(replace(project, evidence=evidence), settings)}. If the size may lie on either side, "
-                    "give it as a range."
+                    f"{sized.id} is {size:,g}{as_assumed}, near the border at {band.cuts[border]:,g} where the model's "
+                    f"{band.id} steps from {band.states[here]} to {there}. At {across:,g}, just across it, {result}. "
+                    "If the size may lie on either side, give it as a range."
                 )
 
 

@@ -144,7 +144,8 @@ def _by_kind(opening: Opening, files: Mapping[str, InputFile]) -> dict[str, list
     kinds: dict[str, list[InputFile]] = {"evidence": [], "network": [], "tables": []}
     for upload in opening.files:
         file, kind = files[upload.name], "evidence"
-        with suppress(UnknownKind):  # the reader of evidence says best what such a file lacks
+        # The reader of evidence says best what such a file lacks. A table here can be nothing else.
+        with suppress(UnknownKind if file.suffix in YAML_SUFFIXES else InputError):
             kind = kind_of(file)
         kinds.get(kind, kinds["evidence"]).append(file)
     if opening.example:

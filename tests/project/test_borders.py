@@ -31,3 +31,11 @@ def test_elsewhere_and_for_a_range_nothing_is_said(size):
 
 def test_advice_names_the_border_too():
     assert borders(99, advise) == borders(99)
+
+
+def test_the_size_counts_after_its_factor():
+    def doubled(evidence, **options):
+        return assess(evidence, assume="size_factor=2", **options)
+
+    assert borders(99, doubled) == []
+    assert "At 100, just across it, the result is 13.8 residual" in borders(45, doubled)[0]

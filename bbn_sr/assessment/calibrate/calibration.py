@@ -18,7 +18,7 @@ from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.model.additions import with_factor
 from bbn_sr.engine.model.network import Network, PoissonNode, QuantityNode
 from bbn_sr.engine.posterior import Settings
-from bbn_sr.networks.learned_on import FACTOR
+from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.threads import one_thread
 from bbn_sr.project.calibrated import calibrated_on, factor_of
@@ -212,6 +212,7 @@ def portfolio_warnings(portfolio: Portfolio) -> list[str]:
     """What is doubtful in a portfolio, whatever its scores."""
     network, projects = portfolio.network, portfolio.projects
     warnings = [portfolio.notice, *portfolio.warnings, *network.notices, *order_warnings(network)]
+    warnings += calibration_doubts(network)
     for node in network.nodes.values():
         if isinstance(node, QuantityNode) and (limit := node.warn_above) is not None:
             values = ((project.name, project.evidence.values.get(node.id)) for project in projects)

@@ -200,7 +200,7 @@ def decode(data: bytes, name: str) -> str:
 
 
 def _not_text(name: str) -> InputError:
-    return InputError(f"This is not a text file, so it is no table or YAML file. {_GIVE_DATA}", name)
+    return InputError(f"This is not a text file: it has NUL bytes, so it is no table or YAML file. {_GIVE_DATA}", name)
 
 
 def encoding_of(data: bytes) -> str:
