@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 REFERENCES = ROOT / "tests" / "references"
 FAULTS = ROOT / "tests" / "faults"  # invented inputs, each of which once gave a wrong result
+needs_pgmpy = pytest.mark.skipif(not find_spec("pgmpy"), reason="pgmpy cannot be installed on this Python")
 
 
 def shared(*parts):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from numbers import Integral
 
 import numpy as np
@@ -42,6 +43,8 @@ class Settings:
             if (value := getattr(self, name)) not in known:
                 problems.add(name, f"{quote(value)} is not {noun}. Use {listing(known)}.{suggest(value, known)}")
         problems.check()
+        if self.engine == "pgmpy" and find_spec("pgmpy") is None:  # it cannot be installed on every Python
+            object.__setattr__(self, "engine", "numpy")  # the two agree, and the provenance says which ran
 
 
 def _is_integer(value: object) -> bool:

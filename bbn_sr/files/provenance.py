@@ -6,6 +6,7 @@ import re
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from bbn_sr import __version__
@@ -83,6 +84,8 @@ def network_provenance(
     """
     draws = draws_made or settings.draws or 0
     record = provenance(words, options, files, seed=settings.seed, draws=draws, engine=settings.engine)
+    if find_spec("pgmpy") is None:  # which is why it is not the engine
+        record = replace(record, versions={**record.versions, "pgmpy": "not installed"})
     return replace(record, method=method, nothing_drawn=not draws_made)
 
 

@@ -58,6 +58,7 @@ class Work(Message):
     options: dict[str, Text] = {}
     notes: dict[str, Text] = {}
     tried: dict[str, Text | dict[str, Any]] = {}
+    id: Text = ""  # not used, but requests written for release 1.1 have it
 
 
 def input_files(uploads: Iterable[Upload]) -> dict[str, InputFile]:

@@ -95,7 +95,7 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
     tables = [name for name in work.tables if tables_stay and name not in new]
     tables += [file.name for file in kinds["tables"] if file.name not in parts]
     model_name = work.model if bench.model is not None else short_name(model)
-    opened: dict[str, Any] = {"model": model_name, "tables": tables, "files": _kept(files, {*parts, *tables})}
+    opened: dict[str, Any] = {"id": "", "model": model_name, "tables": tables, "files": _kept(files, {*parts, *tables})}
     laid = [*bench.tables, *(named(name, files, "networks") for name in tables)]
 
     said = [f"The model is {load_model(model, laid, complete=False).network.name}."]

@@ -128,3 +128,10 @@ def test_models_lists_the_library(cli):
     result = cli("models", "--json").json
     assert [model["name"] for model in result["models"]] == ["sdlc", "sdlc-published", "vvqm"]
     assert len(result["examples"]) == 10
+
+
+def test_without_pgmpy_our_own_engine_stands_in_and_the_provenance_says_so(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pgmpy", None)  # which is how Python marks a module that cannot be imported
+    result = cli("assess", "idips-rps", "--json").json
+    assert result["residual_defects"]["mean"] == pytest.approx(9.858, abs=1e-3)
+    assert (result["provenance"]["engine"], result["provenance"]["versions"]["pgmpy"]) == ("numpy", "not installed")

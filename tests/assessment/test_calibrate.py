@@ -16,7 +16,7 @@ from bbn_sr.files.reading.files import InputFile, shipped
 from bbn_sr.files.writing.spreadsheets import csv_bytes
 from bbn_sr.networks.loading import load_model
 from scripts.make_synthetic_portfolio import LATE, portfolio_csv, simulate
-from tests.support import ROOT
+from tests.support import shared
 
 # Given the factor, early and late are Poisson with means 0.6 and 0.2 times the size.
 CERTAIN = InputFile(
@@ -130,9 +130,7 @@ def test_the_shipped_portfolio_is_the_one_that_its_script_makes():
 
 
 def test_real_projects_are_covered_after_calibration_and_not_before():
-    path = ROOT.parent / "shared" / "public" / "projects" / "ebspm-2017.csv"
-    if not path.exists():
-        pytest.skip("The EBSPM projects are other people's data, and are not in ../shared.")
+    path = shared("public", "projects", "ebspm-2017.csv")
     with path.open(encoding="utf-8-sig") as stream:
         rows = [(row["Functional_size_FP"], row["Defects_process"]) for row in csv.DictReader(stream)]
     result = bbn_sr.calibrate(table(["function_points", LATE], rows), draws=1000)
@@ -143,4 +141,13 @@ def test_real_projects_are_covered_after_calibration_and_not_before():
     assert (result.factor.mean, result.factor_shape.mean) == (
         pytest.approx(0.38, abs=0.02),
         pytest.approx(1.4, abs=0.1),
+    )
+
+
+def test_nasas_projects_have_more_defects_than_the_model_expects():
+    result = bbn_sr.calibrate(shared("public", "projects", "nasa-sel.csv"))
+    assert (result.projects, result.before.errs) == (27, "low")
+    assert (result.before.coverage_90, result.factor.mean) == (
+        pytest.approx(0.78, abs=0.02),
+        pytest.approx(1.44, abs=0.05),
     )

@@ -7,6 +7,7 @@ import pytest
 
 import bbn_sr
 from bbn_sr.networks.loading import load_model
+from tests.support import needs_pgmpy
 
 PUMP = """
 nodes:
@@ -59,6 +60,7 @@ def test_each_entry_gains_the_cases_that_record_its_family(learn, seed):
     assert {name: (item.after.mean, item.after.sd) for name, item in result.questions.items()} == expected
 
 
+@needs_pgmpy
 def test_learned_means_are_the_dirichlet_estimates_of_pgmpy(learn, tmp_path):
     import pandas as pd
 

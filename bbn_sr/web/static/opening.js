@@ -32,7 +32,8 @@ export async function workFrom(action, bodyOf, failed) {
       complain([{ message: failed }, ...problems]);
       return null;
     }
-    if (same(asked, state().work)) return { ...answer, work: { ...answer.work, files } };
+    const { id: unused, ...work } = answer.work;
+    if (same(asked, state().work)) return { ...answer, work: { ...work, files } };
   }
 }
 

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from bbn_sr.core.errors import InputError
-from bbn_sr.core.limits import ENGINES
 from bbn_sr.engine.discrete.elimination import Elimination
 from bbn_sr.engine.discrete.factors import DiscretePart
 from bbn_sr.engine.discrete.marginals import solve
 from bbn_sr.engine.model.evidence import Evidence
 from tests.small_networks import discrete, enumerate_posteriors, network_of, random_network
+from tests.support import needs_pgmpy
 
-both_engines = pytest.mark.parametrize("engine", ENGINES)
+both_engines = pytest.mark.parametrize("engine", ["numpy", pytest.param("pgmpy", marks=needs_pgmpy)])
 YES_NO = ("yes", "no")
 
 
@@ -151,6 +151,7 @@ def test_many_factors_that_are_each_within_the_limit_cannot_exhaust_the_memory()
         solved(network_of(*nodes), {"n599": "yes"}, "numpy")
 
 
+@needs_pgmpy
 def test_a_long_chain_falls_back_from_pgmpy_with_a_warning():
     sticky = [[0.999, 0.001], [0.001, 0.999]]
     chain = [discrete(f"n{i}", YES_NO, [f"n{i - 1}"], sticky) for i in range(1, 1001)]
