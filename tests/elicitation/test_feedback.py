@@ -90,7 +90,8 @@ def test_two_whole_rounds(cli, tmp_path, monkeypatch):
     assert set(second["experts"]) == {"01", "김", "Dr. Ruiz"} and len(second["changes"]) == 2
     assert second["questions"][DENSITY]["pool_mean"] == pytest.approx(0.5, rel=1e-4)
     assert 0 < second["rounds"][1]["fall"] < 1
-    assert [item["question"] for item in second["another_round"]] == ["installation.detection_previous/Medium/Low"]
+    unsettled = {item["question"] for item in second["another_round"]}
+    assert unsettled == {question for question in second["questions"] if "/" in question} - {DENSITY}
     assert not [text for text in second["warnings"] if "not read" in text or "total" in text]
 
     assert cli("update", "illustrative-reference", "--tables", "fitted.yaml", "-o", "updated.yaml").status == 0

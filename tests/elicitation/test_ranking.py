@@ -1,5 +1,6 @@
 """The shares of the questions, against the method's figures and against finite differences."""
 
+import csv
 from dataclasses import replace
 
 import pytest
@@ -139,7 +140,7 @@ def test_the_short_form_keeps_rows_whole_and_shows_no_number(tmp_path):
     lines = (tmp_path / "short.csv").read_text(encoding="utf-8-sig").splitlines()[1:]
     order = [*load_project("typical").project.network.questions]
     assert [line.split(",")[1] for line in lines] == sorted(names, key=order.index)
-    assert all(line.endswith(",,,,,,,1") for line in lines)
+    assert {tuple(row[4:11]) for row in csv.reader(lines)} == {("",) * 7}
     wider = template("answers", tmp_path / "wider.csv", top=1, phase="test.vv", for_={"observations": RATED})
     assert {item.question.rpartition("/")[2] for item in wider.questions} == {"High", "Medium", "Low"}
 

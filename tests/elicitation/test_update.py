@@ -162,7 +162,7 @@ def test_another_family_is_matched_by_moments_and_what_cannot_be_is_left_alone()
     assert parameters(result, f"{node}/High") == pytest.approx([mean**2 / variance + 1, mean / variance + 1])
     assert result.questions[f"{node}/High"].matched_from == "lognormal"
     assert [item.reason for item in result.skipped] == ["constant", "no conjugate"]
-    assert sum(node in text for text in result.warnings) == 3
+    assert sum(node in text and "out of order" not in text for text in result.warnings) == 3
 
 
 def test_the_order_of_sources_does_not_matter():

@@ -26,7 +26,7 @@ def test_one_command_shows_that_two_experts_decide_the_verdict(cli):
 
 @pytest.mark.parametrize(
     ("asked", "reference"),
-    [({}, None), ({"assume": ["repairs=0.07", "size_factor=1.5"], "confidence": 0.9}, "illustrative-reference")],
+    [({}, None), ({"assume": ["fault_size_factor=2", "size_factor=0.5"], "confidence": 0.9}, "illustrative-reference")],
 )
 def test_each_case_is_a_fit_and_an_assessment_of_its_own(tmp_path, asked, reference):
     study = bbn_sr.sensitivity(CAMPS, NEAR, exclude=["g", "A"], reference=reference, **asked, **CONJUGATE)

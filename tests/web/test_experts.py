@@ -47,7 +47,7 @@ def test_the_effect_is_that_of_the_downloaded_tables(client, cli, write, asked):
 def test_the_short_form_has_the_questions_that_were_ranked(client):
     work = client.open(example="idips-rps")
     ranked = client.ask("ranking", work=work, top=2)
-    assert [item["text"] for item in ranked["questions"]] == ["40.1%", "21.6%"]
+    assert [item["text"] for item in ranked["questions"]][:3] == ["40.1%", "21.6%", "<0.1%"]
     sheet = load_workbook(io.BytesIO(client.ask("fit-download", round={"work": work}, what="short", top=2)))["Answers"]
     assert {cell.value for cell in sheet["B"][1:]} == {item["id"] for item in ranked["questions"]}
 

@@ -20,6 +20,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import check_complete, with_entries
 from bbn_sr.engine.partition import root_distributions
 from bbn_sr.project.project import Project
+from bbn_sr.project.table_order import order_warnings
 
 STUDY, EXPERT, EXCLUDED, TIPPING = "study", "expert", "excluded", "tipping"  # the kinds of case
 _FITTED = Origin("the fit of the experts' answers")
@@ -186,6 +187,11 @@ class Cases:
             self.give_up(kind, name, error.problems[0].message)
             return
         self.others.append(Case(kind, name, len(answers), project))
+        if kind == EXCLUDED:  # these are the tables that would be used
+            of_base = order_warnings(self.base.network)
+            self.warnings += [
+                f"Without {name}: {text}" for text in order_warnings(project.network) if text not in of_base
+            ]
         if lost:
             self.warnings.append(
                 f"Without {listing(map(quote, experts), 'and')} no answer is left to {listing(lost, 'and', most=3)}. "

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ON_SCREEN = 12
+_MOST_NAMED = 4
 _MOST_CHARTED = 20
 
 
@@ -60,7 +61,9 @@ def verdict_sentence(result: Sensitivity, cases: Mapping[str, Refit]) -> str:
     if WHOLE_PANEL in verdict.changes:
         opening = f"The verdict does not hold in every case: it changes {WHOLE_PANEL}."
     elif changed:
-        opening = f"The verdict does not hold in every case: it changes in {len(changed)} of the {len(cases)}."
+        which = "; ".join(title[0].lower() + title[1:] for title in changed[:_MOST_NAMED])
+        which += "; and others" if len(changed) > _MOST_NAMED else ""
+        opening = f"The verdict does not hold in every case: it changes in {len(changed)} of {len(cases)} ({which})."
     elif verdict.no_result:
         opening = f"The verdict is not shown to hold in every case: there is no result {listing(verdict.no_result)}."
     elif cases:

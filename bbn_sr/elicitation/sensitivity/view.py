@@ -30,7 +30,9 @@ def describe(result: Sensitivity) -> Document:
     experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
     without = {f"Without {name}": case for name, case in experts.items()}
     groups = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
-    every = groups | without | {f"Without outliers: {title}": case for title, case in studies.items()}
+    every = (
+        groups | without | {f"Without outliers, {title[0].lower()}{title[1:]}": case for title, case in studies.items()}
+    )
     of_excluded, of_outliers = verdict_view.dropped_tables(result)
     tables = [verdict_view.verdict_table(result, every), of_excluded, _studies(result, studies)]
     tables += [_experts(result, experts), of_outliers, verdict_view.questions_table(result)]
