@@ -9,17 +9,19 @@ def answers_table(panel: Panel, question: str, left_out: tuple[str, ...]) -> Tab
     notes: dict[tuple[str, int], list[str]] = {}
     for note in panel.notes:
         if note.question == question:
-            notes.setdefault((note.expert, note.round), []).append(note.text)
+            notes.setdefault((note.expert, note.round), []).append(f"Shared: {note.text}" if note.shared else note.text)
     levels = sorted({level for answer in answers.values() for level in answer.levels})
     has_estimates = any(not answer.levels for answer in answers.values())
     standing = {(item.expert, item.round) for item in panel.standing.get(question, ())}
 
+    withdrawn = {(item.expert, item.round) for item in panel.withdrawals if item.question == question}
+
     rows: list[list[Cell]] = []
-    for expert in panel.experts:
-        for number in sorted({at for name, at in (*answers, *notes) if name == expert}) or [0]:
+    for expert in (*panel.experts, *panel.absent):
+        for number in sorted({at for name, at in (*answers, *notes, *withdrawn) if name == expert}) or [0]:
             answer = answers.get((expert, number))
             if answer is None:
-                use = "no answer"
+                use = "withdrawn" if (expert, number) in withdrawn else "no answer"
             elif (expert, number) not in standing:
                 use = "superseded"
             else:

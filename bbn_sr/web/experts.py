@@ -14,6 +14,7 @@ from bbn_sr.core.limits import ANSWERS
 from bbn_sr.core.values import is_missing
 from bbn_sr.elicitation.answers.form import answers_form
 from bbn_sr.elicitation.answers.form_api import Choice, questionnaire
+from bbn_sr.elicitation.answers.panel import natural
 from bbn_sr.elicitation.answers.questions import unit_of, wording
 from bbn_sr.elicitation.feedback.api import feedback_archive
 from bbn_sr.elicitation.fit.api import fit
@@ -111,13 +112,21 @@ def _answers(asked: Round) -> tuple[InputFile, ...]:
     return (named(asked.example, {}, "elicitation"),) if asked.example else (*input_files(asked.files).values(),)
 
 
+def _left_out(asked: Round) -> dict[str, Any]:
+    """A reason that is left over, with everyone back in, is for nobody."""
+    reason = asked.reason.strip() if asked.exclude else ""
+    return {"exclude": tuple(sorted(asked.exclude, key=natural)), "reason": reason or None}
+
+
 def _both(bench: Bench, asked: Round) -> tuple[FittedTables, FittedTables]:
     """The fit of the whole panel, and the fit without those left out."""
     answers = _answers(asked)
     model = load_model(bench.sources(asked.work)[0], complete=False).files
     method = asked.model_dump(include={"family", "expert_shape", "weights"})
     with _FITTING:
-        return _fit(answers, model, (), **method), _fit(answers, model, tuple(sorted(asked.exclude)), **method)
+        return _fit(answers, model, exclude=(), reason=None, **method), _fit(
+            answers, model, **_left_out(asked), **method
+        )
 
 
 def fits(bench: Bench, asked: Round) -> dict[str, Any]:
@@ -224,13 +233,13 @@ def _with_tables(work: Work, tables: bytes) -> Work:
 def study(bench: Bench, asked: Round) -> dict[str, Any]:
     """The verdict without each expert, without the outlying answers, and without those left out."""
     found = _study(bench, asked)
-    return results.document(describe(found)) | {"warnings": all_in_page_words(found.warnings), "tipping": None}
+    return results.document(describe(found)) | {"warnings": all_in_page_words(found.warnings), "tipping": found.tipping}
 
 
 def _study(bench: Bench, asked: Round) -> Sensitivity:
     method = asked.model_dump(include={"family", "expert_shape", "weights"})
     evidence = evidence_file(bench, asked.work, ".yaml")
-    return sensitivity(_answers(asked), evidence, **method, **bench.arguments(asked.work))
+    return sensitivity(_answers(asked), evidence, **method, **_left_out(asked), **bench.arguments(asked.work))
 
 
 @lru_cache(maxsize=8)

@@ -100,19 +100,23 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
 
     said = [f"The model is {load_model(model, laid, complete=False).network.name}."]
     said += _about_tables(tables, [name for name in work.tables if name not in tables])
-    warnings: list[str] = []
-    if evidence:
-        opened |= _from_evidence(evidence, model, laid)
-        said.insert(0, f"Opened {short_name(evidence)}.")
-        # From here on the form stands for the file, so this is the one chance to say what was left out of it.
-        warnings += evidence.ledger.warnings()
-    elif same_model:  # half-typed values are no reason to lose a form whose model stays
-        opened |= work.model_dump(include=_TYPED)
-    else:
-        typed, warnings = _carried_over(bench, work, Work(**opened))
-        opened |= typed
+    typed, warnings = _typed(bench, work, Work(**opened), evidence, same_model)
     source = short_name(evidence) if evidence else ""
-    return {"work": opened, "source": source, "message": " ".join(said), "warnings": warnings}
+    message = " ".join([f"Opened {source}.", *said] if source else said)
+    return {"work": opened | typed, "source": source, "message": message, "warnings": warnings}
+
+
+def _typed(
+    bench: Bench, work: Work, blank: Work, evidence: InputFile | None, same_model: bool
+) -> tuple[dict[str, Any], list[str]]:
+    """What the form holds afterwards, and any warnings. `blank` has only the model and the tables."""
+    if evidence:
+        typed = _from_evidence(evidence, *bench.sources(blank))
+        # From here on the form stands for the file, so this is the one chance to say what was left out of it.
+        return typed, evidence.ledger.warnings()
+    if same_model:  # half-typed values are no reason to lose a form whose model stays
+        return work.model_dump(include=_TYPED), []
+    return _carried_over(bench, work, blank)
 
 
 def _carried_over(bench: Bench, work: Work, blank: Work) -> tuple[dict[str, Any], list[str]]:

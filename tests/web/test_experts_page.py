@@ -1,5 +1,8 @@
 """The Experts page, in headless Chromium."""
 
+from openpyxl import load_workbook
+
+from tests.support import FAULTS, shared
 from tests.web.pages import download, expect, field, headlines, open_files, recent, settled
 from tests.web.samples import ANSWERS
 
@@ -109,3 +112,53 @@ def test_the_feedback_names_whom_it_has_nothing_for(page, tmp_path):
     settled(page)
     download(page, "Feedback", tmp_path)
     expect(page.locator("#notice")).to_contain_text("It has nothing for C")
+
+
+def test_the_study_finds_who_tips_the_verdict_and_their_exclusion_is_named_wherever_it_goes(page, tmp_path):
+    open_files(page, {"near.yaml": (FAULTS / "near-the-goal.yaml").read_bytes()})
+    headlines(page)
+    to_experts(page)
+    for setting in ("#family", "#expert_shape"):
+        page.select_option(setting, "conjugate")
+    open_files(page, {"camps.csv": (FAULTS / "answers-two-camps.csv").read_bytes()})
+    page.get_by_role("tab", name="Study").click()
+    expect(page.locator("#study")).to_contain_text("94.3%")
+    page.get_by_role("button", name="See it without F, G").click()
+    page.fill("#reason", "They answered for pumps")
+    assert "95.7%" in headlines(page)
+    report = download(page, "Report of the study", tmp_path).read_text(encoding="utf-8")
+    assert "They answered for pumps" in report and "95.7%" in report
+    page.click("#use")
+    expect(page.locator("#warnings")).to_contain_text('F and G. The reason given is "They answered for pumps"')
+    expect(page.locator("#warnings")).to_contain_text("94.3%")
+
+
+def test_a_name_in_a_forms_first_row_is_enough_and_an_empty_form_is_named(page, tmp_path):
+    to_experts(page, "8")
+    blank, forms = download(page, "Short questionnaire", tmp_path), {}
+    for name, answered in (("Kim", 2), ("Lee", 0)):
+        book = load_workbook(blank)
+        sheet = book["Answers"]
+        column = {cell.value: cell.column for cell in sheet[1]}
+        sheet.cell(2, column["expert"], name)
+        for row in range(2, 2 + answered):
+            for level, value in (("p05", 0.1), ("p50", 0.2), ("p95", 0.3)):
+                sheet.cell(row, column[level], value)
+        book.save(path := tmp_path / f"form {answered}.xlsx")
+        forms[path.name] = path.read_bytes()
+    open_files(page, forms)
+    expect(page.locator("#questions tbody tr")).to_have_count(2)
+    expect(page.locator("#warnings")).to_contain_text("Lee")
+
+
+def test_an_excalibur_study_takes_its_true_values_from_a_file_opened_later(page):
+    study = next(shared("public", "expert_studies").glob("*.dtt"))
+    to_experts(page, "8")
+    open_files(page, {study.name: study.read_bytes()})
+    expect(page.locator("#source")).to_contain_text(study.name)
+    values = study.with_suffix(".rls")
+    open_files(page, {values.name: values.read_bytes()})
+    expect(page.locator("#source li span")).to_contain_text([study.name, values.name])
+    page.select_option("#weights", "cooke")
+    settled(page)
+    expect(page.locator("#fitted")).to_be_visible()

@@ -123,7 +123,7 @@ function showTab() {
   const leaveOut = () => stepIn("panel", () => ({ exclude: study.tipping }));
   fill($("study"), h("div", { class: "conclusion" }, study.conclusion.map((text) => h("p", null, prose(text)))),
     h("p", { class: "buttons" }, h("button", { onclick: () => fetchFile("study") }, "Download the report of the study"),
-      study.tipping && !same(study.tipping, [...panel.exclude].sort()) && h("button", { onclick: leaveOut }, `See it without ${study.tipping.join(", ")}`)),
+      study.tipping && !same([...study.tipping].sort(), [...panel.exclude].sort()) && h("button", { onclick: leaveOut }, `See it without ${study.tipping.join(", ")}`)),
     study.tables.map(table), warningList(study.warnings));
 }
 
