@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import bbn_sr
-from bbn_sr.engine.counts.propagation import _forward
+from bbn_sr.engine.counts.propagation import forget_steps
 from benchmarks.bench_assess import PEAK_MEMORY, found
 from benchmarks.harness import Measurement, best_times, process
 
@@ -20,7 +20,7 @@ def evidence(size: int, counts: bool) -> dict:
 
 def afresh(command, *arguments, **options) -> None:
     """Without the steps that an earlier call has worked out."""
-    _forward.cache_clear()
+    forget_steps()
     command(*arguments, engine="numpy", **options)
 
 

@@ -1,5 +1,5 @@
 # Part of sdlc.yaml: what bbn-sr stress puts in place of each assumption. It also serves a life cycle that has no
-# challenges of its own. The values are ours: round figures to probe with, and no estimates.
+# challenges of its own. The values are ours: figures to probe with, and no estimates for any one project.
 format: 1
 
 challenges:
@@ -21,6 +21,11 @@ challenges:
     value: 0.07
     together: true
     reason: A repair is a change, and changes bring defects.
+  links:
+    value: 0.85
+    reason: >
+      One team runs all phases, and in real anomaly logs their densities move together. This is the spread that
+      calibrate finds among the 270 projects of the EBSPM repository.
   fault_size_factor:
     value: 3
     reason: The fault size comes from other software, and from few failures.

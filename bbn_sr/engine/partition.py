@@ -1,11 +1,11 @@
 """Which nodes of a network are fixed, exact, drawn or weighted. That is decided here and nowhere else."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from bbn_sr.core.errors import Problems
 from bbn_sr.engine.discrete.factors import DiscretePart
-from bbn_sr.engine.model.evidence import Evidence, root_distribution
+from bbn_sr.engine.model.evidence import Evidence, Value, root_distribution
 from bbn_sr.engine.model.network import DiscreteNode, Network, QuantityNode
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
@@ -63,6 +63,10 @@ class Partition:
         self.order = [name for name in network.order if name in self.random or name in used]
         seen = self.random.intersection(evidence.values).difference(self.roots)
         self.observed = tuple(name for name in self.order if name in seen)
+
+    def given(self, values: Mapping[str, Value]) -> "Partition":
+        """The same question with further evidence."""
+        return Partition(self.network, self.evidence.with_values(values), self.asked, self.keep, self.likelihood)
 
     def _bands_of(self, numbers: Collection[str]) -> set[str]:
         return {band for band in self.discrete.bands if self.network.nodes[band].parents[0] in numbers}

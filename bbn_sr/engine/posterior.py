@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,8 @@ class Posterior:
     """A summary of each node that was asked for, and the log of the probability of the evidence.
 
     `method` says how the counts were solved, and `draws` is 0 where nothing was drawn. `sample` has the joint values of
-    the nodes that were kept. An exact posterior also has the distribution of each of its `counts`.
+    the nodes that were kept. An exact posterior also has the distribution of each of its `counts` and, if they
+    share uncertain numbers, the `quadrature` over those, which only `engine.shared` reads.
     """
 
     nodes: Mapping[str, Quantity | Probabilities]
@@ -68,6 +70,7 @@ class Posterior:
     weighted: bool = False
     sample: Draws = field(default_factory=lambda: Draws({}))
     counts: Mapping[str, Array] = field(default_factory=dict)
+    quadrature: Any = None
 
     def quantity(self, name: str) -> Quantity:
         node = self.nodes[name]

@@ -7,6 +7,7 @@ import numpy as np
 
 from bbn_sr.core.errors import listing
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
+from bbn_sr.core.progress import report_progress
 from bbn_sr.engine.comparison import Compare, Compared, Variant
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.discrete.factors import Impossible
@@ -59,11 +60,15 @@ def _solve_each(
     variants: Sequence[Variant], nodes: Sequence[str], count: str, settings: Settings
 ) -> dict[int, tuple[Partition, Posterior]]:
     """By their index, the variants that are possible. Once the base is exact, so is one that is a little larger."""
-    solved = {}
+    solved: dict[int, tuple[Partition, Posterior]] = {}
     for index, item in enumerate(variants):
+        report_progress("Variants", index, len(variants))
         partition = Partition(item.network, item.evidence, nodes, [count], item.likelihood)
         try:
-            posterior = carry_exactly(partition, replace(settings, method=EXACT) if index else settings)
+            if index == 0:
+                posterior = carry_exactly(partition, settings)
+            else:
+                posterior = carry_exactly(partition, replace(settings, method=EXACT), like=solved[0][1])
         except Impossible:
             if index == 0:
                 raise

@@ -10,17 +10,23 @@ from typing import Any
 
 import networkx as nx
 
+from bbn_sr.core.errors import InputError
+from bbn_sr.engine.model.additions import with_factor
 from bbn_sr.engine.model.evidence import Value, root_distribution
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.network import BinomialNode, DiscreteNode, FormulaNode, Network, Node, QuantityNode
 from bbn_sr.engine.model.scaled import scaled
-from bbn_sr.numerics.distributions import Constant
+from bbn_sr.numerics.distributions import Constant, Gamma
 from bbn_sr.project.assumptions import changed
+from bbn_sr.project.density_factor import factor_of, introduced_counts
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import best_first
 
 RECORDED = ".recorded"  # ends the id of the node that takes over the evidence on a count
+LINKS_FACTOR = "links.factor"
+_LEAST_LINKS = 1e-4  # a narrower Gamma would lose its digits, and moves no result
+_LARGEST_SIZE = 1e12  # where the network states no limit
 
 
 class DoesNotApply(Exception):
@@ -49,6 +55,8 @@ def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
                 _CHANGES[name](project, value)
             except DoesNotApply as reason:
                 reasons[name] = str(reason)
+            except InputError:  # it applies, and is refused where the project is solved
+                continue
         elif not has_pfd:
             reasons[name] = "the network has no fault size"
         elif name == "fault_sizes" and not fault_size_of(project).sd:
@@ -131,8 +139,30 @@ def _size_factor(project: Project, factor: float) -> Project:
     sizes = [node for node in project.network.with_role("size") if isinstance(node, QuantityNode) and not node.parents]
     if not sizes:
         raise DoesNotApply("no input of the network has the role size")
-    larger = {node.id: scaled(root_distribution(node, project.evidence), factor) for node in sizes}
+    larger = {}
+    for node in sizes:
+        size, limit = root_distribution(node, project.evidence), min(node.bounds[1], _LARGEST_SIZE)
+        if float(size.ppf(0.99)) * factor > limit:
+            raise InputError(
+                f"A size_factor of {factor:g} takes {node.id} from {size} to over the limit of {limit:,g}. "
+                "Use a smaller one.",
+                project.file,
+                "size_factor",
+            )
+        larger[node.id] = scaled(size, factor)
     return _with_evidence(project, {name: x.value if isinstance(x, Constant) else x for name, x in larger.items()})
+
+
+def _links(project: Project, spread: float) -> Project:
+    """A Gamma factor on every density, with the mean 1 and the coefficient of variation `spread`."""
+    if factor_of(project.network):
+        raise DoesNotApply("the calibration's factor links the phases already")
+    counts = introduced_counts(project.network)
+    if not counts:
+        raise DoesNotApply("no Poisson count of the network follows from a density")
+    shape = max(spread, _LEAST_LINKS) ** -2
+    linked = replace(project, network=with_factor(project.network, LINKS_FACTOR, counts))
+    return _with_evidence(linked, {LINKS_FACTOR: Gamma(shape, shape)})
 
 
 def _with_role(network: Network, *roles: str) -> list[DiscreteNode]:
@@ -177,6 +207,7 @@ _CHANGES: dict[str, Callable[[Project, Any], Project]] = {
     "size_factor": _size_factor,
     "ratings_lower": _ratings_lower,
     "unrated": _unrated,
+    "links": _links,
     "repairs": _repairs,
     "records": _records,
 }

@@ -1,4 +1,4 @@
-"""The eight assumptions that can be changed: their names, the values that they take, and what each means in words."""
+"""The assumptions that can be changed: their names, the values that they take, and what each means in words."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -76,6 +76,13 @@ ASSUMPTIONS = {
         lambda x: f"{100 * x:.10g}% of repairs leave a new defect",
         "a probability of 0 or more, under 1",
         lambda x: 0 <= x < 1,
+    ),
+    "links": Assumption(
+        0,
+        "How far the phases' densities move together: the coefficient of variation of a factor that they share.",
+        lambda x: f"the phases are linked by a factor that varies by {100 * x:.10g}%",
+        "a number from 0 to 2",
+        lambda x: 0 <= x <= 2,
     ),
     "fault_size_factor": Assumption(
         1, "What the fault size is multiplied by.", lambda x: f"the fault size is {x:g} times the one given", *_FACTOR

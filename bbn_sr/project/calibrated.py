@@ -6,20 +6,12 @@ import numpy as np
 
 from bbn_sr.core.errors import InputError, quote
 from bbn_sr.core.values import fold
-from bbn_sr.engine.model.network import Network, QuantityNode
+from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
-from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
 from bbn_sr.project.project import Project
-
-
-def factor_of(network: Network) -> Distribution | None:
-    """The factor on the defect densities, if the network is calibrated."""
-    node = network.nodes.get(FACTOR)
-    if network.extras.get("calibration") and isinstance(node, QuantityNode) and not node.parents:
-        return next(iter(node.distributions), None)
-    return None
 
 
 def calibrated_on(network: Network) -> list[str]:

@@ -82,11 +82,12 @@ def _effects(
 
     network, evidence = project.network, project.evidence
     both: list[Posterior] = []
-    if settings.method != MONTE_CARLO:
+    if settings.method != MONTE_CARLO and not (known and known.method == MONTE_CARLO):
         with suppress(NotExact):
             own = Settings(engine="numpy", method=settings.method)
-            after = carry_exactly(Partition(network, evidence, names, [residual], Likelihood(residual, biased)), own)
-            both = [known or carry_exactly(Partition(network, evidence, names, [residual], tests), own), after]
+            known = known or carry_exactly(Partition(network, evidence, names, [residual], tests), own)
+            weighted = Partition(network, evidence, names, [residual], Likelihood(residual, biased))
+            both = [known, carry_exactly(weighted, own, like=known)]
     if not both:
         with suppress(NoDrawFits):  # the two runs make the same draws, so that their ratio has little noise
             own, logs = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO), (plain, biased)

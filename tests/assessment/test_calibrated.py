@@ -14,7 +14,7 @@ from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.reading.files import shipped
 from bbn_sr.networks.loading import load_model
-from bbn_sr.project.calibrated import factor_of
+from bbn_sr.project.density_factor import factor_of
 
 SEEN = {"function_points": 30.0}
 COUNTS = SEEN | {"design.defects_found": 4.0, "test.defects_found": 9.0}

@@ -16,12 +16,13 @@ from bbn_sr.core.results import HIDDEN, Quantity, Record, Result
 from bbn_sr.core.values import fold
 from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.model.additions import with_factor
-from bbn_sr.engine.model.network import Network, PoissonNode, QuantityNode
+from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.threads import one_thread
-from bbn_sr.project.calibrated import calibrated_on, factor_of
+from bbn_sr.project.calibrated import calibrated_on
+from bbn_sr.project.density_factor import factor_of, introduced_counts
 from bbn_sr.project.table_order import order_warnings
 
 FOLDS = 5  # also the fewest projects to learn from
@@ -118,7 +119,7 @@ def _predictors(portfolio: Portfolio, settings: Settings) -> tuple[list[Predicto
     if factor_of(network) is None:
         if FACTOR in network.nodes:
             raise InputError(f"Calibration adds a node {FACTOR}. Rename this one.", network.nodes[FACTOR].place)
-        network = with_factor(network, FACTOR, counts := _introduced(network))
+        network = with_factor(network, FACTOR, counts := introduced_counts(network))
     for project in (project for project in portfolio.projects if FACTOR in project.evidence.values):
         raise project.evidence.error([FACTOR], "{} is what calibration learns. Leave it blank.")
     target = portfolio.predicted
@@ -132,18 +133,6 @@ def check_portfolio(portfolio: Portfolio) -> None:
         with problems.at(portfolio.file):
             predictor.counts()
     problems.check()
-
-
-def _introduced(network: Network) -> tuple[str, ...]:
-    """The Poisson counts that follow from a density; in a network without that role, from anything but a count."""
-    densities = {node.id for node in network.with_role("density")}
-    poissons = (node for node in network.nodes.values() if isinstance(node, PoissonNode))
-    return tuple(
-        node.id
-        for node in poissons
-        if (ancestors := network.with_ancestors(node.parents)).isdisjoint(network.whole_numbers)
-        and (ancestors & densities or not densities)
-    )
 
 
 def study_calibration(portfolio: Portfolio, settings: Settings, progress: Progress | None = None) -> Calibration:

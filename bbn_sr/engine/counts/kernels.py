@@ -18,7 +18,7 @@ from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 
 _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
-_LOG_RANGE = 300  # factors up to exp(300) can be multiplied in pairs within a float
+_LOG_RANGE = 660  # factors from exp(-330) to exp(330) leave room in a float for probabilities down to 1e-160
 _BLOCK = 96  # of a long convolution
 
 
@@ -208,13 +208,23 @@ def _log_factors(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
     return -u, v, w
 
 
-@lru_cache(maxsize=512)
 def _factors(thinning: Thinning, length: int) -> tuple[Array, Array, Array] | None:
     """The factors of a Beta, which make a thinning one convolution. None where they would not fit a float."""
-    if (beta := _as_beta(thinning)) is None:
+    beta = _as_beta(thinning)
+    if beta is None:
         return None
-    u, v, w = _log_factors(*beta, length)
-    return (np.exp(u), np.exp(v), np.exp(w)) if abs(u[-1]) < _LOG_RANGE else None
+    u, v, w = _factors_that_fit(*beta, 1 << length.bit_length())  # so that similar lengths share them
+    return (u[:length], v[:length], w[:length]) if len(u) >= length else None
+
+
+@lru_cache(maxsize=256)
+def _factors_that_fit(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
+    """Up to this `length`, or as far as a float allows. Only their product matters, so each is centred on 1."""
+    u, v, w = _log_factors(a, b, length)
+    fitting = int(np.count_nonzero(np.abs(u) < _LOG_RANGE))
+    shift = abs(u[fitting - 1]) / 2
+    shift_v = shift * a / (a + b)
+    return np.exp(u[:fitting] + shift), np.exp(v[:fitting] - shift_v), np.exp(w[:fitting] - shift + shift_v)
 
 
 @lru_cache(maxsize=256)

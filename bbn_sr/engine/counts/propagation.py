@@ -16,22 +16,33 @@ not lean on what was trimmed. If it does, all is done again with far longer tail
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
+from bbn_sr.core.progress import report_progress
+from bbn_sr.core.sized_cache import SizedCache
 from bbn_sr.engine.counts import NotExact, quantities
 from bbn_sr.engine.counts.kernels import Thinning, added, convolve, correlate, length_within, poisson_mixture, resized
 from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval, Removed
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
+from bbn_sr.engine.counts.tables import TooLarge
+from bbn_sr.engine.counts.work import Budget
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
-from bbn_sr.numerics.threads import one_thread
 
-# The share of a count's second moment that may be trimmed, at each attempt. Only the first attempt may use an FFT.
-_TOLERANCES = (1e-7, 1e-14, 1e-28, 1e-56, 1e-112)
+
+@dataclass(frozen=True)
+class _Attempt:
+    """The share of a count's second moment that may be trimmed, and whether large tables may go through an FFT."""
+
+    tolerance: float
+    fft: bool
+
+
+_ATTEMPTS = (_Attempt(1e-7, True), _Attempt(1e-12, True), *(_Attempt(10.0**-n, False) for n in (14, 28, 56, 112)))
 _AT_EDGE = 5e-6  # the share of the posterior's second moment that the last twentieth of a trimmed count may hold
 _MARGIN = 8  # values kept beyond a trimmed tail
 _MOST_GAIN = 1e8  # by which evidence may lift a tail that an FFT has given, whose noise is 1e-16
@@ -39,6 +50,7 @@ _LEAST_MASS = 1e-200  # evidence that is less probable than this at one step has
 _NEGLIGIBLE = 1e-12  # a case with less posterior probability is not followed back
 _SLIGHT = 1e-7  # in a case with less than this, a probability of removal keeps its prior
 MOST_COUNT = 60_000
+_CACHE_BYTES = 120_000_000
 
 Key = tuple[int, ...]  # the cells of a step's open variables
 _Case = PlainRemoval | CountedRemoval
@@ -68,12 +80,20 @@ class _Message:
     cases: list[Array]
     removals: list[_Case]
 
+    @property
+    def size(self) -> int:
+        """About how many bytes it holds. A removal keeps as much again for the pass back."""
+        return 20_000 + 2 * sum(array.nbytes for array in (*self.rows.values(), *self.cases))
+
+
+_messages: SizedCache[tuple[Step, _Attempt], _Message] = SizedCache(_CACHE_BYTES)
+
 
 @dataclass
 class Propagated:
     """The posterior: `counts` by node, `parts` by quantity, and the probabilities of the `cells` by variable.
 
-    The counts in `lost` could not be had to enough digits. Nothing else depends on them.
+    The nodes in `lost` could not be had, or not to enough digits. Nothing else depends on them.
     """
 
     log_evidence: float
@@ -83,24 +103,61 @@ class Propagated:
     lost: set[str] = field(default_factory=set)
 
 
-def propagate(end: Step, wanted: Collection[str]) -> Propagated:
+def propagate(end: Step, wanted: Collection[str], budget: Budget) -> Propagated:
     """The posterior of every variable, and of the `wanted` counts and quantities among the steps."""
-    for tolerance in _TOLERANCES:
+    return _forwards_and_back(end, wanted, budget)[1]
+
+
+def last_count(end: Step, budget: Budget, checked: bool) -> tuple[float, Array]:
+    """The log of the probability of the evidence, and the posterior of the last count. They need no pass back.
+
+    Unless that pass has `checked` the trimmed tails, surprising evidence can make them wrong.
+    """
+    message = _forwards_and_back(end, (), budget)[0] if checked else next(_passes_forwards(end, budget))
+    return message.log_scale, message.rows[()]
+
+
+def forget_steps() -> None:
+    """Drop the steps that earlier questions have worked out."""
+    _messages.clear()
+
+
+def _forwards_and_back(end: Step, wanted: Collection[str], budget: Budget) -> tuple[_Message, Propagated]:
+    messages = _passes_forwards(end, budget)
+    while True:
+        message = next(messages)
+        back = _Backward(Propagated(message.log_scale), wanted)
         try:
-            with one_thread():
-                message = _forward(end, tolerance)
-                back = _Backward(Propagated(message.log_scale), wanted)
-                back.visit(end, message, {(): message.rows[()]}, informed=False)
-            return back.found
+            back.visit(end, message, {(): message.rows[()]}, informed=False)
+        except _TooShort:
+            continue
+        return message, back.found
+
+
+def _passes_forwards(end: Step, budget: Budget) -> Iterator[_Message]:
+    """The last step's message with ever longer tails, and after the longest `TooImprobable`."""
+    for index, attempt in enumerate(_ATTEMPTS):
+        if index:  # the caller has paid for the first
+            budget.spend([end], attempt.fft)
+        try:
+            yield _forward(end, attempt)
         except _TooShort:
             continue
     raise TooImprobable
 
 
-@lru_cache(maxsize=128)
-def _forward(step: Step, tolerance: float) -> _Message:
-    inputs = tuple(_forward(item, tolerance) for item in step.inputs)
-    cases, removals = _cases(step, inputs, tolerance)
+def _forward(step: Step, attempt: _Attempt) -> _Message:
+    """Steps are values, so a step that two questions share, with all that leads to it, is worked out once."""
+    message = _messages.get((step, attempt))
+    if message is None:
+        message = _new_message(step, attempt)
+        _messages.put((step, attempt), message, message.size)
+    return message
+
+
+def _new_message(step: Step, attempt: _Attempt) -> _Message:
+    inputs = tuple(_forward(item, attempt) for item in step.inputs)
+    cases, removals = _cases(step, inputs, attempt)
     factor, log_scale = _evidence(step, len(cases[0]))
     rows: dict[Key, Array] = {}
     for (cells, weight), case in zip(step.cases, cases, strict=True):
@@ -109,7 +166,7 @@ def _forward(step: Step, tolerance: float) -> _Message:
     mass = max(row.sum() for row in rows.values())
     if not mass > _LEAST_MASS:
         raise _TooShort
-    length = min(_length_needed(step, rows.values(), tolerance), len(factor))
+    length = min(_length_needed(step, rows.values(), attempt), len(factor))
     # A source's distribution has no end, so it was trimmed when it was made.
     trimmed = any(row[length:].any() for row in rows.values()) or (isinstance(step, Source) and step.seen is None)
     log_scale += math.log(mass) + sum(item.log_scale for item in inputs)
@@ -117,18 +174,19 @@ def _forward(step: Step, tolerance: float) -> _Message:
     return _Message(rows, log_scale, factor[:length] / mass, trimmed, inputs, cases, removals)
 
 
-def _cases(step: Step, inputs: Sequence[_Message], tolerance: float) -> tuple[list[Array], list[_Case]]:
+def _cases(step: Step, inputs: Sequence[_Message], attempt: _Attempt) -> tuple[list[Array], list[_Case]]:
     """The distribution of the step's count in each case, all of one length. For a removal, also how each was made."""
     if isinstance(step, Source):
-        return _source(step, tolerance), []
+        return _source(step, attempt.tolerance), []
     if not isinstance(step, Removal):
         return [convolve(*_wholes(step, inputs, cells)) for cells, _ in step.cases], []
     removals: list[_Case] = []
     for cells, _ in step.cases:
+        report_progress("Steps of the chain of counts", len(removals), len(step.cases))
         thinnings = [_thinning(parameter, cells) for parameter in step.parameters]
         wholes = _wholes(step, inputs, cells)
         if step.is_counted:
-            removals.append(CountedRemoval(step, thinnings, wholes, tolerance, fft=tolerance == _TOLERANCES[0]))
+            removals.append(CountedRemoval(step, thinnings, wholes, attempt.tolerance, attempt.fft))
         else:
             removals.append(PlainRemoval(step, thinnings, wholes))
     length = max(len(removal.left) for removal in removals)
@@ -177,10 +235,10 @@ def _evidence(step: Step, length: int) -> tuple[Array, float]:
     return np.exp(log - peak), peak
 
 
-def _length_needed(step: Step, rows: Iterable[Array], tolerance: float) -> int:
+def _length_needed(step: Step, rows: Iterable[Array], attempt: _Attempt) -> int:
     """Where the rows may be cut off. There must be room for the counts that are observed further on."""
-    length = max(length_within(row, tolerance) for row in rows)
-    if tolerance == _TOLERANCES[-1]:  # the last attempt keeps a whole tail beyond those counts
+    length = max(length_within(row, attempt.tolerance) for row in rows)
+    if attempt == _ATTEMPTS[-1]:  # the last attempt keeps a whole tail beyond those counts
         length += step.reach
     if step.seen is None:
         length = max(length, step.reach)
@@ -286,7 +344,11 @@ class _Backward:
             offshoots += [(step.returned_names, step.returned), (step.stayed_names, 1 - step.returned)]
         offshoots = [(names, chance) for names, chance in offshoots if self._wants(names)]
         details = bool(offshoots) or self._wants(step.detail_names)
-        removed = case.back(gain.values, gain.flat, details)
+        try:
+            removed = case.back(gain.values, gain.flat, details)
+        except TooLarge:  # only the details need such tables, and they can be drawn
+            self.found.lost.update(step.detail_names, *(names for names, _ in offshoots))
+            details, removed = False, case.back(gain.values, gain.flat, False)
         for posterior in removed.trimmed:
             _check_edge(posterior, gain.mass)
         if gain.flat is None and self._wants(step.returned_names + step.stayed_names):
@@ -329,30 +391,3 @@ def _terms_of_sum(wholes: list[Array], gain: _Gain) -> list[Array]:
     if gain.flat is not None:
         return [whole * (gain.mass / whole.sum()) for whole in wholes]
     return [first * correlate(gain.values, second, len(first)), second * correlate(gain.values, first, len(second))]
-
-
-def estimate_work(end: Step) -> float:
-    """About how many multiplications `propagate` needs, from the means and variances of the counts alone."""
-    work = 0.0
-
-    def length_of(step: Step) -> float:
-        """About how long the step's distribution is. Its work is added to `work`."""
-        nonlocal work
-        lengths = [length_of(item) for item in step.inputs]
-        if isinstance(step, Source):
-            (mean,) = step.parameters
-            return max(mean.scale * (item.mean + 4 * min(item.sd, 2 * item.mean)) for item in mean.distributions) * 2.5
-        if not isinstance(step, Removal):
-            work += len(step.cases) * math.prod(lengths)
-            return math.hypot(*lengths)
-        if step.is_counted:
-            rows = step.inputs[0].reach - step.reach + 10
-            work += len(step.cases) * rows * (sum(lengths) + rows) * _PER_CELL[len(lengths)]
-        else:
-            work += len(step.cases) * sum(lengths) ** 2
-        return 0.8 * math.hypot(*lengths)
-
-    return length_of(end) + work
-
-
-_PER_CELL = {1: 50, 2: 200}  # what a cell of a table costs, in multiplications, by the number of inputs

@@ -9,7 +9,8 @@ on a quadrature. Means are then right to about 0.2%. No other figure is computed
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -114,13 +115,36 @@ def _weighed(prior: Distribution, points: Rule, masses: Array, log: Array) -> Pa
     return Part(masses.sum(), prior, moments, (np.append(ends[0], places), np.append(0, np.cumsum(weights))), far)
 
 
-def summary(parts: list[Part]) -> Quantity:
-    """Of a mixture of parts. Four rounds each narrow a percentile 16-fold, from the range of those of the parts."""
+def mean_and_sd(parts: Sequence[Part]) -> tuple[float, float]:
+    """Of a mixture of parts."""
     total = sum(part.mass for part in parts)
     parts = [part for part in parts if part.mass > 1e-15 * total]
     mean = sum(part.mass * part.moments[0] for part in parts) / total
     variance = sum(part.mass * (part.moments[1] + (part.moments[0] - mean) ** 2) for part in parts) / total
-    parts = [part for part in parts if part.mass > 1e-7 * total]
+    return float(mean), math.sqrt(variance)
+
+
+def _merged(parts: Sequence[Part]) -> list[Part]:
+    """Parts that have the same prior and places as one, so that the prior's distribution function is asked once."""
+    alike: dict[tuple[Distribution, float, bool], list[Part]] = {}
+    for part in parts:
+        alike.setdefault((part.prior, part.far, part.levels is None), []).append(part)
+    merged = []
+    for group in alike.values():
+        mass, levels = sum(part.mass for part in group), group[0].levels
+        if levels and len(group) > 1:
+            curves = [(part.mass, part.levels) for part in group if part.levels]
+            places = np.unique(np.concatenate([curve[0] for _, curve in curves]))
+            levels = places, np.sum([share / mass * np.interp(places, *curve) for share, curve in curves], axis=0)
+        merged.append(replace(group[0], mass=mass, levels=levels))  # its moments are not used again
+    return merged
+
+
+def summary(parts: Sequence[Part]) -> Quantity:
+    """Of a mixture of parts. Four rounds each narrow a percentile 16-fold, from the range of those of the parts."""
+    total = sum(part.mass for part in parts)
+    mean, sd = mean_and_sd(parts)
+    parts = _merged([part for part in parts if part.mass > 1e-7 * total])
     # The mixture's quantile lies between those of its parts.
     percentiles = [part.ppf(_LEVELS) for part in parts]
     low, high = np.min(percentiles, axis=0), np.max(percentiles, axis=0)
@@ -131,7 +155,7 @@ def summary(parts: list[Part]) -> Quantity:
     low, high = narrow(is_short, low, high, steps=4 if len(parts) > 1 else 0, parts=16)
     for value in (part.moments[0] for part in parts if not part.prior.sd):
         high = np.where((low <= value) & (value <= high), value, high)
-    return Quantity(float(mean), math.sqrt(variance), *high.tolist())
+    return Quantity(mean, sd, *high.tolist())
 
 
 def count_summary(probabilities: Array) -> Quantity:

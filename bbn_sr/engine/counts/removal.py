@@ -256,7 +256,7 @@ def _tilted(probabilities: Array, moment: float) -> Array:
 
 
 class CountedRemoval:
-    """A case with evidence on what is removed. `pairing` holds L, and says which rows the tables have.
+    """A case with evidence on what is removed. `pairing` holds L, and says which rows the tables have: not always all.
 
     The tables are too large to keep, so the pass back makes them again. `fft` allows an FFT for long rows.
     """
@@ -268,12 +268,16 @@ class CountedRemoval:
         self._widths = [len(whole) for whole in wholes]  # the number of columns of each table
         self.pairing = pair_up(step, self._widths, tolerance)
         self.fft = fft and len(wholes) > 1 and min(self._widths) >= FFT_FROM
+        # Where the total is known, the number that comes back is independent of all else, and is added once at the end.
+        total = self.pairing.known_total
+        self._returns_by_row = step.returned if total is None else 0.0
+        self._returns_at_end = returns_of(total or 0, step.returned)
         tables = self._tables(self._widths)
         if self.fft:
             self._widths = [self._width_needed(tables, side, tolerance) for side in (0, 1)]
             tables = [table[:, :width] for table, width in zip(tables, self._widths, strict=True)]
         first, second = self._with_returns(tables)
-        self.left = convolve_rows(first, self.pairing.matched(0, second), self.fft)
+        self.left = convolve(convolve_rows(first, self.pairing.matched(0, second), self.fft), self._returns_at_end)
 
     def _tables(self, widths: Sequence[int]) -> list[Array]:
         return [
@@ -283,7 +287,7 @@ class CountedRemoval:
 
     def _with_returns(self, tables: list[Array]) -> list[Array]:
         """Two tables, whose columns count what came back too."""
-        removed, chance = self.pairing.removed, self._step.returned
+        removed, chance = self.pairing.removed, self._returns_by_row
         return _with_partner([with_returns(table, removed[side], chance) for side, table in enumerate(tables)])
 
     def _width_needed(self, tables: list[Array], side: int, tolerance: float) -> int:
@@ -296,6 +300,7 @@ class CountedRemoval:
         """All posteriors, by the formula (back). The arguments are those of `PlainRemoval.back`; it needs only one."""
         if self.fft:  # no more can be kept than is left
             gain = gain[: length_within(resized(self.left, len(gain)) * gain, _FINE_TAIL)]
+        gain = correlate(gain, self._returns_at_end, len(gain))
         tables = self._tables([min(width, len(gain)) for width in self._widths])
         both = self._with_returns(tables)
         beside = [_gain_beside(both, side, gain, self.fft) for side in range(len(tables))]
@@ -303,11 +308,11 @@ class CountedRemoval:
         for side, table in enumerate(tables):
             removed, whole, width = self.pairing.removed[side], self._wholes[side], self._widths[side]
             gains = self.pairing.matched(side, beside[side])
-            table *= before_returns(gains, removed, self._step.returned, table.shape[1])  # now it is the posterior
+            table *= before_returns(gains, removed, self._returns_by_row, table.shape[1])  # now it is the posterior
             kept = table.sum(axis=0)
             found.wholes.append(resized(shifted_sum(table, removed), len(whole)))
             found.kept.append(kept)
-            found.removed.append(np.bincount(removed, table.sum(axis=1)))
+            found.removed.append(self.pairing.by_number(side, table.sum(axis=1)))
             rising = slice(None) if removed[0] <= removed[-1] else slice(None, None, -1)
             found.tables.append(TablePosterior(removed[rising], np.arange(len(kept)), table[rising]))
             if width < len(whole):

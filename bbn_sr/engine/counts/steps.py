@@ -43,6 +43,14 @@ class Parameter:
     offset: float = 0.0
     scale: float = 1.0
 
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.name, self.distributions, self.offset, self.scale))
+
+    def __hash__(self) -> int:
+        """Each later step hashes it again as a part of its own key, so the hash is kept."""
+        return self._hash
+
     def at(self, cells: Cells) -> Distribution:
         row = 0
         for variable, size in zip(self.variables, self.shape, strict=True):
@@ -128,6 +136,10 @@ class Removal(Step):
         return (*(parameter.name for parameter in self.parameters), *self.total_names, *by_side)
 
     @property
+    def total_is_known(self) -> bool:
+        return any(chance == 1 for _, chance in self.samples)
+
+    @property
     def is_counted(self) -> bool:
         """Whether anything was observed of what is removed."""
         return bool(self.samples) or any(count is not None for count in self.parts_seen)
@@ -140,8 +152,8 @@ class Removal(Step):
 class Steps:
     """`end` is the last step of the chain. `cells` has, for each variable, its cells' indexes in its joint table."""
 
-    def __init__(self, chain: Chain, partition: Partition, joints: Sequence[Joint]) -> None:
-        self._chain, self._partition, self._joints = chain, partition, joints
+    def __init__(self, chain: Chain, partition: Partition, joints: Sequence[Joint], fixed: Mapping[str, float]) -> None:
+        self._chain, self._partition, self._joints, self._fixed = chain, partition, joints, fixed
         self._network, self._evidence = partition.network, partition.evidence
         self._variable_of = {name: index for index, joint in enumerate(joints) for name in joint.names}
         self.cells = [np.flatnonzero(joint.probabilities) for joint in joints]
@@ -241,8 +253,8 @@ class Steps:
 
     def _linear(self, user: Node, term: Expression) -> dict[str, float]:
         """An expression as a multiple of each uncertain quantity, with the constant part under the name ""."""
-        if term.op == "number" or (term.op == "node" and term.value in self._partition.fixed):
-            return {"": float(term.evaluate(self._partition.fixed))}
+        if term.op == "number" or (term.op == "node" and term.value in self._fixed):
+            return {"": float(term.evaluate(self._fixed))}
         if term.op == "node":
             if isinstance(node := self._network.nodes[term.value], FormulaNode):
                 return self._linear(user, node.formula)
