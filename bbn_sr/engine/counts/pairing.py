@@ -22,9 +22,9 @@ from bbn_sr.engine.counts.steps import Removal
 from bbn_sr.engine.counts.tables import MOST_CELLS, TooLarge, shifted_sum
 from bbn_sr.numerics.arrays import Array
 
-_VARIANCE = 1.4  # that a stride needs, over its square
-_BLEND = 1.2  # one stride takes over from the last along a normal distribution function with this sd, in strides
-_BLEND_REACH = 3.0  # that blend is centred so many of its sds beyond the place where the stride is first allowed
+_VARIANCE = 1.1  # that a stride needs, over its square
+_BLEND = 1.1  # one stride takes over from the last along a normal distribution function with this sd, in strides
+_BLEND_REACH = 2.5  # that blend is centred so many of its sds beyond the place where the stride is first allowed
 _LEAST_WEIGHT = 3e-6  # a row that would count for less is left out
 _FEW_ROWS = 100  # all are kept where there are no more than these
 _MOST_RETURNS = 0.25  # with more, what an earlier step leaves is too unlike a Poisson count

@@ -28,7 +28,8 @@ _STEPS = 3_000
 _MARKS = 600  # cells of the quadrature that fills a lattice
 _LEAST_VALUE = 1e-9
 _LEAST_MASS = 1e-12  # a band that is less probable is left out
-_EDGE = 30  # the edge of a prior is where its upper tail holds up to this many times what was dropped
+_EDGE = 20  # the edge of a prior is where its upper tail holds up to this many times what was dropped
+_WIDTH, _SLACK = 0.3, 1e-8  # of the terms of a spline, and how far it may miss its values
 _LEVELS = np.array([0.05, 0.5, 0.95])
 
 Guide = Callable[[Array], Array]  # the log-likelihood as a function of u, roughly
@@ -151,27 +152,26 @@ def _gauss_rule(x: Array, weights: Array, points: int) -> tuple[Array, Array]:
 
 
 def spline(known: Mapping[float, float]) -> Guide:
-    """The natural cubic spline through these values by u. It goes on as a straight line, as log-likelihoods nearly do.
+    """A smooth curve through these values by u, which goes on as a straight line, as log-likelihoods nearly do.
 
-    It is a + b u + the sum of c_i |u - u_i|^3. Of values that nearly coincide, whose rounding errors would bend it,
-    only the first is used.
+    It is a + b x + the sum of c_i sqrt((x - x_i)^2 + w^2), where x is u scaled from 0 to 1 (Hardy's multiquadric). A
+    cubic spline would not do: its kinks hold a Gauss rule to three digits. The curve may miss a value slightly, so that
+    the rounding errors of two close ones do not bend it.
     """
-    every = np.array(sorted(known))
-    if len(every) < 2 or every[-1] - every[0] < 1e-9:
+    knots = np.array(list(known))
+    if len(knots) < 2 or np.ptp(knots) < 1e-9:
         return lambda u: np.full(len(u), max(known.values(), default=0.0))
-    span = every[-1] - every[0]
-    knots = every[np.append(True, np.diff(every) > 0.01 * np.median(np.diff(every)))]
-    x = (knots - every[0]) / span
-    line = np.column_stack([np.ones(len(x)), x])
-    system = np.block([[np.abs(x[:, None] - x) ** 3, line], [line.T, np.zeros((2, 2))]])
-    *cubes, level, slope = np.linalg.solve(system, [*(known[knot] for knot in knots.tolist()), 0, 0])
 
-    def guide(u: Array) -> Array:
-        at = (u - every[0]) / span
-        distances = np.abs(at[:, None] - x)
-        return np.asarray((distances * distances * distances) @ cubes + level + slope * at)
+    def terms(u: Array) -> Array:
+        """Axes: u, and the terms of the sum."""
+        distances = (u[:, None] - knots) / np.ptp(knots)
+        return np.column_stack([np.sqrt(distances * distances + _WIDTH**2), np.ones(len(u)), distances[:, 0]])
 
-    return guide
+    at_knots = terms(knots)
+    at_knots[:, :-2] -= _SLACK * np.eye(len(knots))
+    no_line_in_sum = np.pad(at_knots[:, -2:].T, ((0, 0), (0, 2)))
+    coefficients = np.linalg.solve(np.vstack([at_knots, no_line_in_sum]), [*known.values(), 0, 0])
+    return lambda u: terms(u) @ coefficients
 
 
 def summary(values: Array, masses: Array) -> Quantity:

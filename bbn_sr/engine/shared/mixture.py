@@ -36,7 +36,7 @@ from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
 from bbn_sr.numerics.threads import one_thread
 
-_TAILS = (3e-6, 1e-12)  # the share of a number's second moment that is dropped, at each attempt
+_TAILS = (1e-5, 1e-12)  # the share of a number's second moment that is dropped, at each attempt
 _AT_EDGE = 1e-3  # the posterior probability that may lie next to that tail
 _MOST_CASES = 200
 _ONE_NODE = Rule(np.zeros(1), np.zeros(1), np.zeros(1))
