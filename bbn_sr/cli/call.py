@@ -1,6 +1,7 @@
 """One call of a command: what the user gave, the result, and how that is shown."""
 
 import json
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +9,8 @@ from typing import Any
 
 import bbn_sr
 from bbn_sr.cli.flags import ON_SCREEN_OR_IN_FILES
+from bbn_sr.cli.late_bar import LateBar
+from bbn_sr.core.progress import watched_by
 from bbn_sr.core.results import Result
 
 # The flags that a next step keeps from this one.
@@ -40,7 +43,11 @@ class Call:
             from bbn_sr.report.output import check_outputs
 
             check_outputs(report=self["report"], xlsx=self["xlsx"])  # before long work, and before anything is written
-        return getattr(bbn_sr, self.name.replace("-", "_"))(**self.arguments | more)
+        function = getattr(bbn_sr, self.name.replace("-", "_"))
+        if "progress" in more or not sys.stderr.isatty():  # the command has a display of its own, or nobody watches
+            return function(**self.arguments | more)
+        with LateBar() as bar, watched_by(bar):
+            return function(**self.arguments | more)
 
     def show(self, result: Result, *, json_key: str | None = None, details: bool = False) -> None:
         """Write the files that were asked for, then print. With `json_key`, the JSON is that part of the result."""

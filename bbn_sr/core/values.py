@@ -34,6 +34,8 @@ def clean_text(value: object) -> str:
 def fold(name: object) -> str:
     """The form in which names are compared: letter case, and spaces for underscores, make no difference."""
     text = unicodedata.normalize("NFKC", clean_text(name)).casefold()
+    if text.isprintable() and " " not in text:  # as most are, and the rest is slow
+        return text
     return re.sub(r"\s+", "_", re.sub(r" ?([./]) ?", r"\1", " ".join(text.split())))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bbn_sr.core.errors import Problem
-from bbn_sr.core.limits import EXACT
+from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Probabilities, Quantity, Record, Result
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.spread.intervals import Spread, table_spread
@@ -14,7 +14,8 @@ from bbn_sr.project.assumptions import Assumed
 from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import ClaimLimit, cautions_of
 from bbn_sr.project.count_checks import CountCheck, check_counts
-from bbn_sr.project.outcome import PlannedOutcome, solve_project
+from bbn_sr.project.linked import with_links
+from bbn_sr.project.outcome import PlannedOutcome, Solved, solve_project
 from bbn_sr.project.pfd.failure_models import residual_node, tests_likelihood
 from bbn_sr.project.pfd.shared_size import PfdDistribution
 from bbn_sr.project.plan import IndependentPlan, Plan
@@ -25,6 +26,7 @@ from bbn_sr.project.remarks import project_warnings
 # An estimate is weak when four standard errors are more than this share of it: from ratings alone, and when weighted.
 _MEAN_TOLERANCE = {False: 0.02, True: 0.04}
 _PLAN_TOLERANCE = {False: 0.04, True: 0.06}
+_CONFIDENCE_TOLERANCE = 0.02  # likewise, but as a probability and not as a share
 _SPREAD_DRAWS = 1_000  # enough for a 90% interval, and soon done; `query` takes more
 
 
@@ -46,7 +48,8 @@ class Assessment(Result):
     """A project's residual defects and PFD, with the posterior of every node.
 
     `method` says how the counts were solved, and `assumed` what differs from the published model. The `cautions`
-    belong with every use of the result. `counts` says how expected each observed count was. `effective_draws` is what
+    belong with every use of the result. `counts` says how expected each observed count was, and where they are many,
+    `with_links` is the outcome with linked phases. `effective_draws` is what
     the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
     qualities' probabilities move over draws of the tables.
 
@@ -66,6 +69,7 @@ class Assessment(Result):
     plan: Plan | None = field(default=None, metadata=OPTIONAL)
     claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
     uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    with_links: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     tests: Tests | None = field(default=None, metadata=OPTIONAL)
     attributes: Attributes
@@ -125,15 +129,15 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     assert outcome.pfd is not None
     pfd = solved.pfd.summary(outcome.pfd.mc_error)
     residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=solved.pfd.p_zero)
-    plan, own_sizes = outcome.plan, solved.with_own_sizes(settings) if outcome.plan else None
-    if plan and own_sizes and (own := own_sizes.outcome.plan):
-        plan = replace(plan, independent_sizes=IndependentPlan(own.confidence_now, own.tests_needed, own.mc_error))
-    size = solved.pfd.model.fault_size
-    after = solved.pfd.fault_size() if project.tests and size.sd else size.summary()
-    counts, count_warnings = check_counts(assumed, settings)
+    own_sizes = solved.with_own_sizes(settings) if outcome.plan else None
+    plan = _both_plans(outcome.plan, own_sizes)
+    # Counts that had to be drawn after the evidence are not worth carrying exactly before it.
+    checked_by = settings if posterior.method == EXACT else replace(settings, method=MONTE_CARLO)
+    counts, count_warnings, total_found = check_counts(assumed, checked_by)
+    linked, linked_sentences = with_links(project, settings, total_found, posterior.method)
     ratings = [node.id for node in project.network.with_role("rating")]
     spread, spread_warnings = _quality_spread(assumed, settings.seed)
-    cautions = cautions_of(project, settings, pfd.mean)
+    cautions = cautions_of(project, settings, pfd.mean, outcome)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
         *border_warnings(project, settings),
@@ -152,13 +156,14 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         plan=plan,
         claim_limit=cautions.claim_limit,
         uncalibrated=cautions.uncalibrated,
-        cautions=cautions.sentences,
+        with_links=linked,
+        cautions=(*cautions.sentences, *linked_sentences),
         exclusion=cautions.exclusion,
         tests=project.tests,
         attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
         counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},
         effective_draws=round(posterior.effective_draws),
-        nodes={**posterior.nodes, project.output("fault_size"): after},
+        nodes={**posterior.nodes, project.output("fault_size"): _fault_size_after(solved)},
         spread=spread,
         warnings=tuple(warnings),
         subject=project,
@@ -167,6 +172,25 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         own_sizes_distribution=own_sizes.pfd if own_sizes else None,
         draws_made=posterior.draws,
     )
+
+
+def _both_plans(plan: Plan | None, own_sizes: Solved | None) -> Plan | None:
+    other = own_sizes.outcome.plan if own_sizes else None
+    if plan is None or other is None:
+        return plan
+    independent = IndependentPlan(other.confidence_now, other.tests_needed, other.mc_error, other.confidence_mc_error)
+    return replace(plan, independent_sizes=independent)
+
+
+def _fault_size_after(solved: Solved) -> Quantity:
+    """After the tests. What they say of it depends on the number of defects, and so has that number's error."""
+    model, sample = solved.pfd.model, solved.posterior.sample
+    if not (solved.project.tests and model.fault_size.sd):
+        return model.fault_size.summary()
+    if sample.is_exact:
+        return solved.pfd.fault_size()
+    (defects,) = sample.values.values()
+    return replace(solved.pfd.fault_size(), mc_error=sample.mean(model.mean_fault_size(defects))[1])
 
 
 def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[str]]:
@@ -202,13 +226,34 @@ def _precision_warnings(defects: Quantity, pfd: Quantity, plan: Plan | None, pos
     tolerance = _MEAN_TOLERANCE[posterior.weighted]
     estimates = [("the mean of the residual defects", defects.mean, defects.mc_error, tolerance)]
     estimates.append(("the mean PFD", pfd.mean, pfd.mc_error, tolerance))
-    if plan and plan.tests_needed:
-        estimates.append(
-            ("the number of tests needed", plan.tests_needed, plan.mc_error, _PLAN_TOLERANCE[posterior.weighted])
-        )
+    plans = _named_plans(plan)
+    for words, item in plans.items():
+        if item.tests_needed:
+            allowed = _PLAN_TOLERANCE[posterior.weighted]
+            estimates.append((f"the number of tests needed{words}", item.tests_needed, item.mc_error, allowed))
+    weak = {what: f"{error / value:.1%}" for what, value, error, allowed in estimates if 4 * error > allowed * value}
+    for words, item in plans.items():
+        if plan and _is_weak_confidence(item, plan.confidence):
+            weak[f"the confidence in the goal{words}"] = (
+                f"{100 * (item.confidence_mc_error or 0):.2g} percentage points"
+            )
     return [
-        f"A weak estimate: {what} has a Monte Carlo error of {error / value:.1%} after {posterior.draws:,} draws. "
+        f"A weak estimate: {what} has a Monte Carlo error of {error} after {posterior.draws:,} draws. "
         "More draws would narrow it."
-        for what, value, error, allowed in estimates
-        if 4 * error > allowed * value
+        for what, error in weak.items()
     ]
+
+
+def _named_plans(plan: Plan | None) -> dict[str, Plan | IndependentPlan]:
+    """The plans of a headline, by the words that tell them apart."""
+    if plan is None:
+        return {}
+    other = plan.independent_sizes
+    if other is None or (other.confidence_now, other.tests_needed) == (plan.confidence_now, plan.tests_needed):
+        return {"": plan}
+    return {"": plan, " with independent fault sizes": other}
+
+
+def _is_weak_confidence(plan: Plan | IndependentPlan, wanted: float) -> bool:
+    """Its error is large, or could change whether the goal is met."""
+    return 4 * (plan.confidence_mc_error or 0) > min(_CONFIDENCE_TOLERANCE, abs(plan.confidence_now - wanted))

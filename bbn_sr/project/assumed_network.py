@@ -78,7 +78,8 @@ def _node(name: str) -> Expression:
     return Expression("node", value=name)
 
 
-def _share_of(found: Node, suffix: str, chance: float, role: str = "") -> BinomialNode:
+def share_of(found: Node, suffix: str, chance: float, role: str = "") -> BinomialNode:
+    """A binomial of a count, whose id is the count's with the `suffix`."""
     p = Expression("number", value=float(chance))
     return BinomialNode(id=found.id + suffix, parents=(found.id,), n=_node(found.id), p=p, role=role, place=found.place)
 
@@ -89,7 +90,7 @@ def _records(project: Project, share: float) -> Project:
         raise DoesNotApply("the evidence has no count of defects found")
     evidence = project.evidence.without(node.id for node in found)
     evidence = evidence.with_values({node.id + RECORDED: project.evidence.values[node.id] for node in found})
-    recorded = [_share_of(node, RECORDED, share, "found") for node in found]
+    recorded = [share_of(node, RECORDED, share, "found") for node in found]
     return _with_nodes(replace(project, evidence=evidence), {node.id: node for node in recorded})
 
 
@@ -99,7 +100,7 @@ def _repairs(project: Project, chance: float) -> Project:
         raise DoesNotApply("no count of the network has the role found")
     for name, left in [(name, _left_after(project, name)) for name in found]:
         nodes, network = dict(project.network.nodes), project.network
-        repaired, before = _share_of(nodes[name], ".repaired_badly", chance), f"{name}.left_before_repairs"
+        repaired, before = share_of(nodes[name], ".repaired_badly", chance), f"{name}.left_before_repairs"
         # What is found may be worked out from what is left. It must then go on using the number before the repairs.
         for other in network.with_ancestors([name]).intersection(network.graph.successors(left)):
             nodes[other] = _renamed(nodes[other], left, before)
@@ -169,17 +170,22 @@ def _with_role(network: Network, *roles: str) -> list[DiscreteNode]:
     return [node for node in network.nodes.values() if isinstance(node, DiscreteNode) and node.role in roles]
 
 
+def lower_rating(project: Project, node: DiscreteNode, value: Value, steps: int) -> Value:
+    """A state, or weights, so many states lower."""
+    order = best_first(project, node)
+    weights: dict[str, float] = {}
+    for state, weight in value.items() if isinstance(value, Mapping) else [(str(value), 1.0)]:
+        lower = order[min(order.index(state) + steps, len(order) - 1)]
+        weights[lower] = weights.get(lower, 0) + weight
+    possible = [state for state, weight in weights.items() if weight]
+    return weights if len(possible) > 1 else possible[0]
+
+
 def _ratings_lower(project: Project, steps: int) -> Project:
     seen = project.evidence.values
     lowered: dict[str, Value] = {}
     for node in (node for node in _with_role(project.network, "rating", "quality") if node.id in seen):
-        order, value = best_first(project, node), seen[node.id]
-        weights: dict[str, float] = {}
-        for state, weight in value.items() if isinstance(value, Mapping) else [(str(value), 1.0)]:
-            lower = order[min(order.index(state) + steps, len(order) - 1)]
-            weights[lower] = weights.get(lower, 0) + weight
-        possible = [state for state, weight in weights.items() if weight]
-        lowered[node.id] = weights if len(possible) > 1 else possible[0]
+        lowered[node.id] = lower_rating(project, node, seen[node.id], steps)
     if all(value == seen[name] for name, value in lowered.items()):
         raise DoesNotApply("every rating is the lowest already" if lowered else "nothing is rated")
     return _with_evidence(project, lowered)

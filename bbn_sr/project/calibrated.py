@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from bbn_sr.core.errors import InputError, quote
 from bbn_sr.core.values import fold
 from bbn_sr.engine.model.network import Network
@@ -40,19 +38,10 @@ def uncalibrated(project: Project, settings: Settings) -> tuple[PlannedOutcome |
         outcome = outcome_of(plain, replace(settings, engine="numpy"))
     except InputError:  # such as counts that are too improbable without the factor
         return None, [f"{head} The uncalibrated model gives no PFD for this evidence, so the two cannot be compared."]
-    pfd = np.format_float_scientific(outcome.mean_pfd, 2, trim="-", exp_digits=1)
-    text = (
-        f"{head} Uncalibrated, it gives {outcome.residual_defects.mean:,.2f} residual defects and a mean PFD of {pfd}"
-    )
-    if plan := outcome.plan:
-        tests = (
-            "no number of tests would do"
-            if plan.tests_needed is None
-            else f"{plan.tests_needed:,} further tests are needed"
-        )
-        text += f"; the confidence in the goal is then {min(plan.confidence_now, 0.999):.1%}, and {tests}"
-    why = " A factor under 1 may come from weaker testing or thinner records, and is then unsafe." * (factor.mean < 1)
-    return outcome, [f"{text}.{why}"]
+    sentence = f"{head} Uncalibrated, {outcome.in_words()}."
+    if factor.mean < 1:
+        sentence += " A factor under 1 may come from weaker testing or thinner records, and is then unsafe."
+    return outcome, [sentence]
 
 
 def counted_twice(project: Project) -> list[str]:

@@ -36,12 +36,15 @@ class Cautions:
     exclusion: Exclusion | None
 
 
-def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) -> Cautions:
+def cautions_of(
+    project: Project, settings: Settings, mean_pfd: float | None, outcome: PlannedOutcome | None = None
+) -> Cautions:
+    """The project's `outcome`, if it is at hand, saves some work."""
     reasons = not_applicable(project, project.goal is not None)
     assumed = {name: value for name, value in changed(project.assumed).items() if name not in reasons}
     sentences = [f"This is not the published model: it assumes that {in_words(assumed)}."] if assumed else []
     if assumed and mean_pfd is not None:
-        sentences += _kinder(project, assumed, settings)
+        sentences += _kinder(project, assumed, settings, outcome)
     sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
     plain, beside = uncalibrated(project, settings)
     sentences += beside
@@ -65,10 +68,12 @@ def cautions_of(project: Project, settings: Settings, mean_pfd: float | None) ->
     return Cautions(assumed, limit, tuple(sentences), plain, exclusion)
 
 
-def _kinder(project: Project, assumed: Assumed, settings: Settings) -> list[str]:
+def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: PlannedOutcome | None) -> list[str]:
     """Each is tried alone, so that a harsh assumption cannot hide a kind one."""
 
     def under(own: Mapping[str, str | float]) -> PlannedOutcome | None:
+        if outcome and own == assumed:
+            return outcome
         try:
             return outcome_of(replace(project, assumed=own), replace(settings, engine="numpy"))
         except InputError:  # such as counts that only the assumption makes possible

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePath
+from typing import NamedTuple
 
 import numpy as np
 
 from bbn_sr.core.errors import listing
-from bbn_sr.core.limits import MONTE_CARLO
+from bbn_sr.core.limits import DEFAULT_SEED, MONTE_CARLO
 from bbn_sr.core.results import Quantity, Record
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.inference import carry_exactly, infer
@@ -37,29 +37,47 @@ class CountCheck(Record):
         return min(self.p_at_most, self.p_at_least) < _CONFLICT
 
 
-def check_counts(project: Project, settings: Settings) -> tuple[dict[str, CountCheck], list[str]]:
-    """A check of each observed count, and the warnings that they call for."""
+class CountChecks(NamedTuple):
+    """A check of each observed count, and the `warnings` that they call for. `total` is that of all defects found."""
+
+    checks: dict[str, CountCheck]
+    warnings: list[str]
+    total: CountCheck | None
+
+
+def check_counts(project: Project, settings: Settings) -> CountChecks:
     counts = project.counts
     if not counts:
-        return {}, []
-    network, before = project.network, project.evidence.without(counts)
-    found = [node.id for node in network.with_role("found") if node.id in counts]
-    exact: Mapping[str, Array] = {}
-    if settings.method != MONTE_CARLO:
-        with suppress(NotExact):
-            residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
-            partition = Partition(network, before, counts, residual)
-            exact = carry_exactly(partition, Settings(engine="numpy", method=settings.method)).counts
+        return CountChecks({}, [], None)
+    found = [node.id for node in project.network.with_role("found") if node.id in counts]
+    exact = _expected_exactly(project, settings)
     checks = {name: _check(Draws.exact(name, exact[name]), [name], counts[name]) for name in counts if name in exact}
-    together = {}
+    total = checks.get(found[0]) if found else None
     if len(checks) < len(counts) or len(found) > 1:
-        drawn = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO)
-        sample = infer(network, before, drawn, wanted=(), keep=counts).sample
+        # The total is always drawn. Beside exact checks its seed is fixed, so that no exact result follows the seed.
+        seed = DEFAULT_SEED if len(checks) == len(counts) else settings.seed
+        drawn = Settings(_DRAWS, seed, "numpy", MONTE_CARLO)
+        sample = infer(project.network, project.evidence.without(counts), drawn, wanted=(), keep=counts).sample
         checks = {name: checks.get(name) or _check(sample, [name], seen) for name, seen in counts.items()}
-        if len(found) > 1:  # counts that are each a little odd can be very odd together
-            together["The total of the defects found"] = _check(sample, found, sum(counts[name] for name in found))
-    conflicts = {name: item for name, item in (checks | together).items() if item.conflict}
-    return checks, [*_conflict_warnings(conflicts), *_zero_warning(project, found), *_source_warning(project)]
+        total = _check(sample, found, sum(counts[name] for name in found)) if found else None
+    conflicts = {name: item for name, item in checks.items() if item.conflict}
+    if len(found) > 1 and total and total.conflict:  # counts that are each a little odd can be very odd together
+        conflicts["The total of the defects found"] = total
+    warnings = [*_conflict_warnings(conflicts), *_zero_warning(project, found), *_source_warning(project)]
+    return CountChecks(checks, warnings, total)
+
+
+def _expected_exactly(project: Project, settings: Settings) -> Mapping[str, Array]:
+    """The distribution of each observed count before any was seen, for those that can be had exactly."""
+    if settings.method == MONTE_CARLO:
+        return {}
+    network = project.network
+    residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
+    partition = Partition(network, project.evidence.without(project.counts), project.counts, residual)
+    try:
+        return carry_exactly(partition, Settings(engine="numpy", method=settings.method)).counts
+    except NotExact:
+        return {}
 
 
 def _check(sample: Draws, names: Sequence[str], seen: int) -> CountCheck:

@@ -1,15 +1,21 @@
 """What a project comes to: its mean residual defects, its mean PFD, and its test plan."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from bbn_sr.core.errors import InputError, located
-from bbn_sr.core.limits import DEFAULT_CONFIDENCE
+from bbn_sr.core.limits import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, MONTE_CARLO
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Record
-from bbn_sr.engine.inference import infer
+from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.inference import CannotBeExact, carry_exactly, infer
+from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
-from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.engine.sampling.summaries import Draws
+from bbn_sr.project.assumed_network import as_assumed, share_of
 from bbn_sr.project.assumptions import INDEPENDENT
 from bbn_sr.project.pfd.failure_models import failure_model_of, residual_node, tests_likelihood
 from bbn_sr.project.pfd.own_sizes import MOST_FAILURES
@@ -61,24 +67,45 @@ class PlannedOutcome(Outcome):
         assert self.pfd is not None
         return self.pfd.mean
 
+    def in_words(self) -> str:
+        """A clause, for an outcome that stands beside a result."""
+        pfd = np.format_float_scientific(self.mean_pfd, 2, trim="-", exp_digits=1)
+        text = f"it gives {self.residual_defects.mean:,.2f} residual defects and a mean PFD of {pfd}"
+        if self.plan:
+            needed = self.plan.tests_needed
+            tests = "no number of tests would do" if needed is None else f"{needed:,} further tests are needed"
+            text += f"; the confidence in the goal is then {min(self.plan.confidence_now, 0.999):.1%}, and {tests}"
+        return text
+
     def flat(self) -> dict[str, float]:
         plan = {key: getattr(self.plan, key) for key in ("confidence_now", "tests_needed")} if self.plan else {}
         return super().flat() | plan
 
 
-def infer_project(project: Project, settings: Settings, wanted: Collection[str] | None = None) -> Posterior:
+def infer_project(
+    project: Project, settings: Settings, wanted: Collection[str] | None = None, like: Posterior | None = None
+) -> Posterior:
     """The posterior given all the evidence, tests included, with the values of the residual defects kept."""
     residual, likelihood = residual_node(project), tests_likelihood(project)
     with located(project.file):
-        return infer(project.network, project.evidence, settings, wanted=wanted, keep=[residual], likelihood=likelihood)
+        return infer(
+            project.network,
+            project.evidence,
+            settings,
+            wanted=wanted,
+            keep=[residual],
+            likelihood=likelihood,
+            like=like,
+        )
 
 
 @dataclass(frozen=True)
 class Solved:
-    """A project as `as_assumed` gives it, with its posterior."""
+    """A project as `as_assumed` gives it, with its posterior, and the settings that gave it."""
 
     project: Project
     posterior: Posterior
+    settings: Settings
 
     @cached_property
     def pfd(self) -> PfdDistribution:
@@ -94,14 +121,29 @@ class Solved:
         project, posterior, residual = self.project, self.posterior, residual_node(self.project)
         defects = posterior.quantity(residual)
         mean, error = posterior.sample.mean(self.pfd.model.mean_pfd(posterior.sample.values[residual]))
-        confidence = project.confidence or DEFAULT_CONFIDENCE
+        plan = None
+        if project.goal is not None:
+            confidence = project.confidence or DEFAULT_CONFIDENCE
+            plan = make_plan(self.pfd, project.goal, confidence, posterior.sample, self._redraw)
         return PlannedOutcome(
             residual_defects=Estimate(mean=defects.mean, mc_error=defects.mc_error, sd=defects.sd),
             pfd=Estimate(mean=mean, mc_error=error),
-            plan=None if project.goal is None else make_plan(self.pfd, project.goal, confidence, posterior.sample),
+            plan=plan,
             method=posterior.method,
             draws_made=posterior.draws,
         )
+
+    def _redraw(self, slope: float) -> Draws | None:
+        """exp(-slope N) is the chance that a binomial of the N defects is 0, and the engine fits draws to counts."""
+        project, residual = self.project, residual_node(self.project)
+        caught = share_of(project.network.nodes[residual], ".caught", -math.expm1(-slope))
+        network = replace(project.network, nodes={**project.network.nodes, caught.id: caught})
+        leaning = replace(project, network=network, evidence=project.evidence.with_values({caught.id: 0.0}))
+        draws = self.settings.draws or DEFAULT_DRAWS
+        try:
+            return infer_project(leaning, Settings(draws, self.settings.seed, "numpy", MONTE_CARLO), wanted=()).sample
+        except InputError:  # no draw fits
+            return None
 
     def with_own_sizes(self, settings: Settings) -> "Solved | None":
         """The same if each defect has a fault size of its own. None if that cannot be worked out."""
@@ -111,21 +153,32 @@ class Solved:
         if failure_model_of(own) is failure_model_of(self.project):
             return self
         if not own.tests:
-            return Solved(own, self.posterior)
+            return Solved(own, self.posterior, settings)
         try:
-            posterior = infer_project(own, replace(settings, engine="numpy"), wanted=())
+            posterior = infer_project(own, replace(settings, engine="numpy"), wanted=(), like=self.posterior)
         except InputError:  # the tests can be too improbable under this model alone
             return None
-        return Solved(own, posterior) if posterior.effective_draws >= RELIABLE_DRAWS else None
+        return Solved(own, posterior, settings) if posterior.effective_draws >= RELIABLE_DRAWS else None
 
 
 def solve_project(project: Project, settings: Settings, wanted: Collection[str] = ()) -> Solved:
     assumed = as_assumed(project)
-    return Solved(assumed, infer_project(assumed, settings, wanted))
+    return Solved(assumed, infer_project(assumed, settings, wanted), settings)
 
 
-def outcome_of(project: Project, settings: Settings) -> PlannedOutcome:
-    """What `assess` gives for the project, under its assumptions and for its goal, and nothing else."""
+def outcome_of(project: Project, settings: Settings, *, only_exact: bool = False) -> PlannedOutcome:
+    """What `assess` gives for the project, under its assumptions and for its goal, and nothing else.
+
+    With `only_exact`, it raises `CannotBeExact` where the settings would have the counts drawn.
+    """
+    if only_exact:
+        assumed = as_assumed(project)
+        keep, tests = [residual_node(assumed)], tests_likelihood(assumed)
+        try:
+            posterior = carry_exactly(Partition(assumed.network, assumed.evidence, (), keep, tests), settings)
+        except NotExact as reason:
+            raise CannotBeExact.because(reason) from None
+        return Solved(assumed, posterior, settings).outcome
     solved = solve_project(project, settings)
     check_reliable(solved.posterior.effective_draws, project.file)
     return solved.outcome

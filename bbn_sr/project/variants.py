@@ -73,7 +73,7 @@ def compare(projects: Sequence[Project], settings: Settings, nodes: Collection[s
             outputs["pfd"] = np.clip(found.measured, 0, 1)
         exact = residual in found.exact
         roots = root_distributions(network, base.evidence, network.with_ancestors(wanted.all_nodes))
-        warnings = [*range_warnings(network, roots), *check_counts(base, settings)[1]]
+        warnings = [*range_warnings(network, roots), *check_counts(base, settings).warnings]
         if has_pfd:
             warnings += reversal_warnings(base, settings, residual, tests_likelihood(base))
     warnings += _precision_warnings({role: means[0] for role, means in outputs.items()}, exact, found.draws)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import networkx as nx
@@ -129,11 +129,17 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         )
     variants = compare([project, *(item for activity in activities for item in activity.variants(project))], settings)
     ends = np.cumsum([1, *(len(activity.node.states) for activity in activities)])
+    # The changes are to the ratings as they are written, or else as an assumption has filled them in.
+    rated = {name: value for name, value in given.evidence.values.items() if given.network.states(name)}
+    written = project.evidence.with_values(
+        {name: rated[name] for name in rated.keys() & project.evidence.values.keys()}
+    )
+    steps = int(given.assumed.get("ratings_lower", 0))
     responses = [
-        Response(activity, project.evidence, variants, slice(*ends[index : index + 2]))
+        Response(activity, written, project, steps, variants, slice(*ends[index : index + 2]))
         for index, activity in enumerate(activities)
     ]
-    advisor = _Advisor(project, variants)
+    advisor = _Advisor(replace(project, evidence=written), variants)
     changes = [change for response in responses for change in advisor.changes(response)]
     lifts = [lift for response in responses if (lift := advisor.lift(response))]
     unrated = [item for response in responses for item in advisor.unrated(response)]
@@ -263,7 +269,7 @@ def _lifting(
     """The fewest changes of these ratings, each by at `most` so many steps."""
     steps, log = {}, floored(response.log_posterior(dict.fromkeys(node.id for node in nodes))[:, 0])
     for node in nodes:
-        now = floored(response.log_likelihood(node.id, response.evidence.values.get(node.id)))
+        now = floored(response.logs_now[node.id])
         log = log + now
         states = response.better_states(node)[:most]
         steps[node.id] = {state: floored(response.log_likelihood(node.id, state)) - now for state in states}
@@ -271,7 +277,11 @@ def _lifting(
 
 
 def _held_warning(project: Project) -> list[str]:
-    held = [*["the counts of defects"] * bool(project.counts), *["the test results"] * bool(project.tests)]
+    held = []
+    if project.counts:
+        held.append("the counts of defects")
+    if project.tests:
+        held.append("the test results")
     if not held:
         return []
     return [
@@ -281,9 +291,12 @@ def _held_warning(project: Project) -> list[str]:
 
 
 def _shifted_warning(assumed: Assumed) -> list[str]:
-    if assumed.keys().isdisjoint(["ratings_lower", "unrated"]):
-        return []
-    return ["The changes are from and to the ratings as they are assumed, which are not those of the evidence."]
+    warnings = []
+    if "ratings_lower" in assumed:
+        warnings.append("Each change is to a rating as the evidence has it. The assumption then lowers that one too.")
+    if "unrated" in assumed:
+        warnings.append("An attribute that the evidence leaves blank is changed from the rating assumed for it.")
+    return warnings
 
 
 def _loss_warning(outcomes: Sequence[Change | Lift]) -> list[str]:

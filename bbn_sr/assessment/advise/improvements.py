@@ -9,6 +9,7 @@ from bbn_sr.engine.discrete.factors import likelihood_weights
 from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.project.assumed_network import lower_rating
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import named_best_first
 from bbn_sr.project.variants import Variants
@@ -44,29 +45,42 @@ def find_activities(project: Project) -> list[Activity]:
 
 
 class Response:
-    """How the project answers to the evidence on one activity. `rows` are the activity's among the `variants`."""
+    """How the project answers to the evidence on one activity. `rows` are the activity's among the `variants`.
 
-    def __init__(self, activity: Activity, evidence: Evidence, variants: Variants, rows: slice) -> None:
+    `evidence` and all changes are as the user writes them. Where the `assumed` project has its ratings so many `steps`
+    lower, a change is lowered too.
+    """
+
+    def __init__(
+        self, activity: Activity, evidence: Evidence, assumed: Project, steps: int, variants: Variants, rows: slice
+    ) -> None:
         self.node, self.ratings, self.evidence = activity.node, activity.ratings, evidence
+        self._assumed, self._steps = assumed, steps
         self._log_evidence = variants.log_evidence[rows]
         self._means = {name: means[rows] for name, means in variants.outputs.items()}
-        self._own = {node.id: node for node in (self.node, *self.ratings)}
-        self._logs = {name: self.log_likelihood(name, evidence.values.get(name)) for name in self._own}
+        self._nodes = {node.id: node for node in (self.node, *self.ratings)}
+        self.logs_now = {name: self._log_of(name, assumed.evidence.values.get(name)) for name in self._nodes}
         now = self._mix(self._shares({}))
         # The activity's own account of the project as it is agrees with the base's, up to Monte Carlo error.
         self._offsets = {name: variants.outputs[name][0] - mean for name, mean in now.items()}
 
-    def log_likelihood(self, name: str, value: Value | None) -> Array:
-        """Of evidence on the activity or one of its ratings, for each of the activity's states."""
+    def log_likelihood(self, name: str, state: str | None) -> Array:
+        """Of a change to the activity or one of its ratings, for each of the activity's states."""
+        node = self._nodes[name]
+        if state is not None and self._steps and node.role in _ROLES:
+            return self._log_of(name, lower_rating(self._assumed, node, state, self._steps))
+        return self._log_of(name, state)
+
+    def _log_of(self, name: str, value: Value | None) -> Array:
         if value is None:
             return np.zeros(len(self.node.states))
-        weights = likelihood_weights(self._own[name], Evidence({name: value}))
+        weights = likelihood_weights(self._nodes[name], Evidence({name: value}))
         with np.errstate(divide="ignore"):
-            return np.log(weights if name == self.node.id else self._own[name].table @ weights)
+            return np.log(weights if name == self.node.id else self._nodes[name].table @ weights)
 
     def log_posterior(self, changes: Mapping[str, str | None]) -> Array:
         """States by replicates, up to a constant. A change to None takes the evidence away."""
-        logs = self._logs | {name: self.log_likelihood(name, state) for name, state in changes.items()}
+        logs = self.logs_now | {name: self.log_likelihood(name, state) for name, state in changes.items()}
         return self._log_evidence + np.sum(list(logs.values()), axis=0)[:, None]
 
     def _shares(self, changes: Mapping[str, str]) -> Array:
@@ -93,7 +107,8 @@ class Response:
             ends = [means[possible, 0][[0, -1]] for means in self._means.values() if possible.any()]
             forwards = next((first < last for first, last in ends if not np.isclose(first, last, 1e-9, 0)), True)
         elif forwards is None:
-            best, *_, worst = [self.node.states.index(state) for state in self.best_first(self.node)] * 2
+            order = self.best_first(self.node)
+            best, worst = self.node.states.index(order[0]), self.node.states.index(order[-1])
             forwards = (node.table[best] - node.table[worst]) @ np.arange(len(node.states)) <= 0
         return node.states if forwards else node.states[::-1]
 

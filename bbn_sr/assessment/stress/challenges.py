@@ -8,6 +8,7 @@ from typing import Any
 
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import AUTO, EXACT, MONTE_CARLO
+from bbn_sr.core.progress import report_progress
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Result
 from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.posterior import Settings
@@ -20,6 +21,7 @@ from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
 from bbn_sr.project.project import Project
 
 TOGETHER, RATINGS, COUNTS, TESTS = "together", "ratings", "counts", "tests"
+LINKS = "links"
 _NOTABLE, _DECISIVE = 1.05, 2  # factors by which a case is worse than the base
 
 
@@ -68,12 +70,13 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
 
     def outcomes(cases: Mapping[str, Project]) -> dict[str, PlannedOutcome]:
         found = {}
-        for name, case in cases.items():
+        for index, (name, case) in enumerate(cases.items()):
+            report_progress("Cases", index, len(cases))
             try:
-                found[name] = _like_base(case, settings, base)
-            except CannotBeExact:
-                raise
+                found[name] = _like_base(name, case, settings, base)
             except InputError as error:
+                if isinstance(error, CannotBeExact) and name != LINKS:
+                    raise
                 not_done[name] = error.problems[0].message
         return found
 
@@ -110,9 +113,9 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
     )
 
 
-def _like_base(case: Project, settings: Settings, base: PlannedOutcome) -> PlannedOutcome:
-    """Where the base is exact, so is a case that is a little larger."""
-    if settings.method == AUTO and base.method == EXACT:
+def _like_base(name: str, case: Project, settings: Settings, base: PlannedOutcome) -> PlannedOutcome:
+    """Where the base is exact, so is a case that is a little larger. One with links is many times the work."""
+    if settings.method == AUTO and base.method == EXACT and name != LINKS:
         with suppress(CannotBeExact):
             return outcome_of(case, replace(settings, method=EXACT))
     return outcome_of(case, settings)
@@ -163,15 +166,28 @@ def _failures_decide(project: Project, base: PlannedOutcome, without: Mapping[st
 
 def _decides(base: PlannedOutcome, outcomes: Mapping[str, PlannedOutcome], counts: Collection[str]) -> str | None:
     """A count is one line of the records. If it alone halves the result, that matters more than any general doubt."""
-    single = {name: severity(own) for name, own in outcomes.items() if name not in (TOGETHER, COUNTS)}
-    if base.plan and not any(needed for needed, *_ in (severity(base), *single.values())):
+    single = {name: outcome for name, outcome in outcomes.items() if name not in (TOGETHER, COUNTS)}
+    if base.plan and not any(severity(outcome)[0] for outcome in (base, *single.values())):
         return None  # the goal holds whatever is doubted
     for names, factor in (([name for name in counts if name in single], _DECISIVE), (list(single), _NOTABLE)):
-        if worst := max(names, key=single.__getitem__, default=None):
-            now, then = next(((a, b) for a, b in zip(severity(base), single[worst], strict=True) if a != b), (0, 0))
-            if then > now * factor:
-                return worst
+        by_factor = base.plan is not None and base.plan.tests_needed is None
+        order = {name: (_times_worse(single[name], base),) if by_factor else severity(single[name]) for name in names}
+        worst = max(names, key=order.__getitem__, default=None)
+        if worst and _times_worse(single[worst], base) > factor:
+            return worst
     return None
+
+
+def _times_worse(case: PlannedOutcome, base: PlannedOutcome) -> float:
+    """By the first figure of `severity` that differs. Where neither has a plan, by the confidence or the mean PFD."""
+
+    def ratio(value: float, to: float) -> float:
+        return value / to if to else math.inf if value else 1.0
+
+    if base.plan and case.plan and base.plan.tests_needed is None and case.plan.tests_needed is None:
+        return max(ratio(base.plan.confidence_now, case.plan.confidence_now), ratio(case.mean_pfd, base.mean_pfd))
+    differing = [(then, now) for then, now in zip(severity(case), severity(base), strict=True) if then != now]
+    return ratio(*differing[0]) if differing else 1.0
 
 
 def _yardsticks(project: Project, base: PlannedOutcome, before_tests: PlannedOutcome | None) -> dict[str, int] | None:

@@ -15,9 +15,10 @@ from bbn_sr.report.document import Cell, Confidence, Document, Headline, Table, 
 from bbn_sr.report.precision import method_sentence
 
 NOT_CHALLENGED = (
-    "The challenges are round figures to probe with, and no estimates. None challenges the experts' tables, "
-    "nor the independence of the phases, which can matter as much as any of them."
+    "The challenges are figures to probe with, and no estimates. None challenges the experts' tables, nor how like "
+    "real demands the tests are, and either can matter as much as any of them."
 )
+_MOST_NAMED = 3
 _LEFT_OUT = {RATINGS: "the ratings", COUNTS: "all the counts", TESTS: "the tests"}
 _YARDSTICKS = {
     "tests_alone": ("Tests alone", "Show the goal at the confidence wanted, with no model."),
@@ -86,7 +87,7 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
     sentences.append(_what_decides(result, decisive))
     if decisive and harshest and harshest is not decisive:
         sentences.append(
-            f"Of the assumptions, {harshest.name} weighs most: {harshest.clause}, {_comes_to(harshest.outcome)}."
+            f"Of the assumptions, one weighs most: {harshest.clause} ({harshest.name}), {_comes_to(harshest.outcome)}."
         )
     if together := result.assumptions.get(TOGETHER):
         sentences.append(f"With the challenges to {listing(result.together, 'and')} together, {_comes_to(together)}.")
@@ -97,6 +98,8 @@ def findings(result: Stress, cases: list[StressCase]) -> list[str]:
 
 def _what_decides(result: Stress, decisive: StressCase | None) -> str:
     is_met = bool(result.base.plan and result.base.plan.tests_needed == 0)
+    if decisive is None and result.not_done:
+        return "Of the cases that have a result, none alone makes it notably worse."
     if decisive is None and is_met:
         return "The goal hangs on no single assumption or piece of evidence that was tried."
     if decisive is None:
@@ -104,7 +107,7 @@ def _what_decides(result: Stress, decisive: StressCase | None) -> str:
     comes_to, tests = _comes_to(decisive.outcome), result.assessment.tests
     if decisive.is_assumption:
         does = "decides the case" if is_met else "weighs most"
-        return f"The assumption {decisive.name} {does}: {decisive.clause}, {comes_to}."
+        return f"One assumption {does}: {decisive.clause} ({decisive.name}), {comes_to}."
     if decisive.name == TESTS and tests and tests.failures:
         return (
             f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, {comes_to}. "
@@ -156,9 +159,14 @@ def _verdict(result: Stress, cases: list[StressCase]) -> str:
     if plan.tests_needed != 0:
         return f"{goal} is not met: {_comes_to(base)}."
     met = f"is met {met_only(result) or 'as assessed'}"
-    if failing := [case for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]:
-        return f"{goal} {met}, but does not hold in {len(failing)} of the {len(cases)} cases tried."
-    return f"{goal} {met}, and holds in all {len(cases)} cases that have a result."
+    failing = [case.clause for case in cases if case.outcome.plan and case.outcome.plan.tests_needed != 0]
+    tried = len(cases) + len(result.not_done)
+    if failing:
+        named = listing(failing, "or", most=_MOST_NAMED)
+        return f"{goal} {met}, but does not hold in {len(failing)} of the {tried} cases tried: not {named}."
+    if result.not_done:
+        return f"{goal} {met}, but is shown to hold in only {len(cases)} of the {tried} cases tried."
+    return f"{goal} {met}, and holds in all {len(cases)} cases tried."
 
 
 def _comes_to(outcome: PlannedOutcome) -> str:
@@ -177,10 +185,16 @@ def _cases_table(result: Stress, cases: list[StressCase]) -> Table:
     for label, outcome in outcomes:
         row: list[Cell] = [label, outcome.residual_defects.mean, outcome.mean_pfd]
         row += [Confidence(outcome.plan.confidence_now), needed_cell(outcome.plan)] if outcome.plan else []
-        rows.append(row + [outcome.residual_defects.mc_error or None] * drawn)
-    columns = ["Case", "Residual defects", "Mean PFD", *["Confidence now", "Tests needed"] * bool(result.base.plan)]
+        if drawn:
+            row.append(outcome.residual_defects.mc_error or None)
+        rows.append(row)
+    columns = ["Case", "Residual defects", "Mean PFD"]
+    if result.base.plan:
+        columns += ["Confidence now", "Tests needed"]
+    if drawn:
+        columns.append("MC error of the defects")
     note = "Each case changes the project as assessed in that one way. The effects do not add up."
-    return Table("The cases, the worst first", columns + ["MC error of the defects"] * drawn, rows, note)
+    return Table("The cases, the worst first", columns, rows, note)
 
 
 def _left_out_table(result: Stress) -> Table:

@@ -19,6 +19,7 @@ from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
 _LOG_RANGE = 660  # factors from exp(-330) to exp(330) leave room in a float for probabilities down to 1e-160
+_LONGEST_CONSTANT = 1_000  # the factors of a constant keep as much room up to this length
 _BLOCK = 96  # of a long convolution
 
 
@@ -209,12 +210,23 @@ def _log_factors(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
 
 
 def _factors(thinning: Thinning, length: int) -> tuple[Array, Array, Array] | None:
-    """The factors of a Beta, which make a thinning one convolution. None where they would not fit a float."""
+    """The factors of a Beta or a constant, which make a thinning one convolution. None if they would overflow."""
     beta = _as_beta(thinning)
     if beta is None:
-        return None
+        chance = thinning.offset + thinning.scale * thinning.distribution.mean
+        is_constant = not thinning.scale * thinning.distribution.sd
+        return _factors_of_constant(chance, length) if is_constant and length < _LONGEST_CONSTANT else None
     u, v, w = _factors_that_fit(*beta, 1 << length.bit_length())  # so that similar lengths share them
     return (u[:length], v[:length], w[:length]) if len(u) >= length else None
+
+
+def _factors_of_constant(chance: float, length: int) -> tuple[Array, Array, Array]:
+    """u(n) = n! / c^n, v(k) = (p c)^k / k! and w(r) = ((1 - p) c)^r / r!. This c keeps them within a float."""
+    n, c = np.arange(float(length)), length / math.e
+    log_factorials = special.gammaln(n + 1)
+    log_u = log_factorials - n * math.log(c) + c / 2
+    log_v, log_w = (special.xlogy(n, share * c) - log_factorials - share * c / 2 for share in (chance, 1 - chance))
+    return np.exp(log_u), np.exp(log_v), np.exp(log_w)
 
 
 @lru_cache(maxsize=256)

@@ -10,6 +10,7 @@ them.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -112,6 +113,7 @@ def fft_size(length: int) -> int:
     return min(factor << max((length - 1) // factor, 0).bit_length() for factor in (1, 3, 5, 9, 15, 25, 27))
 
 
+@lru_cache(maxsize=4096)
 def returns_of(removed: int, chance: float) -> Array:
     """The binomial distribution of how many come back, of so many `removed`."""
     probabilities = np.exp(log_binomial(np.arange(removed + 1), removed, chance))

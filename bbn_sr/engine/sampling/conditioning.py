@@ -9,7 +9,7 @@ Every array has one axis, the draws. A value that is the same in all of them may
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import accumulate
@@ -20,13 +20,16 @@ from scipy import special
 
 from bbn_sr.engine.model.network import BinomialNode, FormulaNode, PoissonNode, QuantityNode
 from bbn_sr.engine.sampling.blocks import Block, log_poisson
-from bbn_sr.engine.sampling.streams import Stream, Streams, Total
+from bbn_sr.engine.sampling.streams import Stage, Stream, Streams, Total
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution, Gamma
 
 
 def fill(block: Block, streams: Streams) -> None:
     """Draw every node of the block's plan."""
+    for stage in streams.stages:
+        block.resample_if_uneven()
+        _draw_stage(block, stage)
     for total in streams.totals:
         block.resample_if_uneven()
         absorb(block, total)
@@ -115,14 +118,14 @@ def shares_of(block: Block, streams: Sequence[Stream]) -> dict[Stream, Any]:
     return {stream: math.prod(step(*pair) for pair in stream.path) for stream in streams}
 
 
-def _tilt(count: int, known: Any, free: Sequence[_Intensity]) -> Any:
+def _tilt(count: Any, known: Any, free: Sequence[_Intensity]) -> Any:
     """The exponential tilt under which the total is expected to be `count`.
 
     Tilting by t multiplies the probability of each count n by t^n. The mean is then
     known t + the sum of shape odds t / (1 - odds t), over the intensities. Any tilt gives right answers, and this one
     gives even weights. Newton's steps fall to it from an upper bound.
     """
-    if count == 0:
+    if not np.any(count):
         return 0.0
     pairs = [(item.shape, item.odds) for item in free]
     tilt = count / np.maximum(known, 1e-100)
@@ -143,7 +146,7 @@ def _draw_tilted(block: Block, item: _Intensity, tilt: Any) -> Array:
     return _settle(block, item, value)
 
 
-def _draw_to_fit(block: Block, item: _Intensity, known: Any, count: int) -> None:
+def _draw_to_fit(block: Block, item: _Intensity, known: Any, count: Any) -> None:
     """Propose how much of the count the other streams gave. The rest is this intensity's: a conjugate step."""
     tilt = _tilt(count, known, [item])
     others = block.rng.poisson(known * tilt, block.size)
@@ -168,13 +171,54 @@ def _settle(block: Block, item: _Intensity, value: Array) -> Array:
 
 
 def _draw_streams(block: Block, streams: Streams) -> None:
+    """Give every member its value, once the totals have been absorbed."""
+    counts = _counts_of_streams(block, streams.members, streams.totals)
+    for name, member in streams.members.items():
+        seen = block.evidence.values.get(name)
+        if seen is not None or not isinstance(block.network.nodes[name], FormulaNode):
+            count = sum((counts[stream] for stream in member), np.zeros(block.size))
+            if seen is not None and name not in streams.absorbed:  # it cuts across the totals
+                block.log_weight[count != seen] = -np.inf
+            block.values[name] = count if seen is None else seen
+
+
+def _draw_stage(block: Block, stage: Stage) -> None:
+    """The items of earlier stages go their way first. The new streams must then make up the rest of the observation."""
+    if not stage.members:
+        block.draw([stage.observed])
+        return
+    earlier: dict[str, Any] = {}  # of each count, the part that is items of earlier stages
+    for node in (block.network.nodes[name] for name in block.plan.order if name in stage.members):
+        if isinstance(node, BinomialNode):
+            block.draw(node.p.names)
+            trials = np.maximum(node.n.evaluate(block.values | earlier), 0)  # a draw that is ruled out may be negative
+            earlier[node.id] = block.rng.binomial(trials.astype(np.int64), block.chance(node), block.size)
+        elif isinstance(node, FormulaNode):
+            earlier[node.id] = node.formula.evaluate(block.values | earlier)
+        else:
+            earlier[node.id] = 0
+    seen = block.evidence.values[stage.observed]
+    rest = np.broadcast_to(seen - earlier[stage.observed], block.size).astype(np.int64)
+    block.log_weight[rest < 0] = -np.inf
+    total = Total(stage.members[stage.observed], np.maximum(rest, 0))
+    absorb(block, total)
+    counts = _counts_of_streams(block, stage.members, [total])
+    for name, member in stage.members.items():
+        block.values[name] = sum((counts[stream] for stream in member), np.zeros(block.size)) + earlier[name]
+    block.values[stage.observed] = seen
+
+
+def _counts_of_streams(
+    block: Block, members: Mapping[str, tuple[Stream, ...]], totals: Sequence[Total]
+) -> dict[Stream, Any]:
     """An observed total is shared among its streams in proportion to their means. The other streams are Poisson."""
-    every = list(dict.fromkeys(stream for member in streams.members.values() for stream in member))
-    block.draw({name for s in every for name in (*s.source.parents, *(n for b, _ in s.path for n in b.p.names))})
+    every = list(dict.fromkeys(stream for member in members.values() for stream in member))
+    chances = {name for stream in every for split, _ in stream.path for name in split.p.names}
+    block.draw(chances | {name for stream in every for name in stream.source.parents})
     mean_of = cache(block.mean)
     means = {stream: mean_of(stream.source) * share for stream, share in shares_of(block, every).items()}
     counts: dict[Stream, Any] = {}
-    for total in streams.totals:
+    for total in totals:
         left = np.full(block.size, total.count)
         running = list(accumulate(means[stream] for stream in total.streams))
         for index in range(len(total.streams) - 1, 0, -1):
@@ -185,10 +229,4 @@ def _draw_streams(block: Block, streams: Streams) -> None:
     for stream in every:
         if stream not in counts:
             counts[stream] = block.rng.poisson(means[stream], block.size)
-    for name, member in streams.members.items():
-        seen = block.evidence.values.get(name)
-        if seen is not None or not isinstance(block.network.nodes[name], FormulaNode):
-            count = sum((counts[stream] for stream in member), np.zeros(block.size))
-            if seen is not None and name not in streams.absorbed:  # it cuts across the totals
-                block.log_weight[count != seen] = -np.inf
-            block.values[name] = count if seen is None else seen
+    return counts

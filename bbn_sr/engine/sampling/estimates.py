@@ -17,7 +17,7 @@ from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings, marginals_after, probabilities_of
 from bbn_sr.engine.sampling.blocks import BlockPlan
 from bbn_sr.engine.sampling.runs import Run, Totals
-from bbn_sr.engine.sampling.streams import find_streams
+from bbn_sr.engine.sampling.streams import streams_or_stages
 from bbn_sr.numerics.arrays import Array
 
 # Left to itself, the engine draws until each kept node's mean has this relative standard error, and weighted draws are
@@ -40,7 +40,7 @@ def draw(partition: Partition, discrete: ExactPosterior, settings: Settings) -> 
     part, order, observed, weighted = partition.discrete, partition.order, partition.observed, partition.weighted
     drawn = [name for name in order if name in partition.random]
     plan = BlockPlan(part, discrete.joints, order, partition.fixed, observed, weighted)
-    streams = find_streams(network, evidence, partition.random)
+    streams = streams_or_stages(network, evidence, partition.random)
     run = Run(plan, streams, settings.seed, [n for n in drawn if n in partition.asked], partition.keep, likelihood)
     totals = _run_until_precise(run, settings, partition.keep, weighted)
     if totals is None:

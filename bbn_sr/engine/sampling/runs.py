@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bbn_sr.core.progress import report_progress
 from bbn_sr.engine.partition import Likelihood
 from bbn_sr.engine.sampling.blocks import Block, BlockPlan
 from bbn_sr.engine.sampling.conditioning import fill
@@ -98,6 +99,7 @@ class Run:
         self._blocks += len(jobs)
         with ThreadPoolExecutor(threads()) as pool:
             for start in range(0, len(jobs), _BLOCKS_AT_ONCE):
+                report_progress("Blocks of draws", start, len(jobs))
                 done = list(filter(None, pool.map(self._block, jobs[start : start + _BLOCKS_AT_ONCE])))
                 self._kept += [kept for _, kept in done]
                 if done:

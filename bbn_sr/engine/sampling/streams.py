@@ -3,10 +3,15 @@
 When binomial nodes split a Poisson count, the parts are independent Poissons given the mean and the probabilities
 (the colouring theorem). So the likelihood of an observed sum is known without drawing any count, however large or
 surprising it is.
+
+That fails where an item can be in two observed counts, as when what was found comes back and is found again. The counts
+are then drawn in stages, one for each observation. Only the Poisson nodes that are new in a stage make streams, and the
+items that earlier stages drew are followed as plain numbers.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.expressions import Expression
@@ -25,19 +30,53 @@ class Stream:
 
 @dataclass(frozen=True)
 class Total:
-    """Streams that are known to sum to `count`. No two totals share a stream."""
+    """Streams that are known to sum to `count`, which in a stage differs by draw. No two totals share a stream."""
 
     streams: tuple[Stream, ...]
-    count: int
+    count: Any
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The counts that lead to one `observed` count, and that no earlier stage draws, with the new streams of each.
+
+    It has no `members` if the observation cannot be absorbed by new streams.
+    """
+
+    observed: str
+    members: Mapping[str, tuple[Stream, ...]]
 
 
 @dataclass(frozen=True)
 class Streams:
-    """`members` gives each node that is a sum of streams. `absorbed` names the observations that `totals` stand for."""
+    """`members` gives each node that is a sum of streams. `absorbed` names the observations that `totals` stand for.
+
+    Where there are `stages`, they take the place of all three.
+    """
 
     members: Mapping[str, tuple[Stream, ...]]
     totals: tuple[Total, ...]
     absorbed: frozenset[str]
+    stages: tuple[Stage, ...] = ()
+
+
+def streams_or_stages(network: Network, evidence: Evidence, nodes: Collection[str]) -> Streams:
+    """Whichever absorbs more of the observed counts."""
+    streams = find_streams(network, evidence, nodes)
+    observed = [name for name in network.order if name in evidence.values and name in network.whole_numbers]
+    if streams.absorbed.issuperset(observed):
+        return streams
+    stages, drawn = [], set[str]()
+    for name in observed:
+        new = network.with_ancestors([name]).intersection(nodes) - drawn
+        members = _trace(network, new, drawn & network.whole_numbers)
+        members = {member: parts for member, parts in members.items() if member in new}
+        can_absorb = members.get(name) and members.keys() >= new & network.whole_numbers
+        stages.append(Stage(name, members if can_absorb else {}))
+        drawn |= new
+    if sum(bool(stage.members) for stage in stages) > len(streams.absorbed):
+        return Streams({}, (), frozenset(), tuple(stages))
+    return streams
 
 
 def find_streams(network: Network, evidence: Evidence, nodes: Collection[str]) -> Streams:
@@ -72,20 +111,22 @@ def _totals(members: Mapping[str, tuple[Stream, ...]], evidence: Evidence) -> tu
     return totals, absorbed
 
 
-def _trace(network: Network, nodes: Collection[str]) -> dict[str, tuple[Stream, ...]]:
-    """The streams that each node adds up, for those nodes that are such sums."""
-    members: dict[str, tuple[Stream, ...]] = {}
+def _trace(network: Network, nodes: Collection[str], drawn: Collection[str] = ()) -> dict[str, tuple[Stream, ...]]:
+    """The streams that each node adds up, for those nodes that are such sums. Counts `drawn` earlier have none."""
+    members: dict[str, tuple[Stream, ...]] = dict.fromkeys(drawn, ())
     after_counts: set[str] = set()  # the nodes that cannot be had before some count is drawn
     splits = 0
     for node in (network.nodes[name] for name in network.order if name in nodes):
         if isinstance(node, PoissonNode) and after_counts.isdisjoint(node.parents):
             members[node.id] = (Stream(node),)
-        elif isinstance(node, FormulaNode) and (found := _as_streams(node.formula, members)):
-            members[node.id] = found
+        elif isinstance(node, FormulaNode):
+            found = _as_streams(node.formula, members)
+            if found is not None and (found or drawn):
+                members[node.id] = found
         elif isinstance(node, BinomialNode) and after_counts.isdisjoint(node.p.names):
             found = _as_streams(node.n, members)
             splits += len(found or ())
-            if found and splits <= _MOST_STREAMS:
+            if found is not None and (found or drawn) and splits <= _MOST_STREAMS:
                 members = _split(members, node, found)
         if isinstance(node, PoissonNode | BinomialNode) or not after_counts.isdisjoint(node.parents):
             after_counts.add(node.id)

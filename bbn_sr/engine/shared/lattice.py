@@ -151,12 +151,12 @@ def _gauss_rule(x: Array, weights: Array, points: int) -> tuple[Array, Array]:
     return mean + sd * values, np.square(vectors[0])
 
 
-def spline(known: Mapping[float, float]) -> Guide:
+def spline(known: Mapping[float, float], most_rise: float = math.inf) -> Guide:
     """A smooth curve through these values by u, which goes on as a straight line, as log-likelihoods nearly do.
 
     It is a + b x + the sum of c_i sqrt((x - x_i)^2 + w^2), where x is u scaled from 0 to 1 (Hardy's multiquadric). A
     cubic spline would not do: its kinks hold a Gauss rule to three digits. The curve may miss a value slightly, so that
-    the rounding errors of two close ones do not bend it.
+    the rounding errors of two close ones do not bend it. It is cut off at `most_rise` above the highest value.
     """
     knots = np.array(list(known))
     if len(knots) < 2 or np.ptp(knots) < 1e-9:
@@ -171,7 +171,7 @@ def spline(known: Mapping[float, float]) -> Guide:
     at_knots[:, :-2] -= _SLACK * np.eye(len(knots))
     no_line_in_sum = np.pad(at_knots[:, -2:].T, ((0, 0), (0, 2)))
     coefficients = np.linalg.solve(np.vstack([at_knots, no_line_in_sum]), [*known.values(), 0, 0])
-    return lambda u: terms(u) @ coefficients
+    return lambda u: np.minimum(terms(u) @ coefficients, max(known.values()) + most_rise)
 
 
 def summary(values: Array, masses: Array) -> Quantity:

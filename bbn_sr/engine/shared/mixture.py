@@ -158,15 +158,18 @@ def _solved(case: Case, rule: Rule, budget: Budget, paid: bool = False) -> _Solv
 
 def _on_earlier_rules(cases: Sequence[Case], rules: Sequence[Rule], budget: Budget) -> list[_Solved] | None:
     """None if the likelihood differs too much from that for which the rules were made."""
+    if not all(rule.explored for rule in rules):  # they were borrowed themselves
+        return None
     solved = [_solved(case, replace(rule, explored={}), budget) for case, rule in zip(cases, rules, strict=True)]
-    errors = [rule.error_for(item.rule) for rule, item in zip(rules, solved, strict=True)]
+    pairs = zip(rules, solved, strict=True)
+    errors = [rule.error_for(item.rule, item.case.lattice) for rule, item in pairs if item.case.lattice]
     # A case that had little weight was given few points, which will not do if it has gained much.
     shares = _shares(solved)
     shares_before = special.softmax(
         [replace(item, rule=rule).log_mass for item, rule in zip(solved, rules, strict=True)]
     )
     has_gained = (shares > 10 * shares_before) & (shares > STABLE)
-    return solved if shares @ errors <= STABLE / 10 and not has_gained.any() else None
+    return solved if shares @ errors <= STABLE / 4 and not has_gained.any() else None
 
 
 def _on_stable_rules(cases: Sequence[Case], budget: Budget) -> list[_Solved]:

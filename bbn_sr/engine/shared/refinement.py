@@ -10,8 +10,8 @@ the most by which it moves any of these, each as a share of its total over all c
 - the first two moments of t, and of the last count;
 - that count's distribution function, at any value.
 
-The work ends when no case's last change is over `STABLE`. Each rule is far better than the one before, so the last is
-usually right to a tenth of that.
+The work ends when no case's last change is over `STABLE`. A change is about the error of the rule before, so the last
+rule is better still: in the reference cases, means are right to 1e-4.
 """
 
 import math
@@ -30,10 +30,11 @@ from bbn_sr.engine.counts.work import Budget
 from bbn_sr.engine.shared.lattice import Lattice, spline
 from bbn_sr.numerics.arrays import Array
 
-STABLE = 1e-3
-_POINTS = (1, 2, 3, 5, 8, 12, 18, 27, 40)
+STABLE = 2e-3
+_POINTS = (1, 2, 3, 5, 7, 9, 12, 16, 22, 30, 40)
 _UNLIKELY = 1e-3  # a case with no more prior probability than this may get by with one point
 _SLIGHT = 5e-6  # a node that should hold less of the posterior, and of t's second moment, is not solved
+_MOST_RISE = 3.0  # of a guide above the highest ln Z so far. It would else leap to long chains on a guess
 _FORECAST = 6  # all rounds cost at least about this many times the first
 _PROGRESS = "Values of the shared unknowns"
 
@@ -54,20 +55,26 @@ class Rule:
     def log_masses(self) -> Array:
         return self.log_weights + self.log_evidence
 
-    def error_for(self, other: "Rule") -> float:
+    def error_for(self, other: "Rule", lattice: Lattice) -> float:
         """About how far off this rule is for `other`, which has the same nodes and another likelihood.
 
-        If the log of their ratio is a line with the variance v, n Gauss points are off by v^n n! / (2n)!.
+        A spline through the ratio of the two likelihoods is summed by the nodes, and over the whole lattice. The error
+        is the share by which the two sums differ, or the two means of t.
         """
         ratios = other.log_evidence - self.log_evidence
         if not np.isfinite(ratios).all():
             return 1.0
-        variances = []
-        for rule in (self, other):
-            shares = special.softmax(rule.log_masses)
-            variances.append(shares @ np.square(ratios - shares @ ratios))
-        points = len(self.nodes)
-        return min(min(max(variances), 100) ** points / math.perm(2 * points, points), 1.0)
+        ratio = spline(dict(zip(self.nodes.tolist(), ratios, strict=True)))
+        with np.errstate(divide="ignore"):
+            on_lattice = np.log(lattice.masses) + spline(self.explored)(lattice.logs)
+        errors = []
+        for power in (0, 1):
+            sums = [
+                special.logsumexp(log + ratio(u) + power * u) - special.logsumexp(log + power * u)
+                for log, u in ((self.log_masses, self.nodes), (on_lattice, lattice.logs))
+            ]
+            errors.append(abs(sums[0] - sums[1]))
+        return float(min(max(errors), 1.0))
 
 
 @dataclass(frozen=True)
@@ -110,7 +117,7 @@ class _Refining:
     def next_nodes(self) -> tuple[Array, Array]:
         if self._round == len(_POINTS):
             raise NotExact(f"the result is not stable with {_POINTS[-1]} values of what the counts share")
-        guide = spline(self._explored)
+        guide = spline(self._explored, most_rise=_MOST_RISE)
         nodes, log_weights = self._lattice.gauss(_POINTS[self._round], guide)
         expected = log_weights + guide(nodes)
         matters = np.maximum(special.softmax(expected), special.softmax(expected + 2 * nodes)) > _SLIGHT

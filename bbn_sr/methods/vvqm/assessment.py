@@ -281,7 +281,7 @@ def _run(project: Project, settings: Settings, source: Assessment | None) -> Vvq
     error = math.sqrt(max(p * (1 - p) for p in chances.values()) / max(found.effective_draws, 1))
     rising = distribution.p_rising > (1 - distribution.p_zero) / 2 and distribution.p_zero < 1
     low, high = (None if math.isnan(root) else float(root) for root in curve.roots(found.a.mean, target, time))
-    counts, count_warnings = check_counts(project, settings)
+    counts, count_warnings, _ = check_counts(project, settings)
     ratings = [node.id for node in network.with_role("rating") if nodes.keys() >= set(node.parents)]
     result = VvqmAssessment(
         project=project.name,

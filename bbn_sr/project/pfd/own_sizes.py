@@ -22,11 +22,14 @@ What the cut-offs cost:
 - The expectation is a sum over the cells of `shared_size`. Means are off by 3 parts in 100,000.
 - The lattice has 512 steps from 0 to its reach, which for the confidence is the goal's hazard. Each h keeps its mean,
   but H gains a variance of at most H times one step, and at most N / 4 squared steps.
-- The FFT is 4 times as long as the lattice, and damped. Sums that wrap round count 2e-8 of their probability.
+- The FFT is twice as long as the lattice, and damped. Sums that wrap round count 2e-8 of their probability.
+- Above 1,024 defects, the distribution of H is worked out for counts that are under 0.8% apart, and interpolated
+  between them. That widens H by far less than the lattice does.
 - More than 30 failures are refused, since the work grows with their cube.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,14 +40,15 @@ from bbn_sr.core.errors import InputError
 from bbn_sr.core.results import Quantity
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
-from bbn_sr.project.pfd.matrix_powers import corners, weighted_corners
+from bbn_sr.project.pfd.matrix_powers import corners, power, weighted_corners
 from bbn_sr.project.pfd.shared_size import FailureModel, PfdByCount, PfdDistribution
 from bbn_sr.project.project import Tests
 
 MOST_FAILURES = 30
 _STEPS = 512  # of the lattice
-_FFT_SIZE = 4 * _STEPS
+_FFT_SIZE = 2 * _STEPS
 _DAMPING = 18.0
+_TIER_COUNTS, _TIER_RATIO = 1024, 8
 _SHRINK = 4  # for the percentiles, each lattice reaches this many times less far than the last
 _LEFT_BELOW = 1e-6  # and they end when no more than this probability lies between 0 and the last one
 
@@ -143,14 +147,10 @@ class OwnSizesModel(FailureModel):
         """
         hazards, chances = self._cells_for_lattice(reach)
         terms = self._terms(hazards, further) * chances
-        # A hazard is shared between its two neighbours on the lattice, which keeps its mean.
-        position, share = np.divmod(np.minimum(hazards / reach * _STEPS, _STEPS + 1), 1)
-        below = position.astype(np.intp)
+        positions = np.minimum(hazards / reach * _STEPS, _STEPS + 1)
         transform = np.zeros((_FFT_SIZE // 2 + 1, *terms.shape[:2]), complex)
         for i, j in zip(*np.triu_indices(self.failures + 1), strict=True):
-            masses = np.bincount(below, terms[i, j] * (1 - share), _STEPS + 3)
-            masses += np.bincount(below + 1, terms[i, j] * share, _STEPS + 3)
-            transform[:, i, j] = np.fft.rfft(masses[: _STEPS + 1] * _DAMPED, _FFT_SIZE)
+            transform[:, i, j] = np.fft.rfft(_shared_out(positions, terms[i, j], _STEPS + 1) * _DAMPED, _FFT_SIZE)
         return terms.sum(axis=-1), transform
 
     def passing(self, defects: Array, goal: float, tests: float) -> tuple[Array, Array]:
@@ -160,15 +160,41 @@ class OwnSizesModel(FailureModel):
         """
         matrix, transform = self.lattice(-math.log1p(-goal), tests)
         scale = _scale_of(matrix)
-        with_any_hazard = _plain_corners(matrix / scale, defects)
-        within_goal = corners(transform / scale, _WITHIN_REACH, int(defects.max()))[defects.astype(np.intp)]
-        share_meeting = np.clip(within_goal / np.maximum(with_any_hazard, 1e-300), 0, 1)
+        share_meeting = np.zeros(len(defects))
+        for stride, chosen, counts in _tiers(defects):
+            within_goal = corners(power(transform / scale, stride), _WITHIN_REACH, len(counts) - 1)
+            with_any_hazard = _plain_corners(matrix / scale, counts)
+            shares = np.clip(within_goal / np.maximum(with_any_hazard, 1e-300), 0, 1)
+            share_meeting[chosen] = np.interp(defects[chosen], counts, shares)
         log_passing = self._log_given_tests(matrix, defects)
         passing = np.exp(log_passing - max(log_passing.max(), -1e300))
         return passing, passing * share_meeting
 
+    def mean_fault_size(self, defects: Array) -> Array:
+        return np.full(len(defects), self.fault_size.mean)  # as `_OwnSizesPfd.fault_size` says
+
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
         return _OwnSizesPfd(self, defects, probabilities)
+
+
+def _shared_out(positions: Array, masses: Array, points: int) -> Array:
+    """The masses on the first whole `points`. Each is shared between its two neighbours, so as to keep its mean."""
+    below = positions.astype(np.intp)
+    upper = masses * (positions - below)
+    return np.bincount(below, masses - upper, points)[:points] + np.bincount(below + 1, upper, points)[:points]
+
+
+def _tiers(defects: Array) -> Iterator[tuple[int, Array, Array]]:
+    """The `defects` by size. For each tier: its stride, which of them it holds, and the stride's multiples up to those.
+
+    The stride is 1 up to 1,024 defects, 8 up to 8 times as many, and so on.
+    """
+    stride, below = 1, -1
+    while below < defects.max():
+        chosen = (defects > below) & (defects <= stride * _TIER_COUNTS)
+        if chosen.any():
+            yield stride, chosen, stride * np.arange(math.ceil(defects[chosen].max() / stride) + 1)
+        stride, below = stride * _TIER_RATIO, stride * _TIER_COUNTS
 
 
 def _scale_of(matrix: Array) -> float:
@@ -217,8 +243,11 @@ class _OwnSizesPfd(PfdByCount):
         """
         matrix, transform = self.model.lattice(reach, 0)
         scale = _scale_of(matrix)
-        weights = self.probabilities / np.maximum(_plain_corners(matrix / scale, self.defects), 1e-300)
-        spectrum = weighted_corners(transform / scale, np.bincount(self.defects.astype(np.intp), weights))
+        spectrum = np.zeros(len(transform), complex)
+        for stride, chosen, counts in _tiers(self.defects):
+            probabilities = _shared_out(self.defects[chosen] / stride, self.probabilities[chosen], len(counts))
+            weights = probabilities / np.maximum(_plain_corners(matrix / scale, counts), 1e-300)
+            spectrum += weighted_corners(power(transform / scale, stride), weights)
         return np.fft.irfft(spectrum)[: _STEPS + 1] / _DAMPED
 
     def summary(self, mc_error: float = 0.0) -> Quantity:

@@ -149,6 +149,12 @@ class FailureModel:
         means = [cells @ self.pfd for cells, _ in self.chunks_up_to(defects.max())]
         return at_counts(defects, np.concatenate(means), 0.0)
 
+    def mean_fault_size(self, defects: Array) -> Array:
+        """The expected fault size for each number of defects, after the tests."""
+        cells = self.cells(defects.max())
+        sizes = _probability(self.middles - np.log(count_at(np.arange(len(cells))))[:, None])
+        return at_counts(defects, (cells * sizes).sum(axis=1), self.fault_size.mean)
+
     def share_within(self, goal: float) -> Array:
         """How much of each cell meets the goal."""
         return np.clip((log_hazard(goal) - self.edges[:-1]) / np.diff(self.edges), 0, 1)

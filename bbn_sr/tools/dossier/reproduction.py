@@ -39,6 +39,8 @@ DRAWN_PROBABILITY = 0.01  # for a figure that is larger than this
 
 _ALWAYS_DRAWN = ("spread", "uncertainty", "system")  # parts that are drawn, whatever the method
 _ABOUT_DRAWS = ("causes", "effective_draws", "agrees")  # these change with the draws, and are no figures of the claim
+# Another release may solve by another method, and try further cases. The figures that these rest on are compared.
+_OF_THE_METHOD = ("method", "exact", "decides", "not_done")
 
 
 @dataclass(frozen=True)
@@ -89,19 +91,24 @@ class ResultsCheck:
 
     def mismatches(self, stored: Any, computed: Any, path: str = "", noise: float | None = None) -> Iterator[Mismatch]:
         if isinstance(stored, dict) and isinstance(computed, dict):
-            yield from self._in_mappings(stored, computed, path, self._noise_in(computed, noise))
+            yield from self._in_mappings(stored, computed, path, self._noise_in(stored, computed, noise))
         elif isinstance(stored, list) and isinstance(computed, list):
             yield from self._in_lists(stored, computed, path, noise)
         elif not self._agree(stored, computed, noise):
             yield Mismatch(self._file, "differs", path, _fit_for_json(stored), _fit_for_json(computed))
 
-    def _noise_in(self, computed: dict[str, Any], around: float | None) -> float | None:
-        """The noise within a mapping: from the error that it states, or else that `around` it."""
+    def _noise_in(self, stored: dict[str, Any], computed: dict[str, Any], around: float | None) -> float | None:
+        """The noise within a mapping: from the error that it states, or else that `around` it.
+
+        What an earlier release drew may be exact in this one. It is then held to `DRAWN`, whatever error it states.
+        """
         if not self._other_versions:
             return None  # the same seed then gives the same draws
         error = computed.get("mc_error") or computed.get("change_mc_error")
         if isinstance(error, float) and error > 0:
             return DRAWN_ERRORS * error
+        if self._other_release and _was_drawn(stored):
+            return around or 0.0
         if error or computed.get("method") == MONTE_CARLO:
             return around or 0.0
         return around
@@ -112,6 +119,8 @@ class ResultsCheck:
         keys = stored if self._other_release else stored | computed  # a later release may add keys
         for key in keys:
             item = f"{path}.{key}".removeprefix(".")
+            if self._other_release and key in _OF_THE_METHOD:
+                continue
             if key not in stored or key not in computed:
                 yield Mismatch(self._file, "is in only one of the two results", item)
             elif self._other_versions and (key in _ABOUT_DRAWS or key.endswith("mc_error")):
@@ -154,6 +163,10 @@ class ResultsCheck:
         if computed > DRAWN_PROBABILITY:
             allowances.append(DRAWN_PROBABILITY)
         return Tolerance(DRAWN.relative, max(allowances))
+
+
+def _was_drawn(stored: dict[str, Any]) -> bool:
+    return stored.get("method") == MONTE_CARLO or bool(stored.get("mc_error") or stored.get("change_mc_error"))
 
 
 def _is_number(value: Any) -> bool:
