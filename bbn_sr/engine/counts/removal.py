@@ -33,14 +33,12 @@ from bbn_sr.engine.counts.steps import Removal
 from bbn_sr.engine.counts.tables import (
     FFT_FROM,
     MOST_CELLS,
-    before_returns,
+    Returns,
     convolve_rows,
     correlate_rows,
     fft_size,
-    returns_of,
     shifted_sum,
     table_of,
-    with_returns,
 )
 from bbn_sr.numerics.arrays import Array
 
@@ -176,15 +174,15 @@ class PlainRemoval:
         self, removed: list[Array], kept: list[Array], gain: Array
     ) -> tuple[list[TablePosterior], Array]:
         """The same where items come back. The gain of a cell then depends on its row too, so all columns are needed."""
-        chance = self._step.returned
+        returns = Returns(self._step.returned)
         columns = [np.arange(length_within(posterior, _TABLE_TAIL)) for posterior in kept]
         tables = list(map(table_of, self._thinnings, self._wholes, removed, columns))
-        both = _with_partner([with_returns(table, rows, chance) for table, rows in zip(tables, removed, strict=True)])
+        both = _with_partner(list(map(returns.added_to, tables, removed)))
         beside = [_gain_beside(both, side, gain, fft=True) for side in range(len(tables))]
         total = convolve_rows(both[0].T, beside[0].T, fft=True)
         for side, table in enumerate(tables):
             gains = np.broadcast_to(beside[side].sum(axis=0), both[side].shape)  # with L = 1, all rows go together
-            table *= before_returns(gains, removed[side], chance, table.shape[1])
+            table *= returns.gains_before(gains, removed[side], table.shape[1])
         return list(map(TablePosterior, removed, columns, tables)), total
 
     def by_returns(self, gain: Array, found: Removed) -> Array | None:
@@ -270,8 +268,8 @@ class CountedRemoval:
         self.fft = fft and len(wholes) > 1 and min(self._widths) >= FFT_FROM
         # Where the total is known, the number that comes back is independent of all else, and is added once at the end.
         total = self.pairing.known_total
-        self._returns_by_row = step.returned if total is None else 0.0
-        self._returns_at_end = returns_of(total or 0, step.returned)
+        self._returns_by_row = Returns(step.returned if total is None else 0.0, least=tolerance**2)
+        self._returns_at_end = Returns(step.returned).of(total or 0)
         tables = self._tables(self._widths)
         if self.fft:
             self._widths = [self._width_needed(tables, side, tolerance) for side in (0, 1)]
@@ -287,8 +285,7 @@ class CountedRemoval:
 
     def _with_returns(self, tables: list[Array]) -> list[Array]:
         """Two tables, whose columns count what came back too."""
-        removed, chance = self.pairing.removed, self._returns_by_row
-        return _with_partner([with_returns(table, removed[side], chance) for side, table in enumerate(tables)])
+        return _with_partner(list(map(self._returns_by_row.added_to, tables, self.pairing.removed)))
 
     def _width_needed(self, tables: list[Array], side: int, tolerance: float) -> int:
         """Given L, far fewer can be kept than there might have been. This drops `tolerance` of their second moment."""
@@ -308,7 +305,7 @@ class CountedRemoval:
         for side, table in enumerate(tables):
             removed, whole, width = self.pairing.removed[side], self._wholes[side], self._widths[side]
             gains = self.pairing.matched(side, beside[side])
-            table *= before_returns(gains, removed, self._returns_by_row, table.shape[1])  # now it is the posterior
+            table *= self._returns_by_row.gains_before(gains, removed, table.shape[1])  # now it is the posterior
             kept = table.sum(axis=0)
             found.wholes.append(resized(shifted_sum(table, removed), len(whole)))
             found.kept.append(kept)
@@ -353,7 +350,7 @@ def _by_returns(tables: list[Array], chance: float, gain: Array, likelihood: Arr
         joint = np.maximum(np.fft.irfftn(spectrum, size, axes)[: shape[0], : shape[1]], 0)
     joint = joint[: len(likelihood)]
     totals = np.arange(len(joint))[:, None]
-    returned = np.arange(len(returns_of(len(joint) - 1, chance)))
+    returned = np.arange(len(Returns(chance).of(len(joint) - 1)))
     windows = sliding_window_view(resized(gain, joint.shape[1] + len(returned) - 1), len(returned))  # g(m + j)
     return (joint @ windows) * likelihood[totals] * np.exp(log_binomial(returned, totals, chance))
 

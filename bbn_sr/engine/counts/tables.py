@@ -10,6 +10,7 @@ them.
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeVar
 
@@ -25,7 +26,6 @@ MOST_CELLS = 2 * 10**7  # 160 MB
 FFT_FROM = 200  # where both tables have rows so long, an FFT is the quicker
 _FFT_NUMBERS = 100_000  # transformed at once, so that they stay in the processor's cache
 _FFT_NOISE = 1e-15  # values under this share of the largest are rounding errors, and are set to 0
-_LEAST_RETURNS = 1e-40  # larger numbers of returns, which are less probable than this, are left out
 _Result = TypeVar("_Result")
 
 
@@ -113,25 +113,36 @@ def fft_size(length: int) -> int:
     return min(factor << max((length - 1) // factor, 0).bit_length() for factor in (1, 3, 5, 9, 15, 25, 27))
 
 
+@dataclass(frozen=True)
+class Returns:
+    """Each item removed comes back with this `chance`. Large numbers less probable than `least` are left out."""
+
+    chance: float
+    least: float = 1e-40
+
+    def of(self, removed: int) -> Array:
+        """The binomial distribution of how many come back, of so many `removed`."""
+        return _binomial(removed, self.chance, self.least)
+
+    def added_to(self, table: Array, removed: Array) -> Array:
+        """The table whose axis 1 is the number kept plus the number that came back."""
+        if not self.chance:
+            return table
+        kernels = [self.of(count) for count in removed.tolist()]
+        wider = np.zeros((len(table), table.shape[1] + max(map(len, kernels))))
+        for row, kernel, wider_row in zip(table, kernels, wider, strict=True):
+            wider_row[: len(row) + len(kernel) - 1] = np.convolve(row, kernel)
+        return wider
+
+    def gains_before(self, gains: Array, removed: Array, width: int) -> Array:
+        """The way back through `added_to`: the mean gain for each number kept, over the numbers that come back."""
+        if not self.chance:
+            return gains
+        pairs = zip(gains, removed.tolist(), strict=True)
+        return np.array([correlate(row, self.of(count), width) for row, count in pairs])
+
+
 @lru_cache(maxsize=4096)
-def returns_of(removed: int, chance: float) -> Array:
-    """The binomial distribution of how many come back, of so many `removed`."""
-    probabilities = np.exp(log_binomial(np.arange(removed + 1), removed, chance))
-    return probabilities[: np.flatnonzero(probabilities > _LEAST_RETURNS)[-1] + 1]
-
-
-def with_returns(table: Array, removed: Array, chance: float) -> Array:
-    """The table whose axis 1 is the number kept plus the number that came back."""
-    if not chance:
-        return table
-    width = table.shape[1] + len(returns_of(int(removed.max()), chance))
-    pairs = zip(table, removed.tolist(), strict=True)
-    return np.array([resized(np.convolve(row, returns_of(count, chance)), width) for row, count in pairs])
-
-
-def before_returns(gains: Array, removed: Array, chance: float, width: int) -> Array:
-    """The way back through `with_returns`: the mean gain for each number kept, over the numbers that come back."""
-    if not chance:
-        return gains
-    pairs = zip(gains, removed.tolist(), strict=True)
-    return np.array([correlate(row, returns_of(count, chance), width) for row, count in pairs])
+def _binomial(trials: int, chance: float, least: float) -> Array:
+    probabilities = np.exp(log_binomial(np.arange(trials + 1), trials, chance))
+    return probabilities[: np.flatnonzero(probabilities > least)[-1] + 1]

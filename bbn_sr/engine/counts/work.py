@@ -11,19 +11,20 @@ from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.pairing import rows_about
 from bbn_sr.engine.counts.steps import Removal, Source, Step
 
+_OVERRUN = 3
 _PER_CELL = {1: 50, 2: 200}  # what a cell of a table costs, in multiplications, by the number of inputs
 
 
 class Budget:
-    """The multiplications that one question may still take."""
+    """The multiplications that one question may take. Work that has begun may go on to three times the `most`."""
 
     def __init__(self, most: float) -> None:
-        self._left = most
+        self._most, self._left = most, _OVERRUN * most
 
     def check(self, ends: Iterable[Step], times: float = 1, fft: bool = True) -> float:
-        """The work of these chains. Raises `NotExact` if so many `times` that is more than is left."""
+        """The work of these chains. Raises `NotExact` if so many `times` that is too much."""
         work = sum(estimate_work(end, fft) for end in ends)
-        if work * times > self._left:
+        if work * times > min(self._most, self._left):
             raise NotExact("the counts are so large that it would take too long")
         return work
 
@@ -60,6 +61,6 @@ def _work_of_removal(step: Removal, lengths: list[float], fft: bool) -> float:
     rows = rows_about(step, total)
     per_cell: float = _PER_CELL[len(lengths)]
     if not step.total_is_known:  # all rows go together, and each has its own returns
-        per_cell += rows / 2 + 2 * (step.returned * total + 15 * math.sqrt(step.returned * total))
+        per_cell += rows / 2 + 20 * (step.returned * total + 10 * math.sqrt(step.returned * total))
     direct = 0 if fft or len(lengths) == 1 else math.prod(lengths) / 2
     return rows * (sum(lengths) * per_cell + direct)

@@ -84,6 +84,7 @@ def _carry(partition: Partition, solve: Solver, budget: Budget, earlier: Quadrat
     priors = {name: partition.roots[name] for name in find_numbers(partition)}
     if not priors:
         cases = _cases(partition, solve, {}, 0)
+        budget.check(case.problem.end_at({}) for case in cases)  # before any is begun
         return _mixed(partition, [_solved(case, _ONE_NODE, budget) for case in cases], {})
     if earlier and earlier.priors != priors:
         earlier = None

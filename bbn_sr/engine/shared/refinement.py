@@ -26,6 +26,7 @@ from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.kernels import added
 from bbn_sr.engine.counts.propagation import TooImprobable, last_count
 from bbn_sr.engine.counts.solution import ChainProblem
+from bbn_sr.engine.counts.steps import Step
 from bbn_sr.engine.counts.work import Budget
 from bbn_sr.engine.shared.lattice import Lattice, spline
 from bbn_sr.numerics.arrays import Array
@@ -35,7 +36,7 @@ _POINTS = (1, 2, 3, 5, 7, 9, 12, 16, 22, 30, 40)
 _UNLIKELY = 1e-3  # a case with no more prior probability than this may get by with one point
 _SLIGHT = 5e-6  # a node that should hold less of the posterior, and of t's second moment, is not solved
 _MOST_RISE = 3.0  # of a guide above the highest ln Z so far. It would else leap to long chains on a guess
-_FORECAST = 6  # all rounds cost at least about this many times the first
+_FORECAST_POINTS, _FORECAST_TIMES = 7, 1.5  # all rounds cost about so many times a rule of the prior with these points
 _PROGRESS = "Values of the shared unknowns"
 
 
@@ -114,19 +115,22 @@ class _Refining:
         self.rule = Rule(np.zeros(0), np.zeros(0), np.zeros(0))
         self.sums: list[_Sums] = []  # of each round
 
-    def next_nodes(self) -> tuple[Array, Array]:
-        if self._round == len(_POINTS):
-            raise NotExact(f"the result is not stable with {_POINTS[-1]} values of what the counts share")
+    def ends_at(self, nodes: Array) -> list[Step]:
+        return [self.case.problem.end_at(self.case.values_at(node)) for node in nodes.tolist()]
+
+    def next_nodes(self, points: int) -> tuple[Array, Array]:
         guide = spline(self._explored, most_rise=_MOST_RISE)
-        nodes, log_weights = self._lattice.gauss(_POINTS[self._round], guide)
+        nodes, log_weights = self._lattice.gauss(points, guide)
         expected = log_weights + guide(nodes)
         matters = np.maximum(special.softmax(expected), special.softmax(expected + 2 * nodes)) > _SLIGHT
         return nodes[matters], log_weights[matters]
 
     def refine(self) -> None:
-        nodes, log_weights = self.next_nodes()
+        if self._round == len(_POINTS):
+            raise NotExact(f"the result is not stable with {_POINTS[-1]} values of what the counts share")
+        nodes, log_weights = self.next_nodes(_POINTS[self._round])
         self._round += 1
-        ends = [self.case.problem.end_at(self.case.values_at(node)) for node in nodes.tolist()]
+        ends = self.ends_at(nodes)
         self._budget.spend(ends)
         log_evidence, counts = np.full(len(nodes), -np.inf), [np.zeros(1)] * len(nodes)
         for index, end in enumerate(ends):
@@ -162,8 +166,10 @@ def stable_rules(cases: Sequence[Case], budget: Budget, checked: bool) -> list[R
     priors = special.softmax([case.log_prior + math.log(case.lattice.masses.sum()) for case in cases if case.lattice])
     is_likely = (priors > _UNLIKELY).tolist()
     refining = [_Refining(case, int(likely), budget, checked) for case, likely in zip(cases, is_likely, strict=True)]
-    first = [item.case.problem.end_at(item.case.values_at(node)) for item in refining for node in item.next_nodes()[0]]
-    budget.check(first, times=_FORECAST)
+    forecast = []
+    for item, likely in zip(refining, is_likely, strict=True):
+        forecast += item.ends_at(item.next_nodes(_FORECAST_POINTS if likely else 1)[0])
+    budget.check(forecast, times=_FORECAST_TIMES)
     for item, likely in zip(refining, is_likely, strict=True):
         item.refine()
         if likely:  # however little the first nodes found: the likelihood may peak between them
