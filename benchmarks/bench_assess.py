@@ -102,7 +102,7 @@ def beside_jags(folder: Path) -> Iterator[Measurement]:
     for what, time, least in (
         ("the `assess --engine numpy` process", numpy, 6),
         ("the `assess` process", default, 1),
-        ("a repeated `assess` with one rating changed and both plans", calls / 10, 100),
+        ("a repeated `assess` with one rating changed and both plans", calls / 10, 150),
     ):
         yield Measurement(f"JAGS over {what}", peer / time, f"{peer:.1f} s, {time:.3g} s", at_least=least)
     times = f"{default:.2f} s, {imports:.2f} s"

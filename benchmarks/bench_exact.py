@@ -1,15 +1,17 @@
-"""The exact method beside Monte Carlo, from small projects to the largest, and its memory."""
+"""The slowest assessments beside one run of JAGS, with a goal and both plans, and their memory."""
 
 import sys
+import tempfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import bbn_sr
 from bbn_sr.engine.counts.propagation import forget_steps
-from benchmarks.bench_assess import PEAK_MEMORY, found
+from benchmarks import jags
+from benchmarks.bench_assess import JAGS_MODEL, PEAK_MEMORY, found, jags_data
 from benchmarks.harness import Measurement, best_times, process
 
-SIZES = (10, 56, 180, 500, 650, 800, 1000, 1500, 5000, 100_000)
 FOUND_PER_POINT = (0.35, 0.65, 0.9, 0.55, 0.2)
 
 
@@ -18,22 +20,39 @@ def evidence(size: int, counts: bool) -> dict:
     return {"observations": {"function_points": size, **seen}}
 
 
-def afresh(command, *arguments, **options) -> None:
+def afresh(command, *arguments, **options) -> object:
     """Without the steps that an earlier call has worked out."""
     forget_steps()
-    command(*arguments, engine="numpy", **options)
+    return command(*arguments, engine="numpy", **options)
+
+
+LARGE = {
+    "1,500 function points with counts": evidence(1500, True),
+    "1,500 function points with ten failed tests": evidence(1500, False)
+    | {"tests": {"demands": 20_000, "failures": 10}},
+    "100,000 function points with counts": evidence(100_000, True),
+}
+SIZE_RANGE = {"function_points": {"uniform": {"low": 40, "high": 72}}}
+SHARED = {
+    "56 function points with counts and a size range": {
+        "observations": evidence(56, True)["observations"] | SIZE_RANGE
+    },
+    "56 function points with counts and `links`": evidence(56, True) | {"assume": {"links": 0.85}},
+}
 
 
 def run() -> Iterator[Measurement]:
-    for counts, label in ((False, "without counts"), (True, "with five counts")):
-        ratios = {}
-        for size in SIZES:
-            jobs = (partial(afresh, bbn_sr.assess, evidence(size, counts), method=m) for m in ("auto", "monte-carlo"))
-            auto, drawn = best_times(*jobs, repeat=2 if size <= 1500 else 1)
-            ratios[size] = auto / drawn
-        worst = max(ratios, key=ratios.__getitem__)
-        what = f"`auto` over `monte-carlo` {label}, worst of 10 to 100,000 function points"
-        yield Measurement(what, ratios[worst], f"at {worst:,}", at_most=4)
-        code = PEAK_MEMORY.format(evidence=evidence(1500, counts), options="method='exact'")
-        peak = int(process(sys.executable, "-c", code))
-        yield Measurement(f"Peak memory of `exact` at 1,500 function points {label}, in GB", peak / 1e9, "", at_most=1)
+    cases = LARGE | SHARED
+    jobs = [
+        partial(afresh, bbn_sr.assess, case, goal=1e-4, method="exact" if name in SHARED else "auto")
+        for name, case in cases.items()
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        jags.prepare(Path(folder), JAGS_MODEL, jags_data(), ["pfd", "residual"], 10**6)
+        peer, *times = best_times(partial(jags.run, Path(folder)), *jobs, repeat=2)
+    for name, time in zip(cases, times, strict=True):
+        most = 0.2 if name in SHARED else 1
+        yield Measurement(f"`assess` of {name}, over JAGS", time / peer, f"{time:.2f} s, {peer:.1f} s", at_most=most)
+    for name, case in LARGE.items():
+        peak = int(process(sys.executable, "-c", PEAK_MEMORY.format(evidence=case, options="goal=1e-4")))
+        yield Measurement(f"Peak memory at {name}, in GB", peak / 1e9, "", at_most=1)

@@ -86,7 +86,11 @@ def _check(sample: Draws, names: Sequence[str], seen: int) -> CountCheck:
     mean, error = sample.mean(values)
     p05, p50, p95 = np.quantile(values, [0.05, 0.5, 0.95], weights=sample.weights, method="inverted_cdf").tolist()
     expected = Quantity(mean, sample.mean((values - mean) ** 2)[0] ** 0.5, p05, p50, p95, error)
-    return CountCheck(seen, expected, *(min(sample.mean(tail)[0], 1.0) for tail in (values <= seen, values >= seen)))
+    # A tail that holds every value is exactly 1, whatever rounding makes of the sum.
+    at_most, at_least = (
+        1.0 if tail.all() else min(sample.mean(tail)[0], 1.0) for tail in (values <= seen, values >= seen)
+    )
+    return CountCheck(seen, expected, at_most, at_least)
 
 
 def _conflict_warnings(conflicts: Mapping[str, CountCheck]) -> list[str]:

@@ -61,16 +61,19 @@ def test_advice_exports_and_systems_give_it_too(calibration, tmp_path):
     assert bbn_sr.system(one, **given).uncalibrated.mean == pytest.approx(plain, rel=0.01)
 
 
-def test_draws_given_counts_agree_with_the_exact_chain_mixed_over_the_factor(calibration):
+def test_both_methods_agree_with_the_exact_chain_mixed_over_the_factor(calibration):
     network = load_model(calibration.output).network
-    levels, weights = special.roots_sh_legendre(12)
+    scores, weights = special.roots_hermitenorm(14)
+    levels = special.ndtr(scores)
     exact = [
         infer(load_model().network, Evidence(COUNTS | {"function_points": 30 * factor}), Settings(engine="numpy"))
         for factor in factor_of(network).ppf(levels).tolist()  # all these sizes have the same complexity
     ]
     weights = weights * np.exp([item.log_evidence for item in exact])
     expected = np.average([item.quantity(RESIDUAL).mean for item in exact], weights=weights)
-    found = bbn_sr.query(calibration.output, observe=COUNTS, engine="numpy").nodes[RESIDUAL]
+    solved = bbn_sr.query(calibration.output, observe=COUNTS, engine="numpy").nodes[RESIDUAL]
+    assert solved.mean == pytest.approx(expected, rel=2e-4) and solved.mc_error == 0
+    found = bbn_sr.query(calibration.output, observe=COUNTS, engine="numpy", method="monte-carlo").nodes[RESIDUAL]
     assert found.mean == pytest.approx(expected, abs=4 * found.mc_error) and found.mc_error < 0.02 * expected
 
 

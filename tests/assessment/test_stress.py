@@ -47,7 +47,7 @@ def test_the_reference_cases_hold(index):
     result = bbn_sr.stress({key: case[key] for key in ("observations", "tests") if key in case}, goal=1e-4).to_dict()
     pairs = {"base": (result["base"], case["expected"]["base"])}
     for part in ("assumptions", "without"):
-        assert result[part].keys() == case["expected"][part].keys()
+        assert result[part].keys() - {"links"} == case["expected"][part].keys()  # links has references of its own
         pairs |= {name: (result[part][name], expected) for name, expected in case["expected"][part].items()}
     for name, (found, expected) in pairs.items():
         for output in ("residual_defects", "pfd"):
@@ -60,6 +60,8 @@ def test_the_reference_cases_hold(index):
 
 def test_idips_rps_has_both_plans_and_the_two_yardsticks():
     result = bbn_sr.stress("idips-rps", goal=1e-4)
+    linked = json.loads((REFERENCES / "program_results.json").read_text())[0]["expected"]
+    assert result.assumptions["links"].plan.tests_needed == pytest.approx(linked["plan"]["tests_needed"], abs=5)
     assert result.yardsticks == {"tests_alone": 29_956, "any_fault_sizes": 36_266}
     assert result.base.plan.independent_sizes.tests_needed == pytest.approx(18_203, abs=5)
     assert result.assessment.own_sizes_distribution.confidence(1e-4, 10_293) == pytest.approx(0.87, abs=0.005)
@@ -224,7 +226,7 @@ def test_a_model_can_change_and_take_away_challenges(write):
 
 def test_a_users_life_cycle_gets_the_usual_challenges_and_a_report(own, tmp_path):
     result = bbn_sr.stress(own({"review": "Met", "caught": 3}, tests={"demands": 2000, "failures": 0}), goal=1e-3)
-    assert result.assumptions.keys() == {*PUBLISHED, "together"}
+    assert result.assumptions.keys() == {*PUBLISHED, "links", "together"}
     assert result.without.keys() == {"ratings", "counts", "caught", "tests"}
     bbn_sr.write_report(result, tmp_path / "stress.html")
     assert "<svg" in (tmp_path / "stress.html").read_text(encoding="utf-8")

@@ -20,6 +20,8 @@ _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
 _LOG_RANGE = 660  # factors from exp(-330) to exp(330) leave room in a float for probabilities down to 1e-160
 _LONGEST_CONSTANT = 1_000  # the factors of a constant keep as much room up to this length
+_COUNTS_AT_ONCE = 512
+_NEAR = 23  # a Poisson mean whose root is further from a count's gives it a probability under exp(-23^2), or 1e-229
 _BLOCK = 96  # of a long convolution
 
 
@@ -43,8 +45,13 @@ def length_within(probabilities: Array, tolerance: float) -> int:
 
     Since the tail has the largest n, it holds no greater a share of the mean, or of the probability.
     """
-    tail = np.cumsum((probabilities * np.square(np.arange(1.0, len(probabilities) + 1)))[::-1])
-    return max(len(tail) - int(np.searchsorted(tail, tolerance * tail[-1], side="right")), 1)
+    return length_of_share(probabilities * np.square(np.arange(1.0, len(probabilities) + 1)), tolerance)
+
+
+def length_of_share(terms: Array, share: float) -> int:
+    """The length beyond which lies at most this share of the sum of the terms."""
+    tail = np.cumsum(terms[::-1])
+    return max(len(tail) - int(np.searchsorted(tail, share * tail[-1], side="right")), 1)
 
 
 def convolve(first: Array, second: Array) -> Array:
@@ -103,7 +110,15 @@ def poisson_mixture(distribution: Distribution, scale: float, length: int) -> Ar
     points = rule(distribution, mean_marks(length) / scale)
     used = points.weights > 0
     means = np.maximum(scale * points.x[used], 1e-300)
-    return _mixed(n, -special.gammaln(n + 1), np.log(means), np.log(points.weights[used]) - means)
+    levels, roots = np.log(points.weights[used]) - means, np.sqrt(means)
+    probabilities = np.zeros(length)
+    for start in range(0, length, _COUNTS_AT_ONCE):
+        counts = n[start : start + _COUNTS_AT_ONCE]
+        near = (roots > counts[0] ** 0.5 - _NEAR) & (roots < counts[-1] ** 0.5 + _NEAR)
+        if near.any():
+            found = _mixed(counts, -special.gammaln(counts + 1), np.log(means[near]), levels[near])
+            probabilities[start : start + len(counts)] = found
+    return probabilities
 
 
 @dataclass(frozen=True)

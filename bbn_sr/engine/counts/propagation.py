@@ -25,13 +25,23 @@ import numpy as np
 from bbn_sr.core.progress import report_progress
 from bbn_sr.core.sized_cache import SizedCache
 from bbn_sr.engine.counts import NotExact, quantities
-from bbn_sr.engine.counts.kernels import Thinning, added, convolve, correlate, length_within, poisson_mixture, resized
+from bbn_sr.engine.counts.kernels import (
+    Thinning,
+    added,
+    convolve,
+    correlate,
+    length_of_share,
+    length_within,
+    poisson_mixture,
+    resized,
+)
 from bbn_sr.engine.counts.removal import CountedRemoval, PlainRemoval, Removed
 from bbn_sr.engine.counts.steps import Cells, Parameter, Removal, Source, Step
 from bbn_sr.engine.counts.tables import TooLarge
 from bbn_sr.engine.counts.work import Budget
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
+from bbn_sr.numerics.quadrature import rule
 
 
 @dataclass(frozen=True)
@@ -216,13 +226,24 @@ def _source_length(distribution: Distribution, scale: float, tolerance: float) -
     """The length that holds all but `tolerance` of a Poisson count's second moment. Trials double until it fits."""
     if not scale * distribution.mean:
         return 1
-    trial = 2 ** math.ceil(math.log2(min(scale * (distribution.mean + 16 * distribution.sd), 1e9) + 32))
+    far = scale * _far_out(distribution, tolerance)
+    if far > 2 * MOST_COUNT:  # a heavy tail, which need not be followed to see that it is too long
+        return math.ceil(min(far, 1e18))
+    trial = 2 ** math.ceil(math.log2(min(max(scale * (distribution.mean + 16 * distribution.sd), far), 1e9) + 32))
     while trial < 4 * MOST_COUNT:
         length = length_within(poisson_mixture(distribution, scale, trial), tolerance)
         if scale * distribution.mean / 2 < length < 0.7 * trial:  # else the mass lies further out
             return length
         trial *= 2
     return trial
+
+
+@lru_cache(maxsize=1024)
+def _far_out(distribution: Distribution, tolerance: float) -> float:
+    """A value beyond which a quantity has at least `tolerance` of its second moment, but not much more."""
+    points = rule(distribution, min(distribution.mean, 1e100) * np.geomspace(1, 1e8, 200))
+    values = points.x.ravel()
+    return float(values[length_of_share(points.weights.ravel() * np.square(values), tolerance) - 1])
 
 
 def _evidence(step: Step, length: int) -> tuple[Array, float]:

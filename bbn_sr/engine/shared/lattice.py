@@ -118,6 +118,11 @@ class Lattice:
         nodes = 3 * np.log(roots)
         return nodes, np.log(np.maximum(shares, 1e-300) * weights.sum()) + log.max() - guide(nodes)
 
+    def mean(self, guide: Guide) -> float:
+        """The posterior mean of t."""
+        log = np.where(self.masses > 0, guide(self.logs), -np.inf)
+        return float(np.average(np.exp(self.logs), weights=self.masses * np.exp(log - log.max())))
+
     def posterior(self, name: str, guide: Guide) -> Array:
         """The probability of each value of one number's piece: its prior, times the mean likelihood over the others."""
         log = np.where(self.masses > 0, guide(self.logs), -np.inf)
@@ -152,26 +157,39 @@ def _gauss_rule(x: Array, weights: Array, points: int) -> tuple[Array, Array]:
 
 
 def spline(known: Mapping[float, float], most_rise: float = math.inf) -> Guide:
-    """A smooth curve through these values by u, which goes on as a straight line, as log-likelihoods nearly do.
+    """A smooth curve through these log-likelihoods by u. It is cut off at `most_rise` above the highest.
 
-    It is a + b x + the sum of c_i sqrt((x - x_i)^2 + w^2), where x is u scaled from 0 to 1 (Hardy's multiquadric). A
-    cubic spline would not do: its kinks hold a Gauss rule to three digits. The curve may miss a value slightly, so that
-    the rounding errors of two close ones do not bend it. It is cut off at `most_rise` above the highest value.
+    Between them it is a + b x + the sum of c_i sqrt((x - x_i)^2 + w^2), where x is u scaled from 0 to 1 (Hardy's
+    multiquadric). A cubic spline would not do: its kinks hold a Gauss rule to three digits. Beyond them it follows its
+    tangent, as log-likelihoods nearly do.
+
+    The curve may miss a value slightly, so that the errors of two close ones do not bend it. It may miss a low one by
+    more: that has little weight, and may have lost digits to the trimming of tails.
     """
-    knots = np.array(list(known))
+    knots, values = np.array(list(known)), np.array(list(known.values()))
     if len(knots) < 2 or np.ptp(knots) < 1e-9:
         return lambda u: np.full(len(u), max(known.values(), default=0.0))
+    low, high = knots.min(), knots.max()
 
     def terms(u: Array) -> Array:
         """Axes: u, and the terms of the sum."""
-        distances = (u[:, None] - knots) / np.ptp(knots)
+        distances = (u[:, None] - knots) / (high - low)
         return np.column_stack([np.sqrt(distances * distances + _WIDTH**2), np.ones(len(u)), distances[:, 0]])
 
     at_knots = terms(knots)
-    at_knots[:, :-2] -= _SLACK * np.eye(len(knots))
+    at_knots[:, :-2] -= np.diag(_SLACK * (1 + np.minimum(values.max() - values, 30) ** 2))
     no_line_in_sum = np.pad(at_knots[:, -2:].T, ((0, 0), (0, 2)))
-    coefficients = np.linalg.solve(np.vstack([at_knots, no_line_in_sum]), [*known.values(), 0, 0])
-    return lambda u: np.minimum(terms(u) @ coefficients, max(known.values()) + most_rise)
+    coefficients = np.linalg.solve(np.vstack([at_knots, no_line_in_sum]), [*values, 0, 0])
+    step = 0.02 * (high - low)
+    at_ends = terms(np.array([low, low + step, high - step, high])) @ coefficients
+    slope_below, _, slope_above = np.diff(at_ends) / step
+
+    def guide(u: Array) -> Array:
+        inside = np.clip(u, low, high)
+        beyond = (u - inside) * np.where(u < low, slope_below, slope_above)
+        return np.asarray(np.minimum(terms(inside) @ coefficients + beyond, values.max() + most_rise))
+
+    return guide
 
 
 def summary(values: Array, masses: Array) -> Quantity:

@@ -96,7 +96,7 @@ def _carry(partition: Partition, solve: Solver, budget: Budget, earlier: Quadrat
             solved = _on_earlier_rules(cases, earlier.rules, budget)
         solved = solved or _on_stable_rules(cases, budget)
         numbers = _posteriors_of_numbers(solved, list(priors))
-        if numbers:
+        if numbers is not None:
             quadrature = Quadrature(priors, tail, keys, [item.rule for item in solved])
             return replace(_mixed(partition, solved, numbers), quadrature=quadrature)
     raise NotExact(f"the evidence puts {listing(priors, 'or')} too far out in its tail")
@@ -196,15 +196,20 @@ def _shares(solved: Sequence[_Solved]) -> Array:
 
 
 def _posteriors_of_numbers(solved: Sequence[_Solved], names: Sequence[str]) -> dict[str, Quantity] | None:
-    """From the fine lattices, with a spline for the likelihood. None if it leans on a dropped tail."""
+    """From the fine lattices, with a spline for the likelihood. None if it leans on a dropped tail.
+
+    The spline is checked: its mean of their product must be that of the rules. Else they are left out, to be drawn.
+    """
     values: dict[str, list[Array]] = {name: [] for name in names}
     masses: dict[str, list[Array]] = {name: [] for name in names}
-    at_edge = 0.0
+    at_edge = by_splines = by_rules = 0.0
     for item, share in zip(solved, _shares(solved), strict=True):
         if not share or item.case.lattice is None:
             continue
         known = {**item.rule.explored, **dict(zip(item.rule.nodes.tolist(), item.rule.log_evidence, strict=True))}
         guide = spline({node: log for node, log in known.items() if log > -math.inf})
+        by_splines += share * item.case.lattice.mean(guide)
+        by_rules += share * float(special.softmax(item.rule.log_masses) @ np.exp(item.rule.nodes))
         for name, piece in item.case.lattice.pieces.items():
             posterior = share * item.case.lattice.posterior(name, guide)
             values[name].append(piece.values)
@@ -212,6 +217,8 @@ def _posteriors_of_numbers(solved: Sequence[_Solved], names: Sequence[str]) -> d
             at_edge += posterior[piece.values >= piece.edge].sum()
     if at_edge > _AT_EDGE:
         return None
+    if not math.isclose(by_splines, by_rules, rel_tol=2 * STABLE):
+        return {}
     return {name: lattice.summary(np.concatenate(values[name]), np.concatenate(masses[name])) for name in names}
 
 

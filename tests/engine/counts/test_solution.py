@@ -19,6 +19,7 @@ ONE_PHASE = {
     "found": {"binomial": {"n": "made", "p": "chance"}},
     "left": {"formula": "made - found"},
 }
+WITH_MORE = {"left": {"formula": "made + more - found"}}
 
 
 def assert_enumerated(posterior, expected):
@@ -114,7 +115,8 @@ def test_an_impossible_count_is_an_error_that_names_it(tmp_path, method):
     ("change", "seen", "reason"),
     [
         ({"made": {"poisson": {"mean": "density ** 2"}}}, {}, "not linear in what is uncertain: density"),
-        ({"more": {"poisson": {"mean": "density"}}, "left": {"formula": "made + more - found"}}, {}, "more than one"),
+        ({"more": {"poisson": {"mean": "ceil(density)"}}, **WITH_MORE}, {}, "smoothly"),
+        ({"more": {"poisson": {"mean": "density + chance"}}, **WITH_MORE}, {}, "product"),
         ({"left": {"formula": "made + made - found"}}, {}, "also used in another way"),
         ({"left": {"formula": "max(made - found, 1)"}}, {}, "left is no sum"),
         ({"again": {"binomial": {"n": "made", "p": 0.5}}}, {"again": 1, "found": 1}, "does not hold"),

@@ -1,0 +1,85 @@
+"""Linked phases, uncertain sizes and large projects, as a user meets them."""
+
+import json
+
+import numpy as np
+import pytest
+
+import bbn_sr
+from bbn_sr.report.describe import describe
+from tests.life_cycle import found
+from tests.support import FAULTS, REFERENCES
+
+CASES = {case["name"]: case for case in json.loads((REFERENCES / "program_results.json").read_text())}
+QUICK = {"goal": 1e-4, "engine": "numpy"}
+
+
+def assert_holds(outcome, expected):
+    assert outcome.method == "exact"
+    assert outcome.residual_defects.mean == pytest.approx(expected["residual_defects"]["mean"], rel=2e-4)
+    assert outcome.residual_defects.sd == pytest.approx(expected["residual_defects"]["sd"], rel=2e-4)
+    assert outcome.pfd.mean == pytest.approx(expected["pfd"]["mean"], rel=2e-4)
+    assert outcome.plan.confidence_now == pytest.approx(expected["plan"]["confidence_now"], abs=1e-4)
+    assert outcome.plan.tests_needed == pytest.approx(expected["plan"]["tests_needed"], abs=5)
+
+
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(name for name in CASES if name.startswith("shared"))))
+def test_the_reference_results_hold(seed, name):
+    result = bbn_sr.assess(CASES[name]["evidence"], seed=seed, **QUICK)
+    assert_holds(result, CASES[name]["expected"])
+    assert result.draws_made == 0
+    if name == "shared: three times the counts, no links":
+        assert_holds(result.with_links, CASES["shared: three times the counts, links"]["expected"])
+        assert any("With linked phases" in text and "12.06" in text for text in result.cautions)
+    else:
+        assert result.with_links is None
+
+
+def test_linked_phases_that_would_be_slow_are_named_and_left_out():
+    result = bbn_sr.assess({"observations": {"function_points": 1300} | found(3000, *[None] * 4)}, engine="numpy")
+    assert result.method == "exact" and result.with_links is None
+    assert any("ask for it with --assume links=0.85" in text for text in result.cautions)
+
+
+def test_both_methods_give_repairs_with_an_uncertain_size():
+    options = {"assume": {"repairs": 0.07}, "engine": "numpy"}
+    exact = bbn_sr.assess(FAULTS / "size-range.yaml", **options)
+    drawn = bbn_sr.assess(FAULTS / "size-range.yaml", method="monte-carlo", draws=30_000, **options)
+    assert exact.method == "exact" and drawn.effective_draws > 1000
+    for name in ("installation.defects_remaining", "function_points", "fault_size"):
+        assert drawn.nodes[name].mean == pytest.approx(exact.nodes[name].mean, abs=4 * drawn.nodes[name].mc_error)
+
+
+def test_a_drawn_plan_that_hangs_on_the_fewest_defects_has_an_honest_error():
+    options = {"method": "monte-carlo", "draws": 10_000, **QUICK}
+    results = [bbn_sr.assess(FAULTS / "all-low-1500.yaml", seed=seed, **options) for seed in range(4)]
+    plans = [result.plan.independent_sizes for result in results]
+    assert all(abs(plan.tests_needed - 28_233) < 3.5 * plan.mc_error for plan in plans)
+    for result, plan in zip(results, plans, strict=True):
+        is_named = any("tests needed with independent fault sizes" in text for text in result.warnings)
+        assert is_named == (plan.mc_error > 0.01 * plan.tests_needed)
+
+
+@pytest.mark.parametrize(("size", "factor"), [(50, 1e300), (1500, 1e6), ({"uniform": {"low": 9, "high": 90}}, 1e300)])
+def test_the_limit_on_size_holds_after_a_factor(size, factor):
+    with pytest.raises(bbn_sr.InputError, match="over the limit of 100,000"):
+        bbn_sr.assess({"observations": {"function_points": size}}, assume={"size_factor": factor}, engine="numpy")
+
+
+def test_where_no_plan_exists_stress_names_what_lowers_the_confidence_most():
+    result = bbn_sr.stress("idips-rps", goal=1e-9, assume={"test_coverage": 0.5})
+    assert result.base.plan.tests_needed is None and result.decides is not None
+    assert result.assumptions[result.decides].pfd.mean > 2 * result.base.pfd.mean
+    assert not any("No single assumption" in text for text in describe(result).conclusion)
+
+
+def test_advice_under_lowered_ratings_is_what_assess_gives_for_the_changed_evidence():
+    seen = {"function_points": 20, "design.vv.hazard_analysis": "Low", "test.vv.quality": "Medium"}
+    options = {"assume": {"ratings_lower": 1}, "engine": "numpy"}
+    changes = bbn_sr.advise({"observations": seen}, **options).changes
+    assert ("design.vv.hazard_analysis", "Medium") not in [(change.node, change.to) for change in changes]
+    listed = [change for change in changes if change.node in seen]
+    assert [change.now for change in listed] == [seen[change.node] for change in listed] != []
+    for change in [*listed, changes[0]]:
+        changed = bbn_sr.assess({"observations": seen | {change.node: change.to}}, **options)
+        assert np.isclose(change.residual_defects.mean, changed.residual_defects.mean, rtol=1e-4)
