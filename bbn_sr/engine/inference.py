@@ -24,7 +24,7 @@ from bbn_sr.engine.shared.mixture import carry
 from bbn_sr.numerics.distributions import Distribution
 
 # The most multiplications for which each method carries the counts exactly. `auto` then takes some seconds at worst.
-_MOST_WORK = {AUTO: 1e11, EXACT: 5e11}
+_MOST_WORK = {AUTO: 7e10, EXACT: 5e11}
 
 
 class CannotBeExact(InputError):

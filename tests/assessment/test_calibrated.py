@@ -63,8 +63,8 @@ def test_advice_exports_and_systems_give_it_too(calibration, tmp_path):
 
 def test_both_methods_agree_with_the_exact_chain_mixed_over_the_factor(calibration):
     network = load_model(calibration.output).network
-    scores, weights = special.roots_hermitenorm(14)
-    levels = special.ndtr(scores)
+    scores, weights = special.roots_hermitenorm(30)
+    levels, weights = special.ndtr(scores[abs(scores) < 5.5]), weights[abs(scores) < 5.5]
     exact = [
         infer(load_model().network, Evidence(COUNTS | {"function_points": 30 * factor}), Settings(engine="numpy"))
         for factor in factor_of(network).ppf(levels).tolist()  # all these sizes have the same complexity
