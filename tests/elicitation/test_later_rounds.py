@@ -51,8 +51,8 @@ def test_a_withdrawal_that_cannot_be_meant_is_named(write):
 
 
 def test_an_expert_who_returns_nothing_is_named(write):
-    result = bbn_sr.fit(write("a.csv", BLANKED.replace(f"C,{QUESTION},,,,2", f"D,{QUESTION},,,,1")))
-    assert said(result, 'Nothing came from "C" in round 2') and said(result, 'No question was answered by "D"')
+    result = bbn_sr.fit(write("a.csv", BLANKED.replace(f"C,{QUESTION},,,,2", f"D,{QUESTION},,,,1") + "End of table"))
+    assert said(result, 'Nothing came from "C" in round 2') and said(result, 'No question was answered by "D",')
 
 
 def texts_in(folder, stem):

@@ -197,8 +197,9 @@ class TableReader:
         self._keep_notes(written, expert, number)
         if written is not table:
             self._keep_notes(table, expert, number)
-        if not is_list(table):
-            self.names |= {clean_text(row.cells.get(expert_column(written))) or expert for row in written.rows}
+        if not is_list(table):  # in a long table, a row without a question is a remark, and names nobody
+            rows = [row for row in written.rows if written is not table or clean_text(row.cells.get("question"))]
+            self.names |= {clean_text(row.cells.get(expert_column(written))) or expert for row in rows}
         for row in table.rows:
             try:
                 self._add_row(row, percentiles, expert, number)
