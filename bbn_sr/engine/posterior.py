@@ -1,7 +1,7 @@
 """What inference gives, by either method, and the settings that it takes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from numbers import Integral
@@ -58,7 +58,9 @@ class Posterior:
 
     `method` says how the counts were solved, and `draws` is 0 where nothing was drawn. `sample` has the joint values of
     the nodes that were kept. An exact posterior also has the distribution of each of its `counts` and, if they
-    share uncertain numbers, the `quadrature` over those, which only `engine.shared` reads.
+    share uncertain numbers, the `quadrature` over those, which only `engine.shared` reads. Where its chain ends in the
+    count that was kept, `weighted_by_count` works out the discrete nodes' probabilities, each times that count's mean
+    in the state, and scaled to sum to 1. It gives nothing if the count is always 0.
     """
 
     nodes: Mapping[str, Quantity | Probabilities]
@@ -71,6 +73,7 @@ class Posterior:
     sample: Draws = field(default_factory=lambda: Draws({}))
     counts: Mapping[str, Array] = field(default_factory=dict)
     quadrature: Any = None
+    weighted_by_count: Callable[[], Mapping[str, Array]] | None = None
 
     def quantity(self, name: str) -> Quantity:
         node = self.nodes[name]

@@ -86,8 +86,9 @@ def _effects(
         with suppress(NotExact):
             own = Settings(engine="numpy", method=settings.method)
             known = known or carry_exactly(Partition(network, evidence, names, [residual], tests), own)
-            weighted = Partition(network, evidence, names, [residual], Likelihood(residual, biased))
-            both = [known, carry_exactly(weighted, own, like=known)]
+            if known.weighted_by_count:
+                after = known.weighted_by_count()
+                return {name: _effect(chances(known, name), after[name], _NOTABLE) for name in names if name in after}
     if not both:
         with suppress(NoDrawFits):  # the two runs make the same draws, so that their ratio has little noise
             own, logs = Settings(_DRAWS, settings.seed, "numpy", MONTE_CARLO), (plain, biased)
@@ -96,7 +97,11 @@ def _effects(
         return {}
     pairs = {name: [chances(item, name) for item in both] for name in names}
     notable = max(_NOTABLE, 4 / math.sqrt(min(item.effective_draws for item in both)))  # above the noise of draws
-    return {name: _Effect(now, then / np.maximum(now, 1e-300), notable) for name, (now, then) in pairs.items()}
+    return {name: _effect(now, then, notable) for name, (now, then) in pairs.items()}
+
+
+def _effect(chances: Array, weighted: Array, notable: float) -> _Effect:
+    return _Effect(chances, weighted / np.maximum(chances, 1e-300), notable)
 
 
 def reversal_warnings(

@@ -63,11 +63,11 @@ def test_advice_exports_and_systems_give_it_too(calibration, tmp_path):
 
 def test_both_methods_agree_with_the_exact_chain_mixed_over_the_factor(calibration):
     network = load_model(calibration.output).network
-    scores, weights = special.roots_hermitenorm(30)
-    levels, weights = special.ndtr(scores[abs(scores) < 5.5]), weights[abs(scores) < 5.5]
+    scores = np.arange(-5, 5.1, 0.25)
+    weights = np.exp(-(scores**2) / 2)
     exact = [
-        infer(load_model().network, Evidence(COUNTS | {"function_points": 30 * factor}), Settings(engine="numpy"))
-        for factor in factor_of(network).ppf(levels).tolist()  # all these sizes have the same complexity
+        infer(network, Evidence(COUNTS | {"density_factor": factor}), Settings(engine="numpy"), wanted=[RESIDUAL])
+        for factor in factor_of(network).ppf(special.ndtr(scores)).tolist()
     ]
     weights = weights * np.exp([item.log_evidence for item in exact])
     expected = np.average([item.quantity(RESIDUAL).mean for item in exact], weights=weights)

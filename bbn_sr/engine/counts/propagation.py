@@ -91,6 +91,10 @@ class _Message:
     removals: list[_Case]
 
     @property
+    def totals_are_cut(self) -> bool:
+        return any(isinstance(item, CountedRemoval) and item.pairing.is_cut for item in self.removals)
+
+    @property
     def size(self) -> int:
         """About how many bytes it holds. A removal keeps as much again for the pass back."""
         return 20_000 + 2 * sum(array.nbytes for array in (*self.rows.values(), *self.cases))
@@ -111,6 +115,7 @@ class Propagated:
     parts: dict[str, list[quantities.Part]] = field(default_factory=lambda: defaultdict(list))
     cells: dict[int, Array] = field(default_factory=dict)
     lost: set[str] = field(default_factory=set)
+    attempt: int = 0  # the first whose tails were long enough
 
 
 def propagate(end: Step, wanted: Collection[str], budget: Budget) -> Propagated:
@@ -123,8 +128,21 @@ def last_count(end: Step, budget: Budget, checked: bool) -> tuple[float, Array]:
 
     Unless that pass has `checked` the trimmed tails, surprising evidence can make them wrong.
     """
-    message = _forwards_and_back(end, (), budget)[0] if checked else next(_passes_forwards(end, budget))
+    message = _forwards_and_back(end, (), budget)[0] if checked else next(_passes_forwards(end, budget))[1]
     return message.log_scale, message.rows[()]
+
+
+def cells_weighted_by_count(end: Step, attempt: int) -> tuple[float, dict[int, Array]]:
+    """The last count's mean, and for each variable the posterior of each cell times that mean within the cell.
+
+    It takes one more pass back, from the posterior times the count, on the tails of the `attempt` that `propagate`
+    ended with. Those hold the second moment, so they need no further check.
+    """
+    message = _forward(end, _ATTEMPTS[attempt])
+    weighted = message.rows[()] * np.arange(len(message.rows[()]))
+    back = _Backward(Propagated(message.log_scale), (), checks=False)
+    back.visit(end, message, {(): weighted}, informed=True)
+    return float(weighted.sum()), back.found.cells
 
 
 def forget_steps() -> None:
@@ -133,10 +151,10 @@ def forget_steps() -> None:
 
 
 def _forwards_and_back(end: Step, wanted: Collection[str], budget: Budget) -> tuple[_Message, Propagated]:
-    messages = _passes_forwards(end, budget)
+    passes = _passes_forwards(end, budget)
     while True:
-        message = next(messages)
-        back = _Backward(Propagated(message.log_scale), wanted)
+        attempt, message = next(passes)
+        back = _Backward(Propagated(message.log_scale, attempt=attempt), wanted)
         try:
             back.visit(end, message, {(): message.rows[()]}, informed=False)
         except _TooShort:
@@ -144,13 +162,13 @@ def _forwards_and_back(end: Step, wanted: Collection[str], budget: Budget) -> tu
         return message, back.found
 
 
-def _passes_forwards(end: Step, budget: Budget) -> Iterator[_Message]:
-    """The last step's message with ever longer tails, and after the longest `TooImprobable`."""
+def _passes_forwards(end: Step, budget: Budget) -> Iterator[tuple[int, _Message]]:
+    """Each attempt's index and last message, with ever longer tails. After the longest it raises `TooImprobable`."""
     for index, attempt in enumerate(_ATTEMPTS):
         if index:  # the caller has paid for the first
             budget.spend([end], attempt.fft)
         try:
-            yield _forward(end, attempt)
+            yield index, _forward(end, attempt)
         except _TooShort:
             continue
     raise TooImprobable
@@ -286,10 +304,10 @@ class _Gain:
 
 
 class _Backward:
-    """The pass back. It gathers the posterior in `found`."""
+    """The pass back. It gathers the posterior in `found`. With `checks`, it raises `_TooShort` where a tail is."""
 
-    def __init__(self, found: Propagated, wanted: Collection[str]) -> None:
-        self.found, self._wanted = found, wanted
+    def __init__(self, found: Propagated, wanted: Collection[str], checks: bool = True) -> None:
+        self.found, self._wanted, self._checks = found, wanted, checks
 
     def _wants(self, names: Iterable[str]) -> bool:
         return any(name in self._wanted for name in names)
@@ -305,7 +323,7 @@ class _Backward:
         marginal = np.sum(list(posterior.values()), axis=0)
         self._add(step.names, marginal)
         informed = informed or step.has_evidence
-        if message.trimmed and informed:
+        if self._checks and message.trimmed and informed:
             _check_edge(marginal)
         of_inputs = [{key: np.zeros(len(row)) for key, row in item.rows.items()} for item in message.inputs]
         total_removed = np.zeros(1)
@@ -325,7 +343,7 @@ class _Backward:
                 wholes = _terms_of_sum(_wholes(step, message.inputs, cells), gain)
             for item, sums, whole in zip(step.inputs, of_inputs, wholes, strict=True):
                 sums[item.key(cells)] += whole
-        if any(isinstance(item, CountedRemoval) and item.pairing.is_cut for item in message.removals):
+        if self._checks and message.totals_are_cut:
             _check_edge(total_removed)
         for item, item_message, sums in zip(step.inputs, message.inputs, of_inputs, strict=True):
             self.visit(item, item_message, sums, informed)
@@ -358,7 +376,8 @@ class _Backward:
 
     def _removal(self, step: Removal, case: _Case, cells: Cells, gain: _Gain) -> Removed:
         """The posterior of one case of a removal, whose parts that are wanted go into `found`."""
-        if isinstance(case, CountedRemoval) and case.fft and gain.values.max() * case.left.sum() > _MOST_GAIN:
+        went_through_fft = isinstance(case, CountedRemoval) and case.fft
+        if self._checks and went_through_fft and gain.values.max() * case.left.sum() > _MOST_GAIN:
             raise _TooShort
         offshoots = list(step.offshoots)
         if gain.flat is not None:  # then what comes back is a binomial of the total, like any other
@@ -370,7 +389,7 @@ class _Backward:
         except TooLarge:  # only the details need such tables, and they can be drawn
             self.found.lost.update(step.detail_names, *(names for names, _ in offshoots))
             details, removed = False, case.back(gain.values, gain.flat, False)
-        for posterior in removed.trimmed:
+        for posterior in removed.trimmed if self._checks else ():
             _check_edge(posterior, gain.mass)
         if gain.flat is None and self._wants(step.returned_names + step.stayed_names):
             self._returns(step, case.by_returns(gain.values, removed), gain.mass)

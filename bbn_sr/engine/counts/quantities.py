@@ -11,6 +11,7 @@ on a quadrature. Means are then right to about 0.2%. No other figure is computed
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -141,7 +142,21 @@ def _merged(parts: Sequence[Part]) -> list[Part]:
 
 
 def summary(parts: Sequence[Part]) -> Quantity:
-    """Of a mixture of parts. Four rounds each narrow a percentile 16-fold, from the range of those of the parts."""
+    """Of a mixture of parts."""
+    if any(part.levels for part in parts):
+        return _summary(parts)
+    total = sum(part.mass for part in parts)
+    return _summary_of_priors(tuple((part.prior, float(f"{part.mass / total:.10g}")) for part in parts))
+
+
+@lru_cache(maxsize=256)
+def _summary_of_priors(shares: tuple[tuple[Distribution, float], ...]) -> Quantity:
+    """A change to one rating leaves most of these as they were, but for the last digits of the shares."""
+    return _summary([unchanged(prior, share) for prior, share in shares])
+
+
+def _summary(parts: Sequence[Part]) -> Quantity:
+    """Four rounds each narrow a percentile 16-fold, from the range of those of the parts."""
     total = sum(part.mass for part in parts)
     mean, sd = mean_and_sd(parts)
     parts = _merged([part for part in parts if part.mass > 1e-7 * total])

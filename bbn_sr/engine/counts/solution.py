@@ -1,6 +1,6 @@
 """One chain of counts in a network: from the question to its steps, and from their posterior to that of the nodes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
@@ -11,7 +11,7 @@ from bbn_sr.core.errors import listing
 from bbn_sr.core.results import Probabilities, Quantity
 from bbn_sr.engine.counts import NotExact, quantities
 from bbn_sr.engine.counts.kernels import added
-from bbn_sr.engine.counts.propagation import Propagated, propagate
+from bbn_sr.engine.counts.propagation import Propagated, cells_weighted_by_count, propagate
 from bbn_sr.engine.counts.steps import Step, Steps
 from bbn_sr.engine.counts.structure import find_chain
 from bbn_sr.engine.counts.work import Budget
@@ -26,6 +26,7 @@ from bbn_sr.numerics.arrays import Array
 # A node's posteriors at two neighbouring values of a shared number must overlap, or their mixture has a gap in which a
 # percentile may fall. So their means may be only so many sds apart, if each has this share of the probability.
 _WIDEST_GAP, _NOTABLE_SHARE = 4.0, 0.02
+_LEAST_MEAN = 1e-9  # the pass back drops cases that weigh under 1e-12
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,24 @@ class ChainProblem:
                 if beside:
                     parts[name] = beside
         counts = {name: distribution for name, distribution in whole.counts.items() if name not in gapped}
-        return Carried(counts, parts, self._marginals(cells))
+        return Carried(counts, parts, self._marginals(cells, self._partition.weighted))
+
+    def weighted_marginals(self, at_values: Iterable[tuple[Step, int, float]]) -> tuple[float, dict[str, Array]]:
+        """The last count's mean, and the posteriors of the discrete nodes once they are weighted by that count.
+
+        It is given the last step at each value of a shared number, with its attempt and its share. Nothing is left to
+        weight if the mean is 0.
+        """
+        cells: dict[int, Array] = {}
+        mean = 0.0
+        for end, attempt, share in at_values:
+            at_value, weighted = cells_weighted_by_count(end, attempt)
+            mean += share * at_value
+            cells = {variable: cells.get(variable, 0) + share * masses for variable, masses in weighted.items()}
+        return mean, self._marginals(cells, moved=True) if mean > _LEAST_MEAN else {}
+
+    def ends_in(self, name: str) -> bool:
+        return name in self._steps.end.names
 
     def _in_chain(self, found: Propagated) -> Carried:
         counts = {name: np.ones(1) for name in self._chain.names.get(frozenset(), ()) if name in self._asked}  # are 0
@@ -115,10 +133,10 @@ class ChainProblem:
             counts[name] = np.eye(1, seen + 1, seen)[0]
         return Carried(counts, {name: parts for name, parts in found.parts.items() if name not in found.lost}, {})
 
-    def _marginals(self, cells: Mapping[int, Array]) -> dict[str, Array]:
-        """The posteriors of the discrete nodes, from those of the `cells` of the chain's variables."""
+    def _marginals(self, cells: Mapping[int, Array], moved: bool) -> dict[str, Array]:
+        """The discrete nodes' posteriors, from those of the `cells` of the chain's variables, if these have `moved`."""
         marginals = self.discrete.marginals
-        if self._partition.weighted:
+        if moved:
             sizes = [joint.probabilities.size for joint in self.discrete.joints]
             after = {v: np.bincount(self._steps.cells[v], masses, sizes[v]) for v, masses in cells.items()}
             marginals = marginals_after(self._partition, self.discrete, after)

@@ -9,8 +9,9 @@ A network without shared unknowns has one case with one node.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -22,6 +23,7 @@ from bbn_sr.core.results import Quantity
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.counts.propagation import Propagated, TooImprobable
 from bbn_sr.engine.counts.solution import Carried, ChainProblem, as_posterior, too_improbable
+from bbn_sr.engine.counts.steps import Step
 from bbn_sr.engine.counts.work import Budget
 from bbn_sr.engine.discrete.factors import Impossible, likelihood_weights
 from bbn_sr.engine.discrete.marginals import ExactPosterior
@@ -64,7 +66,14 @@ class _Solved:
 
     @property
     def log_mass(self) -> float:
-        return self.case.log_prior + float(special.logsumexp(self.rule.log_masses))
+        return self.case.log_prior + float(np.logaddexp.reduce(self.rule.log_masses))
+
+    def at_values(self) -> Iterator[tuple[Step, int, float]]:
+        """For each node that the evidence allows: its last step, the attempt that solved it, and its share."""
+        shares = special.softmax(self.rule.log_masses).tolist()
+        for node, found, share in zip(self.rule.nodes.tolist(), self.found, shares, strict=True):
+            if share:
+                yield self.case.problem.end_at(self.case.values_at(node)), found.attempt, share
 
 
 def carry(partition: Partition, solve: Solver, budget: Budget, like: Posterior | None = None) -> Posterior:
@@ -226,6 +235,23 @@ def _mixed(partition: Partition, solved: Sequence[_Solved], numbers: Mapping[str
     weighted = [(item, float(share)) for item, share in zip(solved, _shares(solved), strict=True) if share]
     carried = [item.case.problem.carried(item.found, special.softmax(item.rule.log_masses)) for item, _ in weighted]
     whole = Carried.mixed(carried, [share for _, share in weighted])
-    posterior = as_posterior(partition, whole, float(special.logsumexp([item.log_mass for item in solved])))
+    posterior = as_posterior(partition, whole, float(np.logaddexp.reduce([item.log_mass for item in solved])))
     warnings = dict.fromkeys(text for item in solved for text in item.case.problem.discrete.warnings)
-    return replace(posterior, nodes={**posterior.nodes, **numbers}, warnings=tuple(warnings))
+    posterior = replace(posterior, nodes={**posterior.nodes, **numbers}, warnings=tuple(warnings))
+    if not (partition.keep and all(item.case.problem.ends_in(partition.keep[0]) for item in solved)):
+        return posterior
+    # Only what is small is kept for later, and not the posteriors at each value.
+    kept = [(item.case.problem, list(item.at_values()), share) for item, share in weighted]
+    return replace(posterior, weighted_by_count=partial(_weighted_by_count, kept))
+
+
+def _weighted_by_count(cases: Sequence[tuple[ChainProblem, list[tuple[Step, int, float]], float]]) -> dict[str, Array]:
+    """As `Posterior.weighted_by_count` says."""
+    carried, means = [], []
+    with one_thread():
+        for problem, at_values, share in cases:
+            mean, marginals = problem.weighted_marginals(at_values)
+            if marginals:
+                carried.append(Carried({}, {}, marginals))
+                means.append(share * mean)
+    return dict(Carried.mixed(carried, [mean / sum(means) for mean in means]).marginals) if carried else {}

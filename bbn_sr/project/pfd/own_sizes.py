@@ -204,6 +204,8 @@ def _scale_of(matrix: Array) -> float:
 
 def _plain_corners(matrix: Array, defects: Array) -> Array:
     """matrix^N[0, f] for each N in `defects`."""
+    if len(matrix) == 1:
+        return np.power(matrix[0, 0], defects)
     return corners(matrix[None], np.ones(1), int(defects.max()))[defects.astype(np.intp)]
 
 
