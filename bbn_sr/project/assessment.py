@@ -125,7 +125,8 @@ class Comparison(Result):
 def assess_project(project: Project, settings: Settings) -> Assessment:
     """Under the project's assumptions, and with a test plan if it has a goal."""
     solved = solve_project(project, settings, project.network.nodes)
-    assumed, posterior, outcome, residual = solved.project, solved.posterior, solved.outcome, residual_node(project)
+    assumed, posterior, outcome = solved.project, solved.posterior, solved.outcome
+    residual = residual_node(assumed)
     assert outcome.pfd is not None
     pfd = solved.pfd.summary(outcome.pfd.mc_error)
     residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=solved.pfd.p_zero)
@@ -196,7 +197,7 @@ def _fault_size_after(solved: Solved) -> Quantity:
 def _quality_spread(project: Project, seed: int) -> tuple[Spread | None, list[str]]:
     qualities = [node.id for node in project.network.with_role("quality")]
     spread, warnings = table_spread(project.network, project.evidence, qualities, draws=_SPREAD_DRAWS, seed=seed)
-    if spread and project.tests:
+    if spread and tests_likelihood(project):
         spread = replace(spread, not_counted=(*spread.not_counted, "tests"))
     return spread, warnings
 

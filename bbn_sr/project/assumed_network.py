@@ -22,6 +22,7 @@ from bbn_sr.project.density_factor import factor_of, introduced_counts
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import best_first
+from bbn_sr.project.records.known_defects import with_unfixed
 
 RECORDED = ".recorded"  # ends the id of the node that takes over the evidence on a count
 LINKS_FACTOR = "links.factor"
@@ -43,7 +44,7 @@ def as_assumed(project: Project) -> Project:
                 project = change(project, assumed[name])
             except DoesNotApply:
                 continue
-    return project
+    return with_unfixed(project)
 
 
 def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
@@ -61,7 +62,7 @@ def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
             reasons[name] = "the network has no fault size"
         elif name == "fault_sizes" and not fault_size_of(project).sd:
             reasons[name] = "the fault size is one known number"
-        elif name == "test_coverage" and not (project.tests or has_goal):
+        elif name == "test_coverage" and not (project.demands or has_goal):
             reasons[name] = "there are no tests, and no goal to plan them for"
     return reasons
 

@@ -148,11 +148,11 @@ class Solved:
     def with_own_sizes(self, settings: Settings) -> "Solved | None":
         """The same if each defect has a fault size of its own. None if that cannot be worked out."""
         own = replace(self.project, assumed={**self.project.assumed, "fault_sizes": INDEPENDENT})
-        if own.tests and own.tests.failures > MOST_FAILURES and self.pfd.model.fault_size.sd:
+        if own.demands and own.demands.failures > MOST_FAILURES and self.pfd.model.fault_size.sd:
             return None
         if failure_model_of(own) is failure_model_of(self.project):
             return self
-        if not own.tests:
+        if not own.demands:
             return Solved(own, self.posterior, settings)
         try:
             posterior = infer_project(own, replace(settings, engine="numpy"), wanted=(), like=self.posterior)

@@ -6,8 +6,9 @@ from typing import Any
 
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.results import Record
-from bbn_sr.engine.model.evidence import Evidence
+from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import Network
+from bbn_sr.project.records.facts import UNFIXED_NODE, Anomalies, Ratings, Service, Size
 
 # How the workbench starts the note of a value that is a what-if. Such a note is no source.
 TRIED_NOTE = "Tried, not evidence. The evidence has:"
@@ -39,6 +40,28 @@ class Project:
     assumed: Mapping[str, str | float] = field(default_factory=dict)
     claim_limit: Mapping[str, Any] | None = None  # `pfd` and `source`, in place of the network's
     event: str | None = None  # the name of its basic event in the PRA
+    # What its records say. `evidence` holds what follows from them too: `derived` has the ids of those values.
+    unfixed_defects: int = 0
+    service: Service | None = None
+    size: Size | None = None
+    anomalies: Anomalies | None = field(default=None, repr=False)
+    assessors: Ratings = field(default_factory=dict, repr=False)  # each one's own ratings
+    disputed: Ratings = field(default_factory=dict, repr=False)  # where they differ, with blanks filled in
+    derived: frozenset[str] = field(default=frozenset(), repr=False)
+    stated: Mapping[str, Any] = field(default_factory=dict, repr=False)  # the records' items, as they were given
+
+    @property
+    def demands(self) -> Tests | None:
+        """The tests and the demands in service together. The PFD's likelihood does not tell them apart."""
+        if not (self.service and self.service.demands):
+            return self.tests
+        tests = self.tests or Tests(0, 0)
+        return Tests(tests.demands + self.service.demands, tests.failures + self.service.failures)
+
+    @property
+    def observations(self) -> dict[str, Value]:
+        """The values of the evidence that were given directly, and do not follow from a log, a size or assessors."""
+        return {name: value for name, value in self.evidence.values.items() if name not in self.derived}
 
     def output(self, role: str) -> str:
         """The id of the node that the network offers under `outputs`."""
@@ -49,6 +72,6 @@ class Project:
     @property
     def counts(self) -> dict[str, int]:
         """The counts that were observed, in the network's order."""
-        seen, whole = self.evidence.values, self.network.whole_numbers
+        seen, whole = self.evidence.values, self.network.whole_numbers - {UNFIXED_NODE}
         values = {name: seen[name] for name in self.network.nodes if name in seen and name in whole}
         return {name: int(value) for name, value in values.items() if isinstance(value, int | float)}

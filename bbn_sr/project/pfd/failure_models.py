@@ -2,17 +2,21 @@
 
 from functools import lru_cache
 
+import numpy as np
+
 from bbn_sr.core.errors import InputError
 from bbn_sr.engine.model.evidence import root_distribution
 from bbn_sr.engine.model.network import QuantityNode
 from bbn_sr.engine.model.scaled import scaled
 from bbn_sr.engine.partition import Likelihood
+from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution, Truncated
 from bbn_sr.project.assumptions import INDEPENDENT
 from bbn_sr.project.pfd.coverage import CoveredModel
 from bbn_sr.project.pfd.own_sizes import OwnSizesModel
 from bbn_sr.project.pfd.shared_size import FailureModel
 from bbn_sr.project.project import Project, Tests
+from bbn_sr.project.records.known_defects import least_defects
 
 
 def residual_node(project: Project) -> str:
@@ -53,7 +57,7 @@ def _multiple(size: Distribution, factor: float) -> Distribution:
 def failure_model_of(project: Project) -> FailureModel:
     size, assumed = fault_size_of(project), project.assumed
     own_sizes = assumed.get("fault_sizes") == INDEPENDENT and size.sd > 0
-    return _failure_model(size, project.tests, own_sizes, float(assumed.get("test_coverage", 1)))
+    return _failure_model(size, project.demands, own_sizes, float(assumed.get("test_coverage", 1)))
 
 
 @lru_cache(maxsize=8)
@@ -64,6 +68,13 @@ def _failure_model(size: Distribution, tests: Tests | None, own_sizes: bool, cov
 
 
 def tests_likelihood(project: Project) -> Likelihood | None:
-    """What the tests say of the residual defects, if there are any."""
-    model = failure_model_of(project)
-    return Likelihood(residual_node(project), model.log_likelihood, "the test results") if project.tests else None
+    """What tests and service say of the residual defects, if anything."""
+    model, least = failure_model_of(project), least_defects(project)
+    if not least:
+        return Likelihood(residual_node(project), model.log_likelihood, "the test results") if model.demands else None
+
+    def log(defects: Array) -> Array:
+        return np.where(defects < least, -np.inf, model.log_likelihood(defects) if model.demands else 0.0)
+
+    title = "the test results and the defects found in service" if model.demands else "the defects found in service"
+    return Likelihood(residual_node(project), log, title)
