@@ -101,6 +101,8 @@ def _open(bench: Bench, opening: Opening) -> dict[str, Any]:
     said = [f"The model is {load_model(model, laid, complete=False).network.name}."]
     said += _about_tables(tables, [name for name in work.tables if name not in tables])
     typed, warnings = _typed(bench, work, Work(**opened), evidence, same_model)
+    if tables_stay:  # it is still the same project
+        typed["options"] = work.options | typed["options"]
     source = short_name(evidence) if evidence else ""
     message = " ".join([f"Opened {source}.", *said] if source else said)
     return {"work": opened | typed, "source": source, "message": message, "warnings": warnings}
