@@ -13,7 +13,7 @@ from bbn_sr.project.assumed_network import RECORDED
 from bbn_sr.project.assumptions import Assumed
 from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import ClaimLimit, cautions_of
-from bbn_sr.project.count_checks import CountCheck, check_counts
+from bbn_sr.project.count_checks import CountCheck, check_counts, refuse_absurd
 from bbn_sr.project.linked import with_links
 from bbn_sr.project.outcome import PlannedOutcome, Solved, solve_project
 from bbn_sr.project.pfd.failure_models import residual_node, tests_likelihood
@@ -135,6 +135,8 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     # Counts that had to be drawn after the evidence are not worth carrying exactly before it.
     checked_by = settings if posterior.method == EXACT else replace(settings, method=MONTE_CARLO)
     counts, count_warnings, total_found = check_counts(assumed, checked_by)
+    if posterior.effective_draws < RELIABLE_DRAWS:
+        refuse_absurd(project, counts)
     linked, linked_sentences = with_links(project, settings, total_found, posterior.method)
     ratings = [node.id for node in project.network.with_role("rating")]
     spread, spread_warnings = _quality_spread(assumed, settings.seed)

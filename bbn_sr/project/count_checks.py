@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bbn_sr.core.errors import listing
+from bbn_sr.core.errors import InputError, listing
 from bbn_sr.core.limits import DEFAULT_SEED, MONTE_CARLO
 from bbn_sr.core.results import Quantity, Record
 from bbn_sr.engine.counts import NotExact
@@ -17,9 +17,11 @@ from bbn_sr.engine.partition import Partition
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.project.assumed_network import LINKS_FACTOR, RECORDED
 from bbn_sr.project.project import Project
 
 _DRAWS = 20_000
+_ABSURD = 50  # times the 95th percentile
 _CONFLICT = 0.01  # a tail probability below this is a conflict
 
 
@@ -54,8 +56,8 @@ def check_counts(project: Project, settings: Settings) -> CountChecks:
     checks = {name: _check(Draws.exact(name, exact[name]), [name], counts[name]) for name in counts if name in exact}
     total = checks.get(found[0]) if found else None
     if len(checks) < len(counts) or len(found) > 1:
-        # The total is always drawn. Beside exact checks its seed is fixed, so that no exact result follows the seed.
-        seed = DEFAULT_SEED if len(checks) == len(counts) else settings.seed
+        # The total is always drawn. Beside an exact result its seed is fixed, so that nothing there follows the seed.
+        seed = settings.seed if settings.method == MONTE_CARLO else DEFAULT_SEED
         drawn = Settings(_DRAWS, seed, "numpy", MONTE_CARLO)
         sample = infer(project.network, project.evidence.without(counts), drawn, wanted=(), keep=counts).sample
         checks = {name: checks.get(name) or _check(sample, [name], seen) for name, seen in counts.items()}
@@ -67,11 +69,25 @@ def check_counts(project: Project, settings: Settings) -> CountChecks:
     return CountChecks(checks, warnings, total)
 
 
+def refuse_absurd(project: Project, checks: Mapping[str, CountCheck]) -> None:
+    """For counts that no method could solve: raise an error if one is far beyond all that the model expected."""
+    for name, check in checks.items():
+        if check.observed > _ABSURD * (check.expected.p95 + 1):
+            item = name.removesuffix(RECORDED)
+            raise InputError(
+                f"{item} is {check.observed:,}, where the model expected about {check.expected.mean:,.3g}. That is too "
+                "improbable to give a result. Check the count, and the size.",
+                project.evidence.places.get(item) or project.file,
+                item,
+            )
+
+
 def _expected_exactly(project: Project, settings: Settings) -> Mapping[str, Array]:
     """The distribution of each observed count before any was seen, for those that can be had exactly."""
-    if settings.method == MONTE_CARLO:
-        return {}
     network = project.network
+    # Before the counts, a factor as wide as that of links makes chains that take longer than the result itself.
+    if settings.method == MONTE_CARLO or LINKS_FACTOR in network.nodes:
+        return {}
     residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
     partition = Partition(network, project.evidence.without(project.counts), project.counts, residual)
     try:

@@ -66,6 +66,11 @@ def test_the_limit_on_size_holds_after_a_factor(size, factor):
         bbn_sr.assess({"observations": {"function_points": size}}, assume={"size_factor": factor}, engine="numpy")
 
 
+def test_a_count_with_too_many_zeros_is_refused_by_name():
+    with pytest.raises(bbn_sr.InputError, match=r"design\.defects_found is 1,000,000, where the model expected"):
+        bbn_sr.assess({"observations": {"function_points": 56, "design.defects_found": 10**6}}, **QUICK)
+
+
 def test_where_no_plan_exists_stress_names_what_lowers_the_confidence_most():
     result = bbn_sr.stress("idips-rps", goal=1e-9, assume={"test_coverage": 0.5})
     assert result.base.plan.tests_needed is None and result.decides is not None

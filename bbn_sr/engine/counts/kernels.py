@@ -231,7 +231,7 @@ def _factors(thinning: Thinning, length: int) -> tuple[Array, Array, Array] | No
         chance = thinning.offset + thinning.scale * thinning.distribution.mean
         is_constant = not thinning.scale * thinning.distribution.sd
         return _factors_of_constant(chance, length) if is_constant and length < _LONGEST_CONSTANT else None
-    u, v, w = _factors_that_fit(*beta, 1 << length.bit_length())  # so that similar lengths share them
+    u, v, w = _factors_that_fit(*beta, max(1 << length.bit_length(), 4096))  # so that similar lengths share them
     return (u[:length], v[:length], w[:length]) if len(u) >= length else None
 
 

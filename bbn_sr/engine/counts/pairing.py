@@ -94,7 +94,7 @@ def pair_up(step: Removal, lengths: Sequence[int], tolerance: float) -> Pairing:
     second = possible[1] if len(possible) > 1 else np.zeros(1, int)
     may_skip = _may_skip_rows(step)
     if np.count_nonzero(likelihood) == 1:
-        fitting = first[np.isin(last - first, second)]
+        fitting = first[(second[0] <= last - first) & (last - first <= second[-1])]
         if len(fitting):  # else the weights below are all 0
             rows, stands_for = spaced_rows(fitting, lambda a: a * (last - a) / last, may_skip)
             return Pairing((rows, last - rows), (stands_for, stands_for), stands_for * whole[last], likelihood, is_cut)
@@ -157,9 +157,9 @@ def _filled(rows: Array, values: Array) -> Array:
     """
     filled = np.zeros((rows[-1] + 1, values.shape[1]))
     filled[rows] = values
-    missing = np.setdiff1d(np.arange(rows[0], rows[-1]), rows)
-    if not len(missing):
+    if rows[-1] - rows[0] < len(rows):
         return filled
+    missing = np.setdiff1d(np.arange(rows[0], rows[-1]), rows, assume_unique=True)
     above = np.searchsorted(rows, missing)
     nearest = np.clip(above - 2, 0, len(rows) - 4)[:, None] + np.arange(4)
     logs = np.log(np.maximum(values, 1e-300))

@@ -118,9 +118,12 @@ class Propagated:
     attempt: int = 0  # the first whose tails were long enough
 
 
-def propagate(end: Step, wanted: Collection[str], budget: Budget) -> Propagated:
-    """The posterior of every variable, and of the `wanted` counts and quantities among the steps."""
-    return _forwards_and_back(end, wanted, budget)[1]
+def propagate(end: Step, wanted: Collection[str], budget: Budget, share: float | None = None) -> Propagated:
+    """The posterior of every variable, and of the `wanted` counts and quantities among the steps.
+
+    If it will be only a `share` of a mixture, its probabilities of removal are worked out less finely.
+    """
+    return _forwards_and_back(end, wanted, budget, share)[1]
 
 
 def last_count(end: Step, budget: Budget, checked: bool) -> tuple[float, Array]:
@@ -150,11 +153,13 @@ def forget_steps() -> None:
     _messages.clear()
 
 
-def _forwards_and_back(end: Step, wanted: Collection[str], budget: Budget) -> tuple[_Message, Propagated]:
+def _forwards_and_back(
+    end: Step, wanted: Collection[str], budget: Budget, share: float | None = None
+) -> tuple[_Message, Propagated]:
     passes = _passes_forwards(end, budget)
     while True:
         attempt, message = next(passes)
-        back = _Backward(Propagated(message.log_scale, attempt=attempt), wanted)
+        back = _Backward(Propagated(message.log_scale, attempt=attempt), wanted, share=share)
         try:
             back.visit(end, message, {(): message.rows[()]}, informed=False)
         except _TooShort:
@@ -306,8 +311,10 @@ class _Gain:
 class _Backward:
     """The pass back. It gathers the posterior in `found`. With `checks`, it raises `_TooShort` where a tail is."""
 
-    def __init__(self, found: Propagated, wanted: Collection[str], checks: bool = True) -> None:
-        self.found, self._wanted, self._checks = found, wanted, checks
+    def __init__(
+        self, found: Propagated, wanted: Collection[str], checks: bool = True, share: float | None = None
+    ) -> None:
+        self.found, self._wanted, self._checks, self._share = found, wanted, checks, share
 
     def _wants(self, names: Iterable[str]) -> bool:
         return any(name in self._wanted for name in names)
@@ -410,7 +417,8 @@ class _Backward:
                 continue
             if removed.tables and mass > _SLIGHT:
                 table = removed.tables[side]
-                part = quantities.given_table(_thinning(parameter, cells), table.removed, table.kept, table.cells)
+                bins = quantities.bins_for(None if self._share is None else self._share * mass)
+                part = quantities.given_table(_thinning(parameter, cells), table.removed, table.kept, table.cells, bins)
             else:
                 part = quantities.unchanged(parameter.at(cells), mass)
             self.found.parts[parameter.name].append(part)

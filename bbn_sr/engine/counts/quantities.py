@@ -5,7 +5,8 @@ Given its counts c, the quantity is independent of all other evidence. So its po
     posterior(c) x prior(x) P(c | x) / P(c).
 
 Neighbouring counts say almost the same of x, so they are put into bins, each of which stands at its mean, and x is put
-on a quadrature. Means are then right to about 0.2%. No other figure is computed from these posteriors.
+on a quadrature. Means are then right to about 0.2%, or 0.5% under shared numbers. No other figure is computed from
+these posteriors.
 """
 
 import math
@@ -70,7 +71,12 @@ def given_count(prior: Distribution, scale: float, counts: Array) -> Part:
     return _weighed(prior, points, masses[used], np.outer(sums[used] / masses[used], np.log(means)) - means)
 
 
-def given_table(thinning: Thinning, removed: Array, kept: Array, table: Array) -> Part:
+def bins_for(share: float | None) -> int:
+    """Bins along each axis of a table that is this `share` of a large mixture. Its error falls with their square."""
+    return _BINS if share is None else round(min(max(_BINS * (10 * share) ** 0.25, 12), _BINS))
+
+
+def given_table(thinning: Thinning, removed: Array, kept: Array, table: Array, bins: int) -> Part:
     """After a thinning, of which `table` is the posterior by the numbers `removed` (axis 0) and `kept` (axis 1).
 
     The likelihood of a bin is p^removed (1 - p)^kept.
@@ -78,7 +84,7 @@ def given_table(thinning: Thinning, removed: Array, kept: Array, table: Array) -
     prior = thinning.distribution
     if not (thinning.scale * prior.sd):
         return unchanged(prior, table.sum())
-    rows, columns = _starts(removed, _BINS, table.sum(axis=1)), _starts(kept, _BINS, table.sum(axis=0))
+    rows, columns = _starts(removed, bins, table.sum(axis=1)), _starts(kept, bins, table.sum(axis=0))
     by_column, by_row = np.add.reduceat(table, columns, axis=1), np.add.reduceat(table, rows)
     masses = np.add.reduceat(by_column, rows)
     used = masses > 1e-7 * masses.sum()

@@ -87,8 +87,8 @@ class ChainProblem:
             self._ends[key] = Steps(self._chain, self._partition, self.discrete.joints, fixed).end
         return self._ends[key]
 
-    def propagate(self, end: Step, budget: Budget) -> Propagated:
-        return propagate(end, self._asked, budget)
+    def propagate(self, end: Step, budget: Budget, share: float | None) -> Propagated:
+        return propagate(end, self._asked, budget, share)
 
     def carried(self, found: Sequence[Propagated], shares: Array) -> Carried:
         """The nodes' posteriors, from the chain's at rising values of a shared number, which have these `shares`."""

@@ -25,6 +25,7 @@ from bbn_sr.numerics.arrays import Array
 _RELATIVE_ERROR = {False: 0.004, True: 0.008}
 _EFFECTIVE_DRAWS = 4_000
 _MOST_DRAWS = 2_000_000
+_HOPELESS = 2  # effective draws, from which even the most draws would not reach a reliable result
 _FEW_EFFECTIVE_DRAWS = 1_000
 # A state is seldom drawn if it comes up fewer than so many times. It matters if it carries this share of a mean.
 _SELDOM, _NOTABLE_SHARE = 10, 0.02
@@ -71,6 +72,8 @@ def _run_until_precise(run: Run, settings: Settings, keep: Collection[str], weig
     while settings.draws is None and run.draws < _MOST_DRAWS:
         shortfall = 5.0  # how many times more draws are needed. An error falls with their square root
         if totals := run.totals:
+            if totals.effective_draws < _HOPELESS:
+                break
             means = [totals.numbers[name].quantity(totals.group_weights) for name in keep if name in totals.numbers]
             errors = [(item.mc_error / item.mean / _RELATIVE_ERROR[weighted]) ** 2 for item in means if item.mean]
             shortfall = max([_EFFECTIVE_DRAWS / max(totals.effective_draws, 1), *errors])

@@ -155,12 +155,13 @@ def _solved(case: Case, rule: Rule, budget: Budget, paid: bool = False) -> _Solv
     ends = [case.problem.end_at(case.values_at(node)) for node in rule.nodes.tolist()]
     if not paid:
         budget.spend(ends)
+    shares = special.softmax(rule.log_masses).tolist() if case.lattice else [None]
     found = []
     for index, end in enumerate(ends):
         if len(ends) > 1:
             report_progress("Posteriors at those values", index, len(ends))
         try:
-            found.append(case.problem.propagate(end, budget))
+            found.append(case.problem.propagate(end, budget, shares[index]))
         except TooImprobable:
             found.append(Propagated(-math.inf))
     return _Solved(case, replace(rule, log_evidence=np.array([item.log_evidence for item in found])), found)
