@@ -7,6 +7,7 @@ import pytest
 
 import bbn_sr
 from bbn_sr.report.describe import describe
+from bbn_sr.tools.dossier.reproduction import ResultsCheck
 from tests.life_cycle import found
 from tests.support import FAULTS, REFERENCES
 
@@ -88,3 +89,15 @@ def test_advice_under_lowered_ratings_is_what_assess_gives_for_the_changed_evide
     for change in [*listed, changes[0]]:
         changed = bbn_sr.assess({"observations": seen | {change.node: change.to}}, **options)
         assert np.isclose(change.residual_defects.mean, changed.residual_defects.mean, rtol=1e-4)
+
+
+def test_what_an_earlier_release_drew_reproduces_as_exact_but_not_as_another_number():
+    stored = {"method": "monte-carlo", "pfd": {"mean": 1.02e-4, "mc_error": 1e-6}, "decides": "records"}
+
+    def differences(mean, other_release=True):
+        computed = {"method": "exact", "pfd": {"mean": mean, "mc_error": 0.0}, "decides": "links", "with_links": {}}
+        return [item.item for item in ResultsCheck("results.json", False, other_release).mismatches(stored, computed)]
+
+    assert differences(1e-4) == []
+    assert differences(2e-4) == ["pfd.mean"]
+    assert {"method", "pfd.mean", "decides"} <= set(differences(1e-4, other_release=False))
