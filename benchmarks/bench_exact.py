@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 import bbn_sr
-from bbn_sr.engine.counts.propagation import forget_steps
+from bbn_sr.engine.counts.forwards import forget_steps
 from benchmarks import jags
 from benchmarks.bench_assess import JAGS_MODEL, PEAK_MEMORY, found, jags_data
 from benchmarks.harness import Measurement, best_times, process

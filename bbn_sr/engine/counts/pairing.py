@@ -75,7 +75,7 @@ class Pairing:
 def pair_up(step: Removal, lengths: Sequence[int], tolerance: float) -> Pairing:
     """For inputs whose distributions have these `lengths`.
 
-    Large totals are left out where L is under `tolerance` squared of its peak. `propagation` checks that the posterior
+    Large totals are left out where L is under `tolerance` squared of its peak. `backwards` checks that the posterior
     of the total does not lean on that edge.
     """
     totals = np.arange(sum(lengths))

@@ -67,7 +67,7 @@ class Removed:
 
     `wholes` is that of the inputs, `removed` and `kept` those of their two parts, and `total` that of all that is
     removed. There are no `tables` where the evidence says nothing of p. `trimmed` has the posteriors of those numbers
-    kept whose tails this case has trimmed, for `propagation` to check.
+    kept whose tails this case has trimmed, for `backwards` to check.
     """
 
     wholes: list[Array]

@@ -10,8 +10,9 @@ import numpy as np
 from bbn_sr.core.errors import listing
 from bbn_sr.core.results import Probabilities, Quantity
 from bbn_sr.engine.counts import NotExact, quantities
+from bbn_sr.engine.counts.backwards import Propagated
 from bbn_sr.engine.counts.kernels import added
-from bbn_sr.engine.counts.propagation import Propagated, cells_weighted_by_count, propagate
+from bbn_sr.engine.counts.propagation import cells_weighted_by_count, propagate
 from bbn_sr.engine.counts.steps import Step, Steps
 from bbn_sr.engine.counts.structure import find_chain
 from bbn_sr.engine.counts.work import Budget

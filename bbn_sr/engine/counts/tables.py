@@ -4,7 +4,7 @@ A table T[i, r] is the probability that one input loses its i-th number of items
 removed, and axis 1 the number kept. `removal` says how the tables are used.
 
 Long rows may go through an FFT, which is far quicker than a direct sum. Its rounding error is about 1e-16 of the
-largest value and not of each value, so the far tails are lost. `propagation` checks that the evidence does not lift
+largest value and not of each value, so the far tails are lost. `backwards` checks that the evidence does not lift
 them.
 """
 

@@ -59,7 +59,7 @@ def pieces_of(prior: Distribution, cuts: Sequence[float], tail: float) -> list[P
     points = rule(prior, np.append(np.geomspace(max(least, floor), most, _MARKS), cuts))
     used = points.weights > 0
     values, masses = points.x[used], points.weights[used]
-    moments = masses * np.square(values)
+    moments = masses * np.square(values / values[-1])
     beyond = np.cumsum(moments[::-1])[::-1] / moments.sum()  # the share at each value and above it
     edge = math.inf
     if values[beyond > tail][-1] < 0.99 * prior.bounds[1]:  # a prior that ends so soon is kept whole

@@ -21,7 +21,8 @@ from bbn_sr.core.errors import listing
 from bbn_sr.core.progress import report_progress
 from bbn_sr.core.results import Quantity
 from bbn_sr.engine.counts import NotExact
-from bbn_sr.engine.counts.propagation import Propagated, TooImprobable
+from bbn_sr.engine.counts.backwards import Propagated
+from bbn_sr.engine.counts.propagation import TooImprobable
 from bbn_sr.engine.counts.solution import Carried, ChainProblem, as_posterior, too_improbable
 from bbn_sr.engine.counts.steps import Step
 from bbn_sr.engine.counts.work import Budget
