@@ -2,13 +2,15 @@
 
 import numpy as np
 
-import bbn_sr
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.outcome import solve_project
 from tests.life_cycle import PHASES, STATES, entries, idips_observations, quality, rating_table
 
 
-def simulate(rng):
+def simulate(rng, largest=1500):
     """A project's observations, and its true number of residual defects. Some ratings and counts are withheld."""
-    size = int(np.exp(rng.uniform(np.log(10), np.log(1500))))
+    size = int(np.exp(rng.uniform(np.log(10), np.log(largest))))
     complexity = "Low" if size < 100 else "High" if size > 1000 else "Medium"
     seen, left, share_rated = {"function_points": size}, 0, rng.random()
     attributes = list(idips_observations())
@@ -35,12 +37,12 @@ def simulate(rng):
     return seen, left
 
 
-def truth_levels(rng, projects, draws):
+def truth_levels(rng, projects, draws, largest=1500):
     """The level of each true count in its assessed distribution. Ties are split at random."""
     levels = []
     for seed in range(projects):
-        seen, truth = simulate(rng)
-        stated = bbn_sr.assess({"observations": seen}, draws=draws, seed=seed, engine="numpy").pfd_distribution
+        seen, truth = simulate(rng, largest)
+        stated = solve_project(load_project({"observations": seen}).project, Settings(draws, seed, "numpy")).pfd
         below, at = stated.probabilities[stated.defects < truth], stated.probabilities[stated.defects == truth]
         levels.append(below.sum() + rng.random() * at.sum())
     return np.array(levels)

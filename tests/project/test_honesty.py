@@ -9,7 +9,8 @@ from tests.simulation import truth_levels
 
 
 def test_true_residual_counts_are_uniform_in_the_stated_distributions():
-    assert stats.kstest(truth_levels(np.random.default_rng(0), 50, draws=3000), "uniform").pvalue > 0.001
+    levels = truth_levels(np.random.default_rng(0), 50, draws=3000, largest=400)  # the long run goes up to 1,500
+    assert stats.kstest(levels, "uniform").pvalue > 0.001
 
 
 def test_the_stated_monte_carlo_error_is_the_scatter_about_the_exact_mean():
