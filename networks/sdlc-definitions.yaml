@@ -158,3 +158,11 @@ lists:
       risk_analysis: Risk analysis
       activity_summary_report: V&V activity summary report
       final_report: V&V final report
+
+# For `size` in evidence: the least and the most lines of code for one function point. Published ratios disagree
+# widely, so each is a whole range, and never its average.
+size_units:
+  C:        {ratio: [39, 333], source: "QSM's Function Point Languages Table 5.0"}
+  C++:      {ratio: [25, 80], source: "QSM's Function Point Languages Table 5.0"}
+  Assembly: {ratio: [25, 320], source: "QSM's Function Point Languages Table 5.0"}
+  Ada:      {ratio: [49, 205], source: "COCOMO II for the least, and QSM's table 4.0 for the most"}

@@ -53,7 +53,8 @@ def _carried(network: Network) -> dict[str, Any]:
 
     challenges = {name: written(challenge) for name, challenge in network.extras.get("challenges", {}).items()}
     records = {key: written(network.extras.get(key)) for key in ("calibration", "claim_limit")}
-    return records | {"challenges": challenges, "criteria": criteria_data(network)}
+    units = {name: written(unit) for name, unit in network.extras.get("size_units", {}).items()}
+    return records | {"challenges": challenges, "size_units": units, "criteria": criteria_data(network)}
 
 
 def _filled(data: dict[str, Any]) -> dict[str, Any]:

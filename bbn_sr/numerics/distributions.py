@@ -350,6 +350,41 @@ class Uniform(Distribution):
 
 
 @dataclass(frozen=True)
+class Loguniform(Distribution):
+    """A number from `low` to `high` whose logarithm is uniform."""
+
+    family = "loguniform"
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.low < self.high:
+            raise InputError(f"A {self.family} needs 0 < low < high, not {self.low:g} and {self.high:g}.")
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def width(self) -> float:
+        """Of the logarithm's range."""
+        return math.log(self.high / self.low)
+
+    def _moments(self) -> tuple[float, float]:
+        mean = (self.high - self.low) / self.width
+        return mean, mean * (self.high + self.low) / 2 - mean**2
+
+    def _cdf(self, x: Array) -> Array:
+        return np.log(x / self.low) / self.width
+
+    def _ppf(self, q: Array) -> Array:
+        return self.low * np.exp(q * self.width)
+
+    def _logpdf(self, x: Array) -> Array:
+        return -np.log(x * self.width)
+
+
+@dataclass(frozen=True)
 class Triangular(Distribution):
     """A triangular distribution from `low` to `high`, with its peak at `mode`."""
 
@@ -508,7 +543,7 @@ class Truncated(Distribution):
         return f"{self.base} within [{self.low:g}, {self.high:g}]"
 
 
+_SMOOTH = (Beta, Gamma, Lognormal, Normal, Logistic, Weibull, Pareto)
 FAMILIES: dict[str, type[Distribution]] = {
-    kind.family: kind
-    for kind in (Beta, Gamma, Lognormal, Normal, Logistic, Weibull, Pareto, Uniform, Triangular, Histogram, Constant)
+    kind.family: kind for kind in (*_SMOOTH, Uniform, Loguniform, Triangular, Histogram, Constant)
 }

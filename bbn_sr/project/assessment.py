@@ -188,7 +188,7 @@ def _both_plans(plan: Plan | None, own_sizes: Solved | None) -> Plan | None:
 def _fault_size_after(solved: Solved) -> Quantity:
     """After the tests. What they say of it depends on the number of defects, and so has that number's error."""
     model, sample = solved.pfd.model, solved.posterior.sample
-    if not (solved.project.tests and model.fault_size.sd):
+    if not (solved.project.demands and model.fault_size.sd):
         return model.fault_size.summary()
     if sample.is_exact:
         return solved.pfd.fault_size()

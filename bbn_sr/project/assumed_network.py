@@ -22,6 +22,7 @@ from bbn_sr.project.density_factor import factor_of, introduced_counts
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import best_first
+from bbn_sr.project.records.assessors import accounts_of, mixture_of
 from bbn_sr.project.records.known_defects import with_unfixed
 
 RECORDED = ".recorded"  # ends the id of the node that takes over the evidence on a count
@@ -36,6 +37,8 @@ class DoesNotApply(Exception):
 
 def as_assumed(project: Project) -> Project:
     """The project that is solved in place of this one. It still assumes only what concerns fault sizes and tests."""
+    if accounts := accounts_of(project):
+        return mixture_of({name: as_assumed(account) for name, account in accounts.items()})
     assumed = changed(project.assumed)
     project = replace(project, assumed={name: value for name, value in assumed.items() if name not in _CHANGES})
     for name, change in _CHANGES.items():
@@ -49,6 +52,9 @@ def as_assumed(project: Project) -> Project:
 
 def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
     """Of what the project assumes, each assumption that has nothing to work on, with the reason."""
+    if accounts := accounts_of(project):
+        first, *others = (not_applicable(account, has_goal) for account in accounts.values())
+        return {name: why for name, why in first.items() if all(name in other for other in others)}
     reasons, has_pfd = {}, "fault_size" in project.network.outputs
     for name, value in changed(project.assumed).items():
         if name in _CHANGES:

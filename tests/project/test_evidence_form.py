@@ -74,7 +74,7 @@ def test_a_blank_form_observes_nothing_and_lacks_only_the_size(sdlc, suffix):
 def test_a_form_asks_for_every_attribute_and_for_counts_only_where_the_model_takes_them(model, counts):
     form = InputFile("form.csv", evidence_form(load_model(model).network, ".csv"))
     items = [row.text("item") for row in read_table(form, ("item", "value")).rows]
-    assert sum(item.endswith("defects_found") for item in items) == counts
+    assert sum(item.endswith("defects_found") for item in items if item != "service.defects_found") == counts
     assert sum(item.count(".") == 2 and not item.endswith(".quality") for item in items) == 125
 
 

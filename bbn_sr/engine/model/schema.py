@@ -91,6 +91,13 @@ class ChallengeSchema(Schema):
     together: bool | None = Field(None, description="Whether it is one of those that are also tried all at once.")
 
 
+class SizeUnitSchema(Schema):
+    """The least and the most of another unit that make one of the network's size."""
+
+    ratio: tuple[Annotated[Number, Field(gt=0)], Annotated[Number, Field(gt=0)]]
+    source: Text
+
+
 class CalibrationSchema(Schema):
     """The record of what `calibrate` learned from."""
 
@@ -137,4 +144,5 @@ class NetworkSchema(Schema):
     criteria: _Criteria | None = None
     calibration: CalibrationSchema | None = None
     claim_limit: ClaimLimitSchema | None = None
+    size_units: dict[str, SizeUnitSchema | None] = Field({}, description="By unit. A blank takes one away.")
     challenges: dict[str, ChallengeSchema | None] = Field({}, description="By assumption. A blank takes one away.")

@@ -27,7 +27,14 @@ from bbn_sr.engine.model.network import (
     QuantityNode,
     RankedNode,
 )
-from bbn_sr.engine.model.schema import BandSchema, CalibrationSchema, ChallengeSchema, ClaimLimitSchema, NodeSchema
+from bbn_sr.engine.model.schema import (
+    BandSchema,
+    CalibrationSchema,
+    ChallengeSchema,
+    ClaimLimitSchema,
+    NodeSchema,
+    SizeUnitSchema,
+)
 from bbn_sr.engine.model.templates import KIND_KEYS, Definition, Expansion
 from bbn_sr.numerics.distributions import Constant
 
@@ -82,7 +89,9 @@ def _extras(merged: Mapping[str, Any]) -> dict[str, Any]:
 
     challenges = {name: checked(ChallengeSchema, merged["challenges"], name) for name in merged["challenges"]}
     single: dict[str, type[Schema]] = {"claim_limit": ClaimLimitSchema, "calibration": CalibrationSchema}
-    return {key: checked(schema, merged, key) for key, schema in single.items()} | {"challenges": challenges}
+    units = {name: checked(SizeUnitSchema, merged["size_units"], name) for name in merged["size_units"]}
+    by_name = {"challenges": challenges, "size_units": {name: unit for name, unit in units.items() if unit}}
+    return {key: checked(schema, merged, key) for key, schema in single.items()} | by_name
 
 
 class _Builder:

@@ -126,7 +126,7 @@ def merge_files(files: Sequence[Mapping[str, Any]]) -> PlacedDict:
         base, merged = merged, _laid_over(merged, file)
         for key in ("templates", "nodes"):
             merged[key] = _merge_nodes(base.get(key, {}), _with_layer(file.get(key, {}), layer))
-        for key in ("scales", "outputs", "challenges"):
+        for key in ("scales", "outputs", "challenges", "size_units"):
             merged[key] = _laid_over(base.get(key, {}), file.get(key, {}))
         merged["lists"] = dict(base.get("lists", {}))
         for name, groups in file.get("lists", {}).items():

@@ -42,9 +42,9 @@ class LeaveOut:
         for column, words in self.values.items():
             name = fold(column)
             cells = [row.text(name) for row in table.rows]
-            keys = {cell: _key(cell) for cell in set(cells)}
+            keys = {cell: word_key(cell) for cell in set(cells)}
             for word in words:
-                key = _key(word)
+                key = word_key(word)
                 matches = [index for index, cell in enumerate(cells) if keys[cell] == key]
                 for index in matches:
                     reasons.setdefault(index, f"left out, for {quote(word)} under {quote(column)}.")
@@ -90,7 +90,8 @@ def read_leave_out(given: LeaveOutLike, place: str = "--leave-out") -> LeaveOut:
     return LeaveOut(values)
 
 
-def _key(word: str) -> str:
+def word_key(word: str) -> str:
+    """The form in which a log's words are compared."""
     whole = _WHOLE.fullmatch(word)
     return whole[1] if whole else fold(word).replace("\u2019", "'")
 

@@ -112,6 +112,7 @@ class InputTable:
     sheet: str | None = None
     faults: Problems = field(default_factory=Problems)
     ledger: Ledger = field(default_factory=Ledger, compare=False, repr=False)
+    headings: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)  # as written, by column
 
     def warn(self, place: str, message: str) -> None:
         """Add a warning to every result that is made from this file."""

@@ -192,8 +192,9 @@ def _from_lines(
         rows.append(row)
     _check_format_in_titles(above, place)
     titles = tuple(as_row(number, cells) for number, cells in above if not aside(cells, names))
+    headings = {name: clean_text(cell) for name, cell in zip(names, header, strict=True) if name}
     return InputTable(
-        place, tuple(dict.fromkeys(named)), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger
+        place, tuple(headings), tuple(rows), titles, sheet=sheet, faults=faults, ledger=file.ledger, headings=headings
     )
 
 

@@ -78,6 +78,8 @@ def _write_one(text: Text, target: str, stem: str, item: d.Distribution) -> None
 
 
 def _quantile(text: Text, stem: str, item: d.Distribution, level: str) -> str:
+    if isinstance(item, d.Loguniform):
+        return f"{number(item.low)} * exp({number(item.width)} * {level})"
     if isinstance(item, d.Weibull):
         return f"{number(item.scale)} * pow(-log(1 - {level}), {number(1 / item.shape)})"
     if isinstance(item, d.Pareto):

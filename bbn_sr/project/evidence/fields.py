@@ -14,6 +14,7 @@ GUIDE = (
     "Fill in what you know, and leave the rest blank. A blank means not observed: nothing is assumed in its place.",
     "Rate from the project's records, and note where each rating comes from.",
     "If you are unsure between states, give weights that say how well each fits, such as {Medium: 0.7, Low: 0.3}.",
+    'Several assessors each get a column, such as "assessor Audit". In YAML they go under assessors, by name.',
 )
 _PLAIN_YAML = re.compile(r"(?!null$)[^\W_]([\w.+/ -]*\w)?")
 
@@ -31,10 +32,12 @@ class Field:
     value: Any = None
     note: str = ""
     criteria: Criteria | None = None
+    choices: tuple[str, ...] = ()  # for a drop-down list, where there is no node
+    by_assessor: tuple[Any, ...] = ()  # each assessor's rating, or None
 
     @property
     def states(self) -> tuple[str, ...]:
-        return self.node.states if isinstance(self.node, StateNode) else ()
+        return self.node.states if isinstance(self.node, StateNode) else self.choices
 
     @property
     def meanings(self) -> Mapping[str, str]:
@@ -48,7 +51,11 @@ class Field:
     @property
     def cell(self) -> Any:
         """The value as a table holds it."""
-        return inline_yaml(self.value) if isinstance(self.value, dict | list) else self.value
+        return as_cell(self.value)
+
+
+def as_cell(value: Any) -> Any:
+    return inline_yaml(value) if isinstance(value, dict | list) else value
 
 
 def scales(fields: list[Field]) -> list[tuple[str, Mapping[str, str]]]:

@@ -12,7 +12,9 @@ from bbn_sr.engine.model.network import Network, Node, QuantityNode, StateNode
 from bbn_sr.files.writing.spreadsheets import csv_bytes
 from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
 from bbn_sr.networks.criteria import criteria_of, sources_of
-from bbn_sr.project.evidence.fields import GUIDE, Field, inline_yaml, scales
+from bbn_sr.project.evidence.fields import GUIDE, Field, as_cell, inline_yaml, scales
+from bbn_sr.project.evidence.log_survey import LogSurvey
+from bbn_sr.project.evidence.records_form import RECORD_ITEMS, guesses_by_item, offered_columns, record_fields
 from bbn_sr.project.evidence.settings import ITEMS, RECORD
 
 SUFFIXES = (".yaml", ".yml", ".csv", ".xlsx")
@@ -27,28 +29,44 @@ def evidence_form(
     *,
     model: str | None = None,
     notes: Mapping[str, str] | None = None,
+    survey: LogSurvey | None = None,
 ) -> bytes:
     """The file's bytes. `model` is what the form should call the network: by default, its name.
 
     `values` fills the form in, by item: a node id, "project", "notice", "tests.demands" and their like. A value is
     text, a number, a mapping of weights or a distribution. Each is written, even one that a blank form omits.
-    So is each of the `notes`.
+    So is each of the `notes`. The `survey` of a log adds its words, with guesses that are no values.
     """
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"A form is {listing(SUFFIXES)}, not {quote(suffix)}.")
     given = {item: _plain(value) for item, value in (values or {}).items() if value is not None and value != ""}
     given = {"model": network.name} | given | {"format": FORMAT} | ({"model": model} if model else {})
     notes = {item: note for item, note in (notes or {}).items() if note.strip()}
+    is_yaml = suffix.lower() in (".yaml", ".yml")
+    records = record_fields(network, given, survey, row_for_each_word=not is_yaml)
+    assessors = given.pop("assessors") if "assessors" in given and "assessors" not in network.nodes else {}
+    rated = {item: None for ratings in assessors.values() for item in ratings}
     fields = [
-        replace(field, value=given.get(field.item), note=notes.get(field.item, ""))
-        for field in _fields(network, notes | given)
+        replace(
+            field,
+            value=given.get(field.item, field.value),
+            note=notes.get(field.item, ""),
+            by_assessor=tuple(ratings.get(field.item) for ratings in assessors.values()),
+        )
+        for field in _fields(network, notes | rated | given, records)
     ]
+    columns = [f"assessor {name}" for name in assessors]
     title = f"Evidence for the model {network.name}" + f": {network.title}" * bool(network.title)
     if suffix.lower() == ".xlsx":
         from bbn_sr.project.evidence.workbook import form_workbook
 
-        return form_workbook(title, fields)
-    return _as_csv(fields) if suffix.lower() == ".csv" else _as_yaml(title, fields).encode("utf-8", "replace")
+        return form_workbook(title, fields, columns)
+    if not is_yaml:
+        return _as_csv(fields, columns)
+    of_records = {field.item for field in records}
+    more = [*_yaml_assessors(assessors), *_yaml_records(records, survey)]
+    text = _as_yaml(title, [field for field in fields if field.item not in of_records], more)
+    return "\n".join([text, *_yaml_notes(fields), ""]).encode("utf-8", "replace")
 
 
 def _plain(value: Any) -> Any:
@@ -56,7 +74,7 @@ def _plain(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 1e15 else value
 
 
-def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
+def _fields(network: Network, given: Mapping[str, Any], records: list[Field]) -> Iterator[Field]:
     yield Field("format", "Version of this file's format", "Leave it as it is.")
     yield Field("model", "Model", "Leave it as it is.")
     yield Field("project", "Project", "Its name, for the report.")
@@ -70,8 +88,10 @@ def _fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
             is_count = node.id in network.whole_numbers
             title, criteria = node.title or node.id, criteria_of(network).get(node.id)
             yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
+    yield from records
+    written = {*RECORD_ITEMS, *(field.item for field in records)}
     for item in given:
-        if item not in network.nodes and item not in (*_ABOUT, *_TESTS, *settings):
+        if item not in network.nodes and item not in (*written, *_ABOUT, *_TESTS, *settings):
             yield Field(item, item, "The model has no such node.", ("Other items",))
     if "fault_size" in network.outputs or any(item in given for item in _TESTS):
         demands, failures = _TESTS
@@ -104,23 +124,24 @@ def _hint(network: Network, node: Node) -> str:
     return " ".join(f"{node.description} {how}".split())
 
 
-def _as_csv(fields: list[Field]) -> bytes:
+def _as_csv(fields: list[Field], assessors: list[str]) -> bytes:
     rows = [
         [
             field.item,
             field.cell,
+            *map(as_cell, field.by_assessor),
             " / ".join([*field.headings, field.title]),
             _help_cell(field),
             field.note,
         ]
         for field in fields
     ]
-    return csv_bytes([["item", "value", "title", "help", "note"], *rows])
+    return csv_bytes([["item", "value", *assessors, "title", "help", "note"], *rows])
 
 
 def _help_cell(field: Field) -> str:
     """A CSV file has no place for a legend, so each cell stands alone."""
-    parts = [field.help, _choices(field)] if field.criteria else [_choices(field), field.help]
+    parts = [field.help, _choices(field)] if field.criteria or field.choices else [_choices(field), field.help]
     return " ".join(filter(None, [*parts, *sources_of([field.criteria])]))
 
 
@@ -130,7 +151,7 @@ def _choices(field: Field) -> str:
     return f"{listing(field.states)}."
 
 
-def _as_yaml(title: str, fields: list[Field]) -> str:
+def _as_yaml(title: str, fields: list[Field], records: list[str]) -> str:
     settings = [field for field in fields if field.item in ITEMS and field.node is None]
     observations = [field for field in fields if field.item not in (*_ABOUT, *_TESTS) and field not in settings]
     lines = [
@@ -138,11 +159,11 @@ def _as_yaml(title: str, fields: list[Field]) -> str:
         *(f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT),
         *(_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD),
         *_yaml_observations(observations),
+        *records,
         *_yaml_sections([field for field in fields if field.item in _TESTS]),
         *_yaml_sections([field for field in settings if field.item not in RECORD]),
-        *_yaml_notes(fields),
     ]
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines)
 
 
 def _yaml_guide(title: str, fields: list[Field]) -> list[str]:
@@ -176,6 +197,42 @@ def _yaml_sections(fields: list[Field]) -> list[str]:
             lines += ["", *(line.strip() for line in written)]
         else:
             lines += ["", f"{key}:", *written]
+    return lines
+
+
+def _yaml_assessors(assessors: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    lines = ["", "assessors:"] if assessors else []
+    for name, ratings in assessors.items():
+        lines.append(f"  {inline_yaml(name)}:")
+        lines += [f"    {inline_yaml(item)}: {inline_yaml(value)}" for item, value in ratings.items()]
+    return lines
+
+
+def _yaml_records(fields: list[Field], survey: LogSurvey | None) -> list[str]:
+    """Each item under its first words. A guess is a comment, where its value would stand."""
+    guesses = guesses_by_item(survey) if survey else {}
+    lines: list[str] = []
+    parents: list[str] = []
+    for field in fields:
+        *own, key = field.item.split(".", 2)
+        if own[:1] != parents[:1] or not own:
+            lines += ["", *(_yaml_words(survey) if survey and own == ["anomalies"] else [])]
+        lines += [
+            f"{'  ' * depth}{name}:" for depth, name in enumerate(own) if own[: depth + 1] != parents[: depth + 1]
+        ]
+        *comments, line = _yaml_field(key, replace(field, choices=()))
+        if field.item in guesses:
+            line = f"  {inline_yaml(key)}:  # Guess: {inline_yaml(guesses[field.item])}"
+        lines += ["  " * len(own) + text[2:] for text in (*comments, line)]
+        parents = own
+    return lines
+
+
+def _yaml_words(survey: LogSurvey) -> list[str]:
+    lines = _comment('A guess counts for nothing. To confirm one, delete the "# Guess:" before it.')
+    for column in offered_columns(survey):
+        lines += _comment(f"The words under {column.name}, with their rows:")
+        lines += [f"#   {inline_yaml(word)}: {rows}" for word, rows in column.words.items()]
     return lines
 
 

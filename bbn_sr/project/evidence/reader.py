@@ -23,7 +23,9 @@ from bbn_sr.files.reading.xlsx import is_workbook, workbook_lines
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
 from bbn_sr.networks.loading import Model, load_model
 from bbn_sr.project.assumptions import changed
+from bbn_sr.project.evidence.assessors import rated_in_tables
 from bbn_sr.project.evidence.notes import mapping_notes, table_notes
+from bbn_sr.project.evidence.records import RECORD_KEYS, Records, RecordsSchema, is_record_key, split_records
 from bbn_sr.project.evidence.settings import (
     KEYS,
     TEXT_ITEMS,
@@ -37,6 +39,7 @@ from bbn_sr.project.project import Project, Tests
 
 EvidenceLike = TableLike | Mapping[str, Any]
 _ABOUT = ("format", "project", "model", "notice", "tests.demands", "tests.failures")
+_AS_WRITTEN = ("anomalies.", "size.unit")  # items whose cells hold names, and no weights
 _RANGE = re.compile(
     r"(?:between |from )?(?P<low>\d+(?:[.,]\d+)?) ?(?:[-~\u2013\u2014\uff5e]|\.{2,3}|to|and) ?"
     r"(?P<high>\d+(?:[.,]\d+)?)"
@@ -48,7 +51,7 @@ class TestsSchema(Schema):
     failures: Count | None = None
 
 
-class EvidenceSchema(SettingsSchema):
+class EvidenceSchema(RecordsSchema, SettingsSchema):
     """What is known about one project."""
 
     format: Count = 1
@@ -101,7 +104,7 @@ def load_project(
             beside = None if isinstance(source, Mapping) else file
             model = read_input(clean_text(about["model"].value), "networks", beside=beside)
     loaded = load_model(default_model if model is None else model, tables, complete=complete)
-    evidence, tests, flags = Evidence(), None, {}
+    tests, flags = None, {}
     observations, items_of_settings = split_settings(observations, loaded.network)
     settings = read_settings(items_of_settings, loaded.network, problems)
     with problems.at():
@@ -113,30 +116,62 @@ def load_project(
         )
     with problems.at(file.name):
         tests = _tests(about)
+    faults = Problems()
+    records = _observed(observations, tables_read, loaded.network, file, faults, isinstance(source, Mapping))
+    evidence, settings = records.evidence, settings | records.fields
     with problems.at(file.name):
-        evidence = observe_items(loaded.network, observations)
+        faults.check()  # or an input that was refused would be reported as missing too
         root_distributions(loaded.network, evidence, loaded.network.nodes if complete else ())
     _check_left_out(file, tables_read, loaded.network, problems)
     notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
     project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes, **settings)
-    return LoadedProject(project, loaded, (file, *loaded.files), flags)
+    return LoadedProject(project, loaded, (file, *loaded.files, *records.files), flags)
 
 
 def read_evidence(file: InputFile, network: Network) -> Project:
     """A project's observations on a network that is loaded already, whatever model the file names."""
-    problems, evidence = Problems(), Evidence()
-    is_yaml = file.suffix in YAML_SUFFIXES
-    tables = [] if is_yaml else _tables(file)
-    items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(tables, problems)
-    about, observations = _sorted_out(items, problems)
-    with problems.at(file.name):
-        evidence = observe_items(network, split_settings(observations, network)[0])
+    problems = Problems()
+    about, observations, tables = _items_of_file(file, problems)
+    records = _observed(split_settings(observations, network)[0], tables, network, file, problems)
     _check_left_out(file, tables, network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
-    return Project(name or file.stem, file.name, network, evidence, notice=notice)
+    return Project(name or file.stem, file.name, network, records.evidence, notice=notice, **records.fields)
+
+
+def _items_of_file(
+    file: InputFile, problems: Problems
+) -> tuple[dict[str, Observation], list[Observation], list[InputTable]]:
+    is_yaml = file.suffix in YAML_SUFFIXES
+    tables = [] if is_yaml else _tables(file)
+    items = _items_of_mapping(read_yaml(file), problems) if is_yaml else _items_of_tables(tables, problems)
+    return *_sorted_out(items, problems), tables
+
+
+def _observed(
+    items: Sequence[Observation],
+    tables: Sequence[InputTable],
+    network: Network,
+    file: InputFile,
+    problems: Problems,
+    is_mapping: bool = False,
+) -> Records:
+    """The evidence that the items give, directly and through the project's records."""
+
+    def items_of(form: InputFile) -> list[Observation]:
+        _, observations, sheets = _items_of_file(form, problems)
+        _check_left_out(form, sheets, network, problems)
+        return split_records(split_settings(observations, network)[0], network, problems)[0]
+
+    rated, taken = rated_in_tables(tables, network, evidence_cell, problems)
+    direct, of_records = split_records([item for item in items if item.place not in taken], network, problems)
+    records = Records(network, Evidence(), None if is_mapping else file, items_of)
+    with problems.at(file.name):
+        records.evidence = observe_items(network, direct)
+    records.read(of_records, rated, problems)
+    return records
 
 
 def observe_items(network: Network, items: Sequence[Observation]) -> Evidence:
@@ -179,14 +214,14 @@ def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[t
                 problems.add(item.place, f"observations must hold node ids with values, not {quote(value)}.")
         elif key.startswith("observations."):
             yield True, Observation(key.partition(".")[2], value, item.place)
-        elif key.partition(".")[0] in KEYS:
+        elif is_record_key(key) or key.partition(".")[0] in KEYS:
             yield True, item
         elif key != "notes" and (key != "tests" or not (is_missing(value) or value == {})):
             for leaf in flatten(item):
                 if fold(leaf.name) in _ABOUT:
                     yield False, leaf
                 else:
-                    keys = [*_ABOUT, "observations", "notes", *KEYS]
+                    keys = [*_ABOUT, "observations", "notes", *RECORD_KEYS, *KEYS]
                     hint = suggest(leaf.name, keys) or " Node ids go under observations."
                     message = f"{quote(leaf.name)} is not a key of an evidence file. Use {listing(keys)}.{hint}"
                     problems.add(leaf.place, message, leaf.name)
@@ -206,7 +241,7 @@ def _items_of_tables(tables: Iterable[InputTable], problems: Problems) -> Iterat
             with problems.at(row.place):
                 if name := row.text("item"):
                     is_observation = fold(name) not in _ABOUT
-                    is_text = fold(name).replace(" ", "_") in TEXT_ITEMS
+                    is_text = fold(name).replace(" ", "_") in TEXT_ITEMS or fold(name).startswith(_AS_WRITTEN)
                     value = evidence_cell(row) if is_observation and not is_text else row.raw("value")
                     yield is_observation, Observation(name, value, row.place, row.mark)
                 elif not is_missing(row.raw("value")):
@@ -251,9 +286,9 @@ def has_item(row: Row) -> bool:
     return bool(is_id) and not is_missing(row.cells.get("value"))
 
 
-def evidence_cell(row: Row) -> Any:
+def evidence_cell(row: Row, column: str = "value") -> Any:
     """A cell may hold weights or a distribution as they are written in YAML, with or without the outer braces."""
-    value = row.raw("value")
+    value = row.raw(column)
     if not isinstance(value, str) or ":" not in value:
         return value
     text = value.strip().replace(";", ",").replace(":", ": ")

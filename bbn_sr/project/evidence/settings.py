@@ -137,9 +137,10 @@ def assume_words(given: AssumeLike) -> list[str]:
 
 
 def setting_items(project: Project) -> dict[str, Any]:
-    """A project's settings as the items of a table of evidence."""
+    """A project's settings and records as items of evidence. With `project.observations`, they read back to it."""
     items: dict[str, Any] = {**project.record, "goal": project.goal, "confidence": project.confidence}
     items |= {f"claim_limit.{key}": value for key, value in (project.claim_limit or {}).items()}
     items |= {f"assume.{name}": value for name, value in project.assumed.items()}
     items["event"] = project.event
+    items |= project.stated
     return {name: value for name, value in items.items() if value is not None}

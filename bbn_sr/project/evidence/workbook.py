@@ -15,7 +15,7 @@ from bbn_sr.core.errors import listing
 from bbn_sr.files.writing import sheet_style as look
 from bbn_sr.files.writing.spreadsheets import put, workbook_bytes, xml_text
 from bbn_sr.networks.criteria import sources_of
-from bbn_sr.project.evidence.fields import GUIDE, Field, scales
+from bbn_sr.project.evidence.fields import GUIDE, Field, as_cell, scales
 
 _WIDTHS = {"item": 32, "title": 32, "value": 16, "help": 74, "note": 30}
 _ITEM, _TITLE, _VALUE, _HELP, _NOTE = range(1, 6)
@@ -25,14 +25,15 @@ _MIDDLE = Alignment(wrap_text=True, vertical="center", horizontal="left")
 _MESSAGE_LENGTH = 255  # Excel's limit, also for a list of choices
 
 
-def form_workbook(title: str, fields: list[Field]) -> bytes:
+def form_workbook(title: str, fields: list[Field], assessors: Sequence[str] = ()) -> bytes:
+    """`assessors` are the names of further columns, which take each field's `by_assessor`."""
     book = Workbook()
     book.properties.title, book.properties.creator = xml_text(title)[:255], "bbn-sr"
     sheet = book.active
     sheet.title = "Evidence"
-    look.set_up(sheet, list(_WIDTHS.values()), header_row=1)
+    look.set_up(sheet, [*_WIDTHS.values(), *[20] * len(assessors)], header_row=1)
     sheet.sheet_view.showGridLines = False
-    look.header(sheet, 1, list(_WIDTHS))
+    look.header(sheet, 1, [*_WIDTHS, *assessors])
     _band(sheet, 2, title, look.HEADING)
     meanings = scales(fields)
     commonest = max(meanings, key=lambda scale: sum(field.meanings == scale[1] for field in fields), default=None)
@@ -52,6 +53,10 @@ def form_workbook(title: str, fields: list[Field]) -> bytes:
         # A node that follows an inner group would seem to belong to it.
         _write_field(sheet, row, field, outside=field.headings == headings[: len(field.headings)] != headings)
         rules.add(sheet, sheet.cell(row, _VALUE), field)
+        for column, rating in enumerate(field.by_assessor if field.node and field.states else (), start=_NOTE + 1):
+            cell = put(sheet, row, column, as_cell(rating))
+            cell.font, cell.border, cell.number_format = look.TEXT, look.BOXED, "@"
+            rules.add(sheet, cell, field)
         row, headings = row + 1, field.headings
     letter = get_column_letter(_VALUE)
     for state, colour in _RATING_FILLS.items():
@@ -116,7 +121,8 @@ class _Rules:
     def _choice(self, field: Field) -> Any:
         # Only a warning, since weights are allowed too.
         rule = DataValidation("list", self._source(field.states), allow_blank=True, errorStyle="warning")
-        rule.error = _message(f"Use {listing(field.states)}, or leave it blank. If these are weights, keep them.")
+        weights = " If these are weights, keep them." if field.node else ""
+        rule.error = _message(f"Use {listing(field.states)}, or leave it blank.{weights}")
         rule.prompt = _message("\n".join(f"{state}: {meaning}" for state, meaning in field.meanings.items())) or None
         rule.showErrorMessage, rule.showInputMessage = True, bool(field.meanings)
         return rule

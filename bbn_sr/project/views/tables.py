@@ -3,11 +3,13 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from bbn_sr.core.results import Probabilities, Quantity
+from bbn_sr.core.results import Probabilities, Quantity, plain
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
 from bbn_sr.networks.criteria import criteria_of
 from bbn_sr.project.count_checks import CountCheck
+from bbn_sr.project.evidence.fields import as_cell
+from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.settings import ITEMS, RECORD, setting_items
 from bbn_sr.project.project import TRIED_NOTE, Project
 from bbn_sr.report.document import Cell, Percent, Table
@@ -129,7 +131,9 @@ def evidence_table(result: HasProject) -> Table:
         titles |= {"tests.demands": "Tests / Demands", "tests.failures": "Tests / Failures"}
         values |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
     for name, value in setting_items(project).items():
-        titles[name], values[name] = ITEMS[name][0], value if isinstance(value, str) else f"{value:.15g}"
+        if name != "assessors":  # they have a table of their own
+            titles[name] = (ITEMS | RECORD_ITEMS)[name][0]
+            values[name] = f"{value:.15g}" if isinstance(value, int | float) else as_cell(plain(value))
     titles |= {name: name for name in notes if name not in titles}
     columns = ["Item", "Value", *["Note"] * bool(notes)]
     rows = [[title, values.get(name), notes.get(name)][: len(columns)] for name, title in titles.items()]

@@ -27,6 +27,7 @@ COMMAND = Command(
         ),
         Flag("output", "FILE", "The form to write: .xlsx, .csv or .yaml."),
         flags.MODEL,
+        Flag("--from", "LOG", "For evidence: an anomaly log, whose words the form lists to be mapped."),
         Flag("--phase", "PHASE", "For answers: ask about this phase only. Repeatable.", list[str]),
         Flag("--top", "N", "For answers: ask only the N questions that matter most.", int),
         Flag("--for", "EVIDENCE", "The project that --top ranks for. By default, unrated ones."),

@@ -3,6 +3,9 @@
 from itertools import accumulate
 
 from bbn_sr.files.form import Form
+from bbn_sr.project.evidence.log_map import LEAVE_OUT, UNFIXED
+from bbn_sr.project.evidence.log_survey import LogSurvey
+from bbn_sr.project.evidence.records_form import offered_columns
 from bbn_sr.report.document import Cell, Document, Percent, Table, show
 
 _NEXT = {
@@ -36,4 +39,27 @@ def describe(result: Form) -> Document:
             f"From your list: {len(result.listed):,}. No true value is on the form, so name the list beside the "
             "returned forms when you fit or score them."
         )
+    if result.log:
+        conclusion += _about_log(result.log)
+        tables.append(_words(result.log))
     return Document(title, conclusion, tables)
+
+
+def _about_log(log: LogSurvey) -> list[str]:
+    sheet = f', sheet "{log.sheet}",' if len(log.sheets) > 1 else ""
+    found = f'Our guess is that "{log.found_in}" says' if log.found_in else "We cannot guess which column says"
+    return [
+        f"{log.file}{sheet} has {log.rows:,} rows. {found} where each defect was found. On the form, give each word of "
+        "that column its phase, and mark the words of rows that are no defects, or are not fixed.",
+        "The guesses go by the words alone, and count for nothing until you enter them.",
+    ]
+
+
+def _words(log: LogSurvey) -> Table:
+    rows: list[list[Cell]] = [
+        [column.name, word or "(blank)", count, column.guesses.get(word, "")]
+        for column in offered_columns(log)
+        if column.name == log.found_in or not log.found_in or {LEAVE_OUT, UNFIXED} & set(column.guesses.values())
+        for word, count in column.words.items()
+    ]
+    return Table("Words of the log", ("Column", "Word", "Rows", "Guess"), rows)
