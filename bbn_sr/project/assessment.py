@@ -21,6 +21,10 @@ from bbn_sr.project.pfd.shared_size import PfdDistribution
 from bbn_sr.project.plan import IndependentPlan, Plan
 from bbn_sr.project.project import Project, Tests
 from bbn_sr.project.ratings import reversal_warnings
+from bbn_sr.project.records.assessors import RIGHT_ASSESSOR, disputed_items
+from bbn_sr.project.records.disagreements import Disagreement, compare_assessors, verdict_cautions
+from bbn_sr.project.records.facts import Anomalies, Service, Size
+from bbn_sr.project.records.known_defects import KNOWN_NODES
 from bbn_sr.project.remarks import project_warnings
 
 # An estimate is weak when four standard errors are more than this share of it: from ratings alone, and when weighted.
@@ -53,6 +57,8 @@ class Assessment(Result):
     the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
     qualities' probabilities move over draws of the tables.
 
+    With several `assessors`, the result is the mixture of their own, by `assessor_weights`.
+
     Reports also read the `subject` that was assessed, its `outcome` in brief, the whole `pfd_distribution`, the same
     with own fault sizes if there is a plan, and the number of `draws_made`.
     """
@@ -72,6 +78,13 @@ class Assessment(Result):
     with_links: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     tests: Tests | None = field(default=None, metadata=OPTIONAL)
+    size: Size | None = field(default=None, metadata=OPTIONAL)
+    anomalies: Anomalies | None = field(default=None, metadata=OPTIONAL, repr=False)
+    unfixed_defects: int | None = field(default=None, metadata=OPTIONAL)
+    service: Service | None = field(default=None, metadata=OPTIONAL)
+    assessors: Mapping[str, PlannedOutcome] | None = field(default=None, metadata=OPTIONAL, repr=False)
+    assessor_weights: Mapping[str, float] | None = field(default=None, metadata=OPTIONAL, repr=False)
+    disagreements: tuple[Disagreement, ...] | None = field(default=None, metadata=OPTIONAL, repr=False)
     attributes: Attributes
     counts: Mapping[str, CountCheck]
     effective_draws: int
@@ -124,7 +137,7 @@ class Comparison(Result):
 
 def assess_project(project: Project, settings: Settings) -> Assessment:
     """Under the project's assumptions, and with a test plan if it has a goal."""
-    solved = solve_project(project, settings, project.network.nodes)
+    solved = solve_project(project, settings, [*project.network.nodes, *[RIGHT_ASSESSOR] * bool(project.disputed)])
     assumed, posterior, outcome = solved.project, solved.posterior, solved.outcome
     residual = residual_node(assumed)
     assert outcome.pfd is not None
@@ -139,7 +152,10 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         refuse_absurd(project, counts)
     linked, linked_sentences = with_links(project, settings, total_found, posterior.method)
     ratings = [node.id for node in project.network.with_role("rating")]
-    spread, spread_warnings = _quality_spread(assumed, settings.seed)
+    # The spread is that of one set of ratings: under other tables, the assessors would no longer weigh the same.
+    spread, spread_warnings = (None, []) if project.disputed else _quality_spread(assumed, settings.seed)
+    assessors = compare_assessors(project, solved, settings)
+    rated = {*project.evidence.values, *disputed_items(project)}
     cautions = cautions_of(project, settings, pfd.mean, outcome)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
@@ -160,13 +176,20 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         claim_limit=cautions.claim_limit,
         uncalibrated=cautions.uncalibrated,
         with_links=linked,
-        cautions=(*cautions.sentences, *linked_sentences),
+        cautions=(*cautions.sentences, *verdict_cautions(assessors), *linked_sentences),
         exclusion=cautions.exclusion,
         tests=project.tests,
-        attributes=Attributes(sum(name in project.evidence.values for name in ratings), len(ratings)),
+        size=project.size,
+        anomalies=project.anomalies,
+        unfixed_defects=project.unfixed_defects or None,
+        service=project.service,
+        assessors=assessors.outcomes,
+        assessor_weights=assessors.weights,
+        disagreements=assessors.disagreements,
+        attributes=Attributes(sum(name in rated for name in ratings), len(ratings)),
         counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},
         effective_draws=round(posterior.effective_draws),
-        nodes={**posterior.nodes, project.output("fault_size"): _fault_size_after(solved)},
+        nodes={**_of_the_network(posterior), project.output("fault_size"): _fault_size_after(solved)},
         spread=spread,
         warnings=tuple(warnings),
         subject=project,
@@ -175,6 +198,11 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         own_sizes_distribution=own_sizes.pfd if own_sizes else None,
         draws_made=posterior.draws,
     )
+
+
+def _of_the_network(posterior: Posterior) -> dict[str, Quantity | Probabilities]:
+    """Without the nodes that only serve to mix assessors and to add known defects."""
+    return {name: node for name, node in posterior.nodes.items() if name not in (RIGHT_ASSESSOR, *KNOWN_NODES)}
 
 
 def _both_plans(plan: Plan | None, own_sizes: Solved | None) -> Plan | None:

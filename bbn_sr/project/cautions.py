@@ -12,6 +12,7 @@ from bbn_sr.project.calibrated import uncalibrated
 from bbn_sr.project.exclusion import project_exclusion
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.cautions import records_cautions
 
 _NOTABLE = 0.002  # a smaller share of a result is within the accuracy of the plans
 
@@ -47,7 +48,7 @@ def cautions_of(
         sentences += _kinder(project, assumed, settings, outcome)
     sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
     plain, beside = uncalibrated(project, settings)
-    sentences += beside
+    sentences += [*beside, *records_cautions(project, settings)]
     exclusion = project_exclusion(project, settings)
     if exclusion:
         sentences.insert(0, exclusion.sentence)

@@ -13,6 +13,7 @@ from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.project.assumptions import Assumed, in_words
 from bbn_sr.project.calibrated import counted_twice
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.remarks import record_warnings
 from bbn_sr.project.table_order import order_warnings
 
 _MOST_NAMED = 4
@@ -26,6 +27,7 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
     in_use = {text for name, entry in network.entries.items() if name not in given for text in _parts(entry.notice)}
     unused = {text for name in given for text in _parts(network.entries[name].notice)} - in_use
     warnings = [project.notice, *project.warnings, *counted_twice(project), *calibration_doubts(network)]
+    warnings += record_warnings(project)
     warnings += (text for text in (*network.notices, *order_warnings(network), *found) if text not in unused)
     if (size := network.outputs.get("fault_size")) in given:
         warnings.append(f"The evidence gives {size}, so the tables' fault size is not used.")

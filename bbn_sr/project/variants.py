@@ -17,6 +17,7 @@ from bbn_sr.project.outcome import OUTPUTS, Estimate
 from bbn_sr.project.pfd.failure_models import failure_model_of, fault_size_of, residual_node, tests_likelihood
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import reversal_warnings
+from bbn_sr.project.records.remarks import SERVICE_DEFECTS, SERVICE_DEMANDS, refuse_records
 from bbn_sr.project.remarks import project_warnings
 
 _WEAK = 0.01  # relative error of the base's mean
@@ -64,6 +65,8 @@ def compare(projects: Sequence[Project], settings: Settings, nodes: Collection[s
             if network.states(name):
                 message = f"The output {role}, {name}, must be a number, and have no states."
                 raise InputError(message, network.nodes[name].place)
+        if not has_pfd:
+            refuse_records(base, "a network without a fault size", SERVICE_DEMANDS, SERVICE_DEFECTS)
         if base.tests and not has_pfd:
             raise InputError(f"The network {network.name} has no fault size, so test results cannot be used with it.")
         wanted = Compare(residual, roles.get("failure_rate"), tuple(nodes))

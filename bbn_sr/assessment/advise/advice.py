@@ -9,10 +9,11 @@ import networkx as nx
 import numpy as np
 
 from bbn_sr.assessment.advise.fewest_changes import fewest_changes, floored
-from bbn_sr.assessment.advise.improvements import Response, find_activities
+from bbn_sr.assessment.advise.improvements import Activity, Response, find_activities
+from bbn_sr.assessment.advise.mixed import mixed_responses
 from bbn_sr.core.errors import InputError, listing
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Record, Result
-from bbn_sr.engine.model.evidence import Value, show_value
+from bbn_sr.engine.model.evidence import Evidence, Value, show_value
 from bbn_sr.engine.model.network import DiscreteNode
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.numerics.arrays import Array
@@ -22,11 +23,16 @@ from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import cautions_of
 from bbn_sr.project.outcome import Estimate, Outcome, PlannedOutcome
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.assessors import accounts_of, disputed_items, pooled_ratings
 from bbn_sr.project.variants import Variants, compare, estimate
 
 INDICATOR = (
     "A rating is an indicator of how well the work was done. The gain comes from doing the work better, not from "
     "changing the rating."
+)
+_ALL_ADOPT = (
+    "The assessors differ. Each change is one that they all adopt, and a disputed item shows their ratings as weights. "
+    "No whole activity is lifted while its ratings are disputed."
 )
 _ROUNDING = 1e-12  # a change below this share of the mean is none
 _NOTABLE = 0.001
@@ -120,28 +126,29 @@ class Advice(Result):
 
 def advise_project(project: Project, settings: Settings) -> Advice:
     """Each figure is what an assessment gives with that evidence changed, and all other evidence as it is."""
-    given, project = project, as_assumed(project)
+    accounts = [as_assumed(account) for account in accounts_of(project).values() or [project]]
+    given, project = project, accounts[0]
     if not (activities := find_activities(project)):
         raise InputError(
             f"The network {project.network.name} has nothing to advise on. Give the discrete nodes that can be "
             "improved the role quality or rating, as sdlc does.",
             project.file,
         )
-    variants = compare([project, *(item for activity in activities for item in activity.variants(project))], settings)
-    ends = np.cumsum([1, *(len(activity.node.states) for activity in activities)])
     # The changes are to the ratings as they are written, or else as an assumption has filled them in.
     rated = {name: value for name, value in given.evidence.values.items() if given.network.states(name)}
     written = project.evidence.with_values(
-        {name: rated[name] for name in rated.keys() & project.evidence.values.keys()}
+        {name: rated[name] for name in rated.keys() & project.evidence.values.keys()} | pooled_ratings(given)
     )
     steps = int(given.assumed.get("ratings_lower", 0))
-    responses = [
-        Response(activity, written, project, steps, variants, slice(*ends[index : index + 2]))
-        for index, activity in enumerate(activities)
-    ]
+    if given.disputed:
+        variants, responses = mixed_responses(accounts, activities, written, steps, settings)
+    else:
+        variants, responses = _responses(project, activities, written, steps, settings)
+    disputed = set(disputed_items(given))
+    settled = [item for item in responses if disputed.isdisjoint(node.id for node in (item.node, *item.ratings))]
     advisor = _Advisor(replace(project, evidence=written), variants)
     changes = [change for response in responses for change in advisor.changes(response)]
-    lifts = [lift for response in responses if (lift := advisor.lift(response))]
+    lifts = [lift for response in settled if (lift := advisor.lift(response))]
     unrated = [item for response in responses for item in advisor.unrated(response)]
     base: dict[str, Any] = {name: estimate(means[0]) for name, means in variants.outputs.items()}
     cautions = cautions_of(given, settings, base["pfd"].mean if "pfd" in base else None)
@@ -163,12 +170,24 @@ def advise_project(project: Project, settings: Settings) -> Advice:
             *variants.warnings,
             *(border_warnings(given, settings) if "pfd" in base else ()),
             *_held_warning(project),
+            *[_ALL_ADOPT] * bool(disputed),
             *_shifted_warning(cautions.assumed),
             *_loss_warning([*changes, *lifts]),
         ),
         subject=given,
         draws_made=variants.draws,
     )
+
+
+def _responses(
+    project: Project, activities: Sequence[Activity], written: Evidence, steps: int, settings: Settings
+) -> tuple[Variants, list[Response]]:
+    variants = compare([project, *(item for activity in activities for item in activity.variants(project))], settings)
+    ends = np.cumsum([1, *(len(activity.node.states) for activity in activities)])
+    return variants, [
+        Response(activity, written, project, steps, variants, slice(*ends[index : index + 2]))
+        for index, activity in enumerate(activities)
+    ]
 
 
 def _effect(outcome: Outcome) -> Estimate | None:
@@ -282,6 +301,8 @@ def _held_warning(project: Project) -> list[str]:
         held.append("the counts of defects")
     if project.tests:
         held.append("the test results")
+    if project.unfixed_defects or project.service:
+        held.append("what is known of unfixed defects and of service")
     if not held:
         return []
     return [

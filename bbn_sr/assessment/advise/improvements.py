@@ -80,8 +80,12 @@ class Response:
 
     def log_posterior(self, changes: Mapping[str, str | None]) -> Array:
         """States by replicates, up to a constant. A change to None takes the evidence away."""
+        return self._log_evidence + self.log_of_ratings(changes)[:, None]
+
+    def log_of_ratings(self, changes: Mapping[str, str | None]) -> Array:
+        """The log-likelihood of all the activity's own evidence, for each of its states."""
         logs = self.logs_now | {name: self.log_likelihood(name, state) for name, state in changes.items()}
-        return self._log_evidence + np.sum(list(logs.values()), axis=0)[:, None]
+        return np.sum(list(logs.values()), axis=0)
 
     def _shares(self, changes: Mapping[str, str]) -> Array:
         log = self.log_posterior(changes)

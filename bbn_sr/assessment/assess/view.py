@@ -1,6 +1,7 @@
 """An assessment, as an analyst reads it: the PFD first, then how the phases led to it."""
 
 from bbn_sr.assessment.assess.charts import assessment_charts
+from bbn_sr.assessment.assess.records_view import known_sentences, record_charts, record_tables
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.networks.spread_view import causes_table, interval_table
 from bbn_sr.project.assessment import Assessment
@@ -27,13 +28,13 @@ from bbn_sr.report.precision import method_sentence, quantity_table
 
 def describe(result: Assessment) -> Document:
     network = result.subject.network
-    tables = [_headline(result), phase_table(result), quality_table(result), *_spread(result)]
+    tables = [_headline(result), *record_tables(result), phase_table(result), quality_table(result), *_spread(result)]
     tables += [count_table(result), number_table(result)]
     return Document(
         title=f"Assessment of {result.project}",
         conclusion=_conclusion(result),
         tables=[table for table in tables if table.rows],
-        charts=assessment_charts(result, phases(network)),
+        charts=[*assessment_charts(result, phases(network)), *record_charts(result)],
         inputs=[evidence_table(result), *criteria_tables(result)],
         assumptions=assumptions_of(network, result.subject.evidence.values, result.assumed),
         headlines=_key_figures(result),
@@ -56,6 +57,7 @@ def _conclusion(result: Assessment) -> list[str]:
         f"About {show(defects.mean)} residual defects are expected (90% interval {show(defects.p05)} to "
         f"{show(defects.p95)}). The chance that there is none is {show(Percent(defects.p_zero))}.",
     ]
+    sentences += known_sentences(result)
     if plan := result.plan:
         sentences += [*plan_sentences(plan), plan.which_tests_count]
     if not result.is_reliable:
@@ -67,7 +69,7 @@ def _basis(result: Assessment) -> str:
     project = result.subject
     seen = project.evidence.values
     parts = [
-        f"{node.title or node.id}: {show_value(seen[node.id])}".lower()
+        f"{node.title or node.id}: {'converted' if project.size else show_value(seen[node.id])}".lower()
         for node in project.network.with_role("size")
         if node.id in seen
     ]

@@ -15,6 +15,7 @@ from bbn_sr.networks.loading import Model
 from bbn_sr.project.evidence.observations import find_node, node_finder
 from bbn_sr.project.evidence.reader import evidence_cell, load_project, observe_items
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.remarks import ASSESSORS, count_warnings, refuse_records
 
 _LARGEST_COUNT = 10**7
 _TESTS = ("tests.demands", "tests.failures")
@@ -51,7 +52,7 @@ def load_portfolio(
             if not is_missing(other := row.text("evidence")):
                 loaded = load_project(read_input(other, beside=file), model.files[0], tables, complete=False)
                 project = _with_file(project, loaded.project, row.place)
-                files.append(loaded.files[0])
+                files += [item for item in loaded.files if item not in loaded.model.files]
             _check_counts(project)
             rows.append((row, project))
     problems.check()
@@ -155,13 +156,15 @@ def _observed(row: Row, columns: Mapping[str, str], network: Network) -> Evidenc
 
 
 def _with_file(project: Project, other: Project, place: str) -> Project:
+    refuse_records(other, "calibrate", ASSESSORS)
     ours, theirs = project.evidence, other.evidence
     for name, value in ours.values.items():
         if theirs.values.get(name, value) != value:
             both = f"{show_value(value)} here, and {show_value(theirs.values[name])} in {other.file}"
             raise InputError(f"{name} is {both}. Correct one, or leave this cell blank.", place)
     evidence = Evidence({**theirs.values, **ours.values}, {**theirs.places, **ours.places})
-    return replace(project, evidence=evidence, tests=other.tests, notice=other.notice, warnings=other.warnings)
+    warnings = (*other.warnings, *count_warnings(other))
+    return replace(project, evidence=evidence, tests=other.tests, notice=other.notice, warnings=warnings)
 
 
 def _check_counts(project: Project) -> None:

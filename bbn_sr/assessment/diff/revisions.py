@@ -1,11 +1,11 @@
 """What changed between two revisions of a project's evidence, and what each change does to the result."""
 
 import math
-from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bbn_sr.assessment.diff.records import Found, changed_to, differing, own_values, record_changes, with_value
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import HIDDEN, Record, Result, plain
@@ -65,7 +65,7 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
     for assessment in (before, after):
         check_reliable(assessment.effective_draws, assessment.file)
     changes, tried = [], dict[int, tuple[Project, PlannedOutcome | None]]()
-    for item, was, now, alone in (*_evidence_changes(old, new), *_model_changes(old, new)):
+    for item, was, now, alone in (*_evidence_changes(old, new), *record_changes(old, new), *_model_changes(old, new)):
         change = ChangedItem(item=item, old=plain(was), new=plain(now))
         if isinstance(alone, str):
             changes.append(replace(change, why_not=alone))
@@ -119,34 +119,21 @@ def _size(change: ChangedItem, base: PlannedOutcome) -> tuple[bool, float, float
     )
 
 
-# An item, its two values, and the old project with that change alone or else why there is none.
-_Found = Iterator[tuple[str, Any, Any, Project | str]]
-
-
-def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> Iterator[tuple[str, Any, Any]]:
-    return ((name, old.get(name), new.get(name)) for name in {**new, **old} if old.get(name) != new.get(name))
-
-
-def _with(mapping: Mapping[str, Any], name: str, value: Any) -> dict[str, Any]:
-    return {key: own for key, own in {**mapping, name: value}.items() if own is not None}
-
-
-def _evidence_changes(old: Project, new: Project) -> _Found:
-    for name, was, now in _differing(old.evidence.values, new.evidence.values):
+def _evidence_changes(old: Project, new: Project) -> Found:
+    for name, was, now in differing(own_values(old), own_values(new)):
         fits = name in old.network.nodes and old.network.states(name) == (
             (new.network.nodes.get(name) and new.network.states(name)) or ()
         )
-        evidence = replace(old.evidence, values=_with(old.evidence.values, name, now))
-        yield name, was, now, replace(old, evidence=evidence) if fits or now is None else "The old model lacks it."
+        yield name, was, now, with_value(old, name, now) if fits or now is None else "The old model lacks it."
     tests = replace(old, tests=new.tests)
-    for name, was, now in _differing(*(vars(item.tests) if item.tests else {} for item in (old, new))):
+    for name, was, now in differing(*(vars(item.tests) if item.tests else {} for item in (old, new))):
         own = old.tests and new.tests and replace(old.tests, **{name: now})
         yield f"tests.{name}", was, now, replace(old, tests=own) if own and own.failures <= own.demands else tests
-    for name, was, now in _differing(old.assumed, new.assumed):
-        yield f"assume.{name}", was, now, replace(old, assumed=_with(old.assumed, name, now))
-    for name, was, now in _differing(*({"goal": item.goal, "confidence": item.confidence} for item in (old, new))):
+    for name, was, now in differing(old.assumed, new.assumed):
+        yield f"assume.{name}", was, now, replace(old, assumed=changed_to(old.assumed, name, now))
+    for name, was, now in differing(*({"goal": item.goal, "confidence": item.confidence} for item in (old, new))):
         yield name, was, now, replace(old, **{name: now})
-    for name, was, now in _differing(_in_words(old), _in_words(new)):
+    for name, was, now in differing(_in_words(old), _in_words(new)):
         yield name, was, now, "It moves no number."
 
 
@@ -167,12 +154,12 @@ def _structure(network: Network) -> dict[str, Any]:
     }
 
 
-def _model_changes(old: Project, new: Project) -> _Found:
+def _model_changes(old: Project, new: Project) -> Found:
     if old.network is new.network:
         return
     whole = replace(old, network=new.network)
     entries = list(
-        _differing(*({name: own.distribution for name, own in item.network.entries.items()} for item in (old, new)))
+        differing(*({name: own.distribution for name, own in item.network.entries.items()} for item in (old, new)))
     )
     if _structure(old.network) != _structure(new.network):
         yield MODEL, old.network.name, new.network.name + " (changed)" * (old.network.name == new.network.name), whole

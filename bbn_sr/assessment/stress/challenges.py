@@ -19,8 +19,10 @@ from bbn_sr.project.assumptions import ASSUMPTIONS, Assumed, Challenge, show_ass
 from bbn_sr.project.cautions import ClaimLimit
 from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.known_defects import with_all_rows
 
 TOGETHER, RATINGS, COUNTS, TESTS = "together", "ratings", "counts", "tests"
+LEAVE_OUT, SERVICE = "leave_out", "service"
 LINKS = "links"
 _NOTABLE, _DECISIVE = 1.05, 2  # factors by which a case is worse than the base
 
@@ -99,7 +101,7 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
         decides=TESTS
         if _failures_decide(project, base, without)
         else _decides(base, {**assumptions, **without}, project.counts),
-        yardsticks=_yardsticks(project, base, without.get(TESTS) if project.tests else base),
+        yardsticks=_yardsticks(project, base, _before_demands(project, base, without, settings)),
         challenges=dict(challenges),
         together=tuple(together) if TOGETHER in tried else (),
         not_applicable=reasons,
@@ -138,13 +140,18 @@ def _left_out(project: Project) -> Iterator[tuple[str, Project]]:
         return replace(project, evidence=project.evidence.without(names))
 
     nodes = project.network.nodes
-    if rated := [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]:
-        yield RATINGS, without(*rated)
+    rated = [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]
+    if rated or project.disputed:
+        yield RATINGS, replace(without(*rated), disputed={})
     if project.counts:
         yield COUNTS, without(*project.counts)
     yield from ((name, without(name)) for name in project.counts if name not in (RATINGS, COUNTS, TESTS))
     if project.tests:
         yield TESTS, replace(project, tests=None)
+    if whole := with_all_rows(project):
+        yield LEAVE_OUT, whole
+    if project.service:
+        yield SERVICE, replace(project, service=None)
 
 
 def severity(outcome: PlannedOutcome) -> tuple[float, ...]:
@@ -188,6 +195,18 @@ def _times_worse(case: PlannedOutcome, base: PlannedOutcome) -> float:
         return max(ratio(base.plan.confidence_now, case.plan.confidence_now), ratio(case.mean_pfd, base.mean_pfd))
     differing = [(then, now) for then, now in zip(severity(case), severity(base), strict=True) if then != now]
     return ratio(*differing[0]) if differing else 1.0
+
+
+def _before_demands(
+    project: Project, base: PlannedOutcome, without: Mapping[str, PlannedOutcome], settings: Settings
+) -> PlannedOutcome | None:
+    """The outcome without tests or demands in service, which are what needs a fault size."""
+    if not (project.service and project.service.demands and base.plan):
+        return without.get(TESTS) if project.tests else base
+    with suppress(InputError):
+        service = replace(project.service, demands=0, failures=0)
+        return outcome_of(replace(project, tests=None, service=service, goal=None), settings)
+    return None
 
 
 def _yardsticks(project: Project, base: PlannedOutcome, before_tests: PlannedOutcome | None) -> dict[str, int] | None:

@@ -31,6 +31,7 @@ from bbn_sr.project.evidence.reader import LoadedProject, load_project
 from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.outcome import check_reliable
 from bbn_sr.project.pfd.failure_models import fault_size_of
+from bbn_sr.project.records.known_defects import with_all_rows
 from bbn_sr.report.document import Confidence, show
 
 
@@ -79,6 +80,7 @@ def system(
     }
     with located(source.name):
         result = _with_uncalibrated(solve_system(loaded.system, programs, seed, goal), assessed, settings)
+        result = _with_all_rows(result, assessed, settings)
         result = _with_whole_panel(result, assessed, settings)
 
     options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
@@ -107,6 +109,23 @@ def _with_uncalibrated(
     goal = f", with a confidence in the goal of {show(Confidence(other.confidence_now or 0))}" * bool(result.goal)
     sentence = f"With no model calibrated, the function's mean PFD is {show(other.pfd.mean)}{goal}."
     return replace(result, uncalibrated=other.pfd, cautions=(sentence, *result.cautions))
+
+
+def _with_all_rows(
+    result: ProtectionFunction, assessed: Mapping[str, Assessment], settings: Settings
+) -> ProtectionFunction:
+    """The same holds for rows that were left out of a log."""
+    whole = {name: project for name, item in assessed.items() if (project := with_all_rows(item.subject))}
+    if not whole:
+        return result
+    try:
+        programs = {name: Program(assess_project(project, settings)) for name, project in whole.items()}
+    except InputError:  # the programs' cautions then say so
+        return result
+    other = solve_system(result.design, {**result.sources, **programs}, settings.seed, result.goal)
+    goal = f", with a confidence in the goal of {show(Confidence(other.confidence_now or 0))}" * bool(result.goal)
+    sentence = f"With no row left out of any log, the function's mean PFD is {show(other.pfd.mean)}{goal}."
+    return replace(result, cautions=(sentence, *result.cautions))
 
 
 def _with_whole_panel(

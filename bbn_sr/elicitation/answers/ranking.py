@@ -13,9 +13,11 @@ from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import BandNode, Network, Question
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.slopes import slopes_of
+from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.count_checks import check_counts
 from bbn_sr.project.pfd.failure_models import tests_likelihood
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.remarks import ASSESSORS, left_out_in_words, record_warnings, refuse_records
 from bbn_sr.project.remarks import project_warnings
 from bbn_sr.project.table_order import order_warnings
 
@@ -50,7 +52,9 @@ def unrated_projects(network: Network) -> list[Project]:
 
 def rank_questions(network: Network, project: Project | None, settings: Settings) -> Ranking:
     """The shares for `project`; or, with None, their average over unrated projects of each size."""
-    projects, questions = [project] if project else unrated_projects(network), asked(network)
+    if project:
+        refuse_records(project, "the ranking of questions", ASSESSORS)
+    projects, questions = [as_assumed(project)] if project else unrated_projects(network), asked(network)
     shares = dict.fromkeys((question.id for question in questions), 0.0)
     error, draws, methods, warnings = 0.0, 0, set(), [*network.notices, *order_warnings(network)]
     for item in projects:
@@ -62,8 +66,9 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
                 raise InputError(
                     f"The network {network.name} has no fault size, so test results cannot be used with it."
                 )
+            warnings += filter(None, [*record_warnings(item), left_out_in_words(item)])
             warnings += check_counts(item, settings)[1] if item.counts else ()
-            base = Variant(network, item.evidence, tests_likelihood(item) if item.tests else None)
+            base = Variant(item.network, item.evidence, tests_likelihood(item) if item.tests or item.service else None)
             found = slopes_of(base, residual, questions, settings)
         total = math.fsum((slope.value * slope.sd) ** 2 for slope in found.by.values())
         if not math.sqrt(total) > 1e-7 * abs(found.mean):

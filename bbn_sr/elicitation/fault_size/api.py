@@ -23,8 +23,10 @@ from bbn_sr.files.reading.files import FileLike, TableLike, read_input
 from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
 from bbn_sr.project.api import Run
+from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.outcome import check_reliable, infer_project
 from bbn_sr.project.pfd.failure_models import residual_node
+from bbn_sr.project.records.remarks import left_out_in_words
 from bbn_sr.project.remarks import project_warnings
 
 Range = tuple[float, float]
@@ -68,7 +70,7 @@ def fault_size(
     problems.check()
     assert median and sigma
     run.files.append(file)
-    project = run.load(typical)
+    project = as_assumed(run.load(typical))
     target = None if output is None else output_path(output, (".yaml", ".yml"), run.paths)
 
     entry_id, residual = project.output("fault_size"), residual_node(project)
@@ -82,6 +84,7 @@ def fault_size(
     # The fault size that this result replaces has no part in it, and nor has its notice.
     replaced = project.network.entries[entry_id].notice if entry_id in project.network.entries else ""
     inherited = [text for text in project_warnings(project, posterior.warnings) if text != replaced]
+    inherited += filter(None, [left_out_in_words(project)])
     result = replace(
         result,
         output=None if output is None else os.fspath(output),

@@ -28,6 +28,7 @@ from bbn_sr.files.reading.files import InputFile, TableLike, read_input
 from bbn_sr.files.reading.tabular import read_tables
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
 from bbn_sr.project.evidence.reader import evidence_cell, has_item, read_evidence, warn_of_stray_states
+from bbn_sr.project.records.remarks import ASSESSORS, count_warnings, refuse_records
 
 MOST_SOURCES = 200
 _HANDBOOK_KEYS = ("defect_potential", "origins", "removal_efficiency", "complexity")
@@ -261,7 +262,10 @@ class _Reader:
         else:
             with problems.at(parts["evidence"][0].place):
                 self.files.append(file := read_input(_text(parts["evidence"][0]), "evidence", beside=self.file))
-                project = read_evidence(file, self.network)
+                project = read_evidence(file, self.network, self.files)
+                refuse_records(project, "update", ASSESSORS)
+                for text in count_warnings(project):
+                    file.ledger.warn(file.name, text.removeprefix(f"{file.name}: "))
                 evidence, name, notice = project.evidence, project.name, project.notice
         problems.check()
         for phase in self.phases.values():

@@ -27,6 +27,7 @@ from bbn_sr.report.document import show
 
 if TYPE_CHECKING:
     from bbn_sr.engine.posterior import Settings
+    from bbn_sr.project.assessment import Assessment
     from bbn_sr.project.evidence.reader import EvidenceLike
     from bbn_sr.project.project import Project
 
@@ -280,6 +281,7 @@ def _prior(options: Mapping[str, Any]) -> _Chosen:
 def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: str) -> _Chosen:
     from bbn_sr.assessment.assess.api import assess
     from bbn_sr.engine.posterior import Settings
+    from bbn_sr.project.records.cautions import records_cautions
 
     settings = {name: options[name] for name in ("model", "tables", "draws")}
     assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
@@ -292,7 +294,7 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: s
                 offer = suggest(wanted, counts.values()) or f" Use one such as {name}."
                 raise InputError(f"{quote(wanted)} is not a count in the network {network.name}.{offer}")
             name = counts[fold(wanted)]
-        count = assessment.nodes[name]
+        count = _count_in(assessment, name)
         if not isinstance(count, Quantity) or count.mean < 1e-6 or not (count.sd or options["prior_sd"]):
             raise InputError(f"{name} is certain or 0 in this assessment, so it makes no prior. Name another node.")
     caution = (
@@ -302,10 +304,20 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: s
     return _Chosen(
         _gamma(count.mean, options["prior_sd"] or count.sd),
         f"{name} in the assessment of {assessment.project}",
-        (*assessment.warnings, caution),
+        (
+            *assessment.warnings,
+            *records_cautions(assessment.subject, Settings(options["draws"], seed, engine, method)),
+            caution,
+        ),
         assessment.provenance,
         (assessment.subject, name, Settings(options["draws"], seed, engine, method)) if assessment.exclusion else None,
     )
+
+
+def _count_in(assessment: "Assessment", name: str) -> object:
+    """The residual defects include the unfixed ones, which the network's own node does not."""
+    is_residual = name == assessment.subject.output("residual_defects")
+    return assessment.residual_defects if is_residual else assessment.nodes[name]
 
 
 def _exclusion(chosen: _Chosen, options: Mapping[str, Any], fit: Callable[[Prior], BayesianGrowth]) -> Exclusion | None:
@@ -318,7 +330,7 @@ def _exclusion(chosen: _Chosen, options: Mapping[str, Any], fit: Callable[[Prior
 
     def solve() -> WholePanel:
         whole = assess_project(with_whole_panel(project), settings)
-        count = whole.nodes[name]
+        count = _count_in(whole, name)
         if not isinstance(count, Quantity) or count.mean < 1e-6:
             raise InputError(f"{name} is then 0, and makes no prior.")
         models = fit(_gamma(count.mean, options["prior_sd"] or count.sd)).models

@@ -24,6 +24,8 @@ from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.exclusion import WholePanel, entries_of, exclusion_of, figures_of, with_whole_panel
 from bbn_sr.project.outcome import infer_project
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.cautions import records_cautions
+from bbn_sr.project.records.remarks import ASSESSORS, KNOWN, left_out_in_words, refuse_records
 from bbn_sr.project.remarks import project_warnings, table_sources
 from bbn_sr.project.table_order import order_warnings
 
@@ -52,6 +54,7 @@ def convert(
     inputs = [file.path for file in case.files if file.path]
     target = output_path(output, list(TARGETS), inputs)
     if kind == "BUGS":
+        refuse_records(case.project, "a BUGS model", ASSESSORS, *KNOWN)
         _check_possible(case.project)
     elif kind != "DOT" and (evidence is not None or case.words):
         raise InputError(f"{kind} holds no evidence. Leave it out, or write BUGS (.bug).", os.fspath(output))
@@ -59,12 +62,15 @@ def convert(
     lasting = order_warnings(case.project.network)
     if exclusion and kind != "YAML":  # whose entries keep the record, so that each result gives its own figures
         lasting.append(exclusion.sentence)
+    lasting += records_cautions(case.project, Settings()) if kind == "BUGS" else []
     result = convert_network(_with_sources(case, lasting), target)
     options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
     write_output(target, NETWORK_MARK * (kind == "YAML") + result.file_text, inputs)
     found = [text.removesuffix(" ".join(lasting)).strip() for text in result.warnings]  # or they would be said twice
-    warnings = project_warnings(case.project, [*case.warnings, *found])
+    warnings = project_warnings(
+        case.project, [*case.warnings, *found, *filter(None, [left_out_in_words(case.project)])]
+    )
     return replace(result, warnings=warnings, provenance=record, exclusion=exclusion)
 
 

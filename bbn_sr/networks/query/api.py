@@ -16,6 +16,8 @@ from bbn_sr.project.evidence.observations import Observe, find_node, load_case, 
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.exclusion import WholePanel, exclusion_of, figures_of, with_whole_panel
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.cautions import records_cautions
+from bbn_sr.project.records.remarks import ASSESSORS, KNOWN, refuse_records
 from bbn_sr.project.remarks import project_warnings
 
 
@@ -54,11 +56,12 @@ def query(
     if project.tests:
         message = "query takes no test results. Use assess, whose --json and --xlsx have every node's posterior."
         raise InputError(message, project.file, "tests.demands")
+    refuse_records(project, "query", ASSESSORS, *KNOWN)
     wanted, target = _wanted(project.network, names), None if influence is None else _target(project.network, influence)
     result = query_network(project.network, project.evidence, run.settings, wanted, explain=explain, influence=target)
     options = {"evidence": evidence, "observe": case.words, "node": names, "explain": explain, "influence": influence}
     record = run.record(["query", network], result.method, result.draws_made, **options)
-    warnings = project_warnings(project, [*case.warnings, *result.warnings])
+    warnings = project_warnings(project, [*case.warnings, *records_cautions(project, run.settings), *result.warnings])
     exclusion = exclusion_of([project.network], lambda: _whole_panel(project, run.settings, wanted))
     return replace(result, warnings=warnings, provenance=record, exclusion=exclusion, evidence_notes=project.notes)
 

@@ -18,7 +18,8 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.files.reading.grids import HEADER_SEARCH_ROWS, Line, split_text, text_lines
 from bbn_sr.files.reading.leave_out import word_key
-from bbn_sr.files.reading.tabular import InputTable, Row, read_tables
+from bbn_sr.files.reading.tabular import InputTable, Row, read_table
+from bbn_sr.files.reading.unread import is_our_guide
 from bbn_sr.files.reading.xlsx import is_workbook, workbook_lines
 from bbn_sr.project.evidence.log_map import LEAVE_OUT, UNFIXED, phase_names
 from bbn_sr.project.records.facts import SERVICE
@@ -108,12 +109,24 @@ def read_log_table(file: InputFile, columns: Sequence[str], sheet: str | None) -
         filled = [name for name, cell in row.cells.items() if clean_text(cell)]
         return len(filled) > 1 and fold(row.cells.get(names[0])) != names[0]
 
-    tables = read_tables(file, names, sheet=sheet, is_data=is_report)
-    if len(tables) > 1:
-        sheets = listing((quote(table.sheet) for table in tables), "and")
+    book = workbook_lines(file) if is_workbook(file) else {}
+    holding = [name for name, lines in book.items() if _has_columns(lines, names)]
+    if sheet is None and len(holding) > 1:
+        sheets = listing(map(quote, holding), "and")
         message = f"The sheets {sheets} each hold such a log. Name one as anomalies.sheet, or put all rows on one."
         raise InputError(message, file.name, "anomalies.sheet")
-    return tables[0]
+    table = read_table(file, names, sheet=sheet or next(iter(holding), None), is_data=is_report)
+    for other, lines in book.items():
+        like_it = ", though it has the log's column too" if other in holding else ""
+        if lines and other != table.sheet and not is_our_guide(other, lines):
+            file.ledger.skip(f'{file.name}, sheet "{other}"', f"the sheet is not read{like_it}.")
+    return table
+
+
+def _has_columns(lines: Sequence[Line], names: Sequence[str]) -> bool:
+    """A sheet of evidence may name the log's columns too, under a header of its own, and is no log."""
+    top = (set(map(fold, cells)) for _, cells in lines[:HEADER_SEARCH_ROWS])
+    return next((row for row in top if row.issuperset(names) or row >= {"item", "value"}), set()).issuperset(names)
 
 
 def word_counts(cells: Sequence[str]) -> Counter[str]:

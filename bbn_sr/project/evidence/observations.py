@@ -14,6 +14,7 @@ from bbn_sr.files.reading.yaml_io import parse_yaml
 from bbn_sr.networks.loading import load_model
 from bbn_sr.project.evidence.reader import EvidenceLike, load_project, observe_items
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.assessors import disputed_items
 
 Observe = Mapping[str, Any] | Iterable[str] | str | None
 _PLACE = "observe"
@@ -55,7 +56,12 @@ def load_case(
     merged = Evidence({**kept.values, **seen.values}, {**kept.places, **seen.places})
     warnings = [project.notice, *(f"The value given for {name} means that it is not observed." for name in blank)]
     words = tuple(f"{item.name}={_text(item.value)}" for item in items)
-    return ObservedProject(replace(project, evidence=merged), files, words, tuple(filter(None, warnings)))
+    disputed = project.disputed if any(name not in merged.values for name in disputed_items(project)) else {}
+    is_resized = any(node.id in (*seen.values, *blank) for node in project.network.with_role("size"))
+    size = None if is_resized else project.size
+    return ObservedProject(
+        replace(project, evidence=merged, disputed=disputed, size=size), files, words, tuple(filter(None, warnings))
+    )
 
 
 def node_finder(network: Network) -> dict[str, str]:

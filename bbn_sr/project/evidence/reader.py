@@ -130,14 +130,18 @@ def load_project(
     return LoadedProject(project, loaded, (file, *loaded.files, *records.files), flags)
 
 
-def read_evidence(file: InputFile, network: Network) -> Project:
-    """A project's observations on a network that is loaded already, whatever model the file names."""
+def read_evidence(file: InputFile, network: Network, named: list[InputFile]) -> Project:
+    """A project's observations on a network that is loaded already, whatever model the file names.
+
+    The files that it names, such as a log, are added to `named`.
+    """
     problems = Problems()
     about, observations, tables = _items_of_file(file, problems)
     records = _observed(split_settings(observations, network)[0], tables, network, file, problems)
     _check_left_out(file, tables, network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
+    named += records.files
     return Project(name or file.stem, file.name, network, records.evidence, notice=notice, **records.fields)
 
 

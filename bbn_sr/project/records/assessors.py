@@ -77,3 +77,20 @@ def disputed_items(project: Project) -> list[str]:
     """The items on which the assessors' accounts differ, in the network's order."""
     items = {item for ratings in project.disputed.values() for item in ratings}
     return [name for name in project.network.nodes if name in items and name not in project.evidence.values]
+
+
+def with_ratings(project: Project, own: Ratings, observations: Mapping[str, Value]) -> Project:
+    """The project with these ratings of its assessors, and these values given directly, in place of its own."""
+    nodes = project.network.nodes
+    shared, disputed = reconcile(project.network, observations, own)
+    others = {name: project.evidence.values[name] for name in project.derived if name in project.evidence.values}
+    others = {name: value for name, value in others.items() if nodes[name].role not in RATED_ROLES}
+    evidence = replace(project.evidence, values={**others, **observations, **shared})
+    derived = frozenset({*others, *shared}).difference(observations)
+    return replace(project, evidence=evidence, assessors=own, disputed=disputed, derived=derived)
+
+
+def pooled_ratings(project: Project) -> dict[str, Value]:
+    """Each disputed item with all the ratings that were given for it, as weights. This is for showing, not solving."""
+    own = project.assessors.values()
+    return {item: _as_weights(ratings[item] for ratings in own if item in ratings) for item in disputed_items(project)}

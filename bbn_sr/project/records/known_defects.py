@@ -13,6 +13,7 @@ from bbn_sr.project.project import Project
 from bbn_sr.project.records.facts import SERVICE, UNFIXED_NODE, Service, Tally
 
 _ALL_RESIDUAL = "known.residual_defects"
+KNOWN_NODES = (UNFIXED_NODE, _ALL_RESIDUAL)
 
 
 def with_unfixed(project: Project) -> Project:

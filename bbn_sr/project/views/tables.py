@@ -12,6 +12,7 @@ from bbn_sr.project.evidence.fields import as_cell
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.settings import ITEMS, RECORD, setting_items
 from bbn_sr.project.project import TRIED_NOTE, Project
+from bbn_sr.project.records.assessors import disputed_items
 from bbn_sr.report.document import Cell, Percent, Table
 from bbn_sr.report.precision import quantity_table
 
@@ -56,7 +57,7 @@ def phase_table(result: ProjectResult) -> Table:
 
 
 def quality_table(result: ProjectResult) -> Table:
-    network, seen = result.subject.network, result.subject.evidence.values
+    network, seen = result.subject.network, {*result.subject.evidence.values, *disputed_items(result.subject)}
     qualities = network.with_role("quality")
     states = list(dict.fromkeys(state for node in qualities for state in network.states(node.id)))
     rows = []
@@ -93,7 +94,11 @@ def number_table(result: ProjectResult) -> Table:
 
 def _without_notes(project: Project) -> list[str]:
     nodes = project.network.nodes
-    rated = [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]
+    rated = [
+        name
+        for name in (*project.evidence.values, *disputed_items(project))
+        if nodes[name].role in ("rating", "quality")
+    ]
     notes = (project.notes.get(name, "").strip() for name in rated)
     bare = sum(not note or note.startswith(TRIED_NOTE) for note in notes)
     return [f"Ratings without a note on where they come from: {bare:,} of {len(rated):,}."] if rated else []
@@ -110,7 +115,7 @@ def criteria_tables(result: HasProject) -> list[Table]:
 
     Each source has a table, and heads its column: so it stands on every printed page.
     """
-    network, seen = result.subject.network, result.subject.evidence.values
+    network, seen = result.subject.network, {**result.subject.evidence.values, **_by_assessor(result.subject)}
     rated = {name: item for name, item in criteria_of(network).items() if name in seen}
     tables = []
     for source in dict.fromkeys(item.source for item in rated.values()):
@@ -120,18 +125,30 @@ def criteria_tables(result: HasProject) -> list[Table]:
     return tables
 
 
+def _by_assessor(project: Project) -> dict[str, str]:
+    """Each item that assessors rated, with their ratings in words."""
+    agreed = project.observations
+    words: dict[str, list[str]] = {}
+    for name, ratings in project.assessors.items():
+        for item, rating in ratings.items():
+            first = [f"Agreed: {show_value(agreed[item])}"] if item in agreed else []
+            words.setdefault(item, first).append(f"{name}: {show_value(rating)}")
+    return {item: "; ".join(parts) for item, parts in words.items()}
+
+
 def evidence_table(result: HasProject) -> Table:
     project = result.subject
     network, notes = project.network, project.notes
     values: dict[str, Cell] = {
         name: value if isinstance(value, int) else show_value(value) for name, value in project.evidence.values.items()
     }
+    values |= _by_assessor(project)
     titles = {name: network.full_title(name) for name in network.nodes if name in values or name in notes}
     if project.tests:
         titles |= {"tests.demands": "Tests / Demands", "tests.failures": "Tests / Failures"}
         values |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
     for name, value in setting_items(project).items():
-        if name != "assessors":  # they have a table of their own
+        if name != "assessors":  # their ratings stand with the items
             titles[name] = (ITEMS | RECORD_ITEMS)[name][0]
             values[name] = f"{value:.15g}" if isinstance(value, int | float) else as_cell(plain(value))
     titles |= {name: name for name in notes if name not in titles}

@@ -26,8 +26,11 @@ from bbn_sr.methods.orcas.reader import read_case
 from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.exclusion import tables_exclusion
+from bbn_sr.project.records.assessors import disputed_items
+from bbn_sr.project.records.remarks import KNOWN, records_in
 from bbn_sr.project.remarks import project_warnings
 from bbn_sr.project.table_order import order_warnings
 from bbn_sr.tools.check.detection import kind_of
@@ -99,9 +102,17 @@ def _tables(request: _Request) -> _Finding:
 def _evidence(request: _Request) -> _Finding:
     loaded = load_project(request.file, request.model, request.tables, assume=())
     project = loaded.project
-    posterior = infer(project.network, project.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
+    solved = as_assumed(replace(project, assumed={}))
+    posterior = infer(solved.network, solved.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
     tests = f", and {project.tests.demands:,} tests" if project.tests else ""
     summary = f"{project.name}: {len(project.evidence.values):,} observations on {project.network.name}{tests}."
+    if project.assessors:
+        summary += f" Assessors: {len(project.assessors):,}; disputed items: {len(disputed_items(project)):,}."
+    if log := project.anomalies:
+        counted = listing((f"{rows:,} in {phase}" for phase, rows in log.counted.items()), "and")
+        summary += f" Of the {log.rows:,} rows of its log, {log.left_out:,} are left out; counted are {counted}."
+    if known := records_in(project, *KNOWN):
+        summary += f" It also gives {listing(known, 'and')}."
     return summary, project_warnings(project, posterior.warnings), loaded.files
 
 

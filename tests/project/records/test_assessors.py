@@ -1,0 +1,97 @@
+"""Several assessors: how they are read, and what their mixture and their disagreements come to."""
+
+import pytest
+
+import bbn_sr
+from bbn_sr.core.errors import InputError
+from bbn_sr.project.evidence.reader import load_project
+from tests.project.records.example import CHECKOUT, HAZARD
+
+RISK, QUALITY = "installation.vv.risk_analysis", "test.vv.quality"
+THREE = {
+    "A": {HAZARD: "High", CHECKOUT: "High", QUALITY: "High"},
+    "B": {HAZARD: "Low", CHECKOUT: {"Low": 3, "Medium": 1}, RISK: "Low", QUALITY: "Low"},
+    "C": {CHECKOUT: "Medium", QUALITY: "Low"},
+}
+SEEN = {"function_points": 8, "design.defects_found": 9, "test.defects_found": 7}
+REST = {"tests": {"demands": 500, "failures": 0}, "unfixed_defects": 1}
+
+
+def assess(assessors=None, seen=None, **options):
+    evidence = {"observations": SEEN | (seen or {}), "assessors": assessors} | REST
+    return bbn_sr.assess(evidence, engine="numpy", **options)
+
+
+def test_without_counts_or_tests_the_result_is_the_average_of_each_ones_own():
+    own = {"A": {CHECKOUT: "High"}, "B": {CHECKOUT: "Low"}}
+    mixed = bbn_sr.assess({"observations": {"function_points": 8}, "assessors": own}, engine="numpy")
+    alone = [bbn_sr.assess({"observations": {"function_points": 8} | x}, engine="numpy").pfd.mean for x in own.values()]
+    assert [outcome.mean_pfd for outcome in mixed.assessors.values()] == pytest.approx(alone, rel=1e-4)
+    assert mixed.pfd.mean == pytest.approx(sum(alone) / 2, rel=1e-4)
+
+
+@pytest.mark.parametrize("assume", [None, "ratings_lower=1"])
+def test_an_effect_is_what_agreeing_on_that_rating_gives(assume):
+    result = assess(THREE, assume=assume)
+    assert {found.item for found in result.disagreements} == {HAZARD, CHECKOUT, QUALITY}
+    for found in result.disagreements:
+        agreed = {name: assess(THREE, {found.item: found.ratings[name]}, assume=assume).pfd.mean for name in "AB"}
+        for name, mean in agreed.items():
+            assert found.changes[name] == pytest.approx(mean / result.pfd.mean - 1, abs=1e-4)
+        assert found.effect == max(map(abs, found.changes.values()))
+    effects = [found.effect for found in result.disagreements]
+    assert effects == sorted(effects, reverse=True)
+
+
+def test_advice_is_what_assess_gives_when_all_adopt_the_change():
+    advice = bbn_sr.advise({"observations": SEEN, "assessors": THREE} | REST)
+    assert advice.pfd.mean == pytest.approx(assess(THREE).pfd.mean, rel=1e-4)
+    for node in (CHECKOUT, RISK, QUALITY, "installation.development.quality"):
+        change = next(item for item in advice.changes if item.node == node)
+        assert change.pfd.mean == pytest.approx(assess(THREE, {node: change.to}).pfd.mean, rel=1e-4)
+
+
+def test_the_conclusion_says_when_they_differ_on_the_verdict():
+    own = {name: {"installation.vv.quality": x, QUALITY: x} for name, x in (("Kind", "High"), ("Stern", "Low"))}
+    evidence = {"observations": {"function_points": 8}, "assessors": own}
+    kind, stern = (x.plan.confidence_now for x in bbn_sr.assess(evidence, goal=1e-4, engine="numpy").assessors.values())
+    result = bbn_sr.assess(evidence, goal=1e-4, confidence=(kind + stern) / 2, engine="numpy")
+    assert any("differ on the verdict" in text and "ratings of Kind" in text for text in result.cautions)
+
+
+TABLES = {
+    "columns": f"item,value,assessor A,Assessor: B,assessor comment\nfunction_points,8,,,\n{HAZARD},,H,low,Low\n",
+    "rows": f"item,value,assessor\nfunction_points,8,A\n{HAZARD},High,A\n{HAZARD},Low,B\n{RISK},,B\n",
+    "forms": "item,value\nfunction_points,8\nassessors.A,a.csv\nassessors.B,b.yaml\n",
+}
+
+
+@pytest.mark.parametrize("layout", TABLES)
+def test_each_layout_of_a_table_gives_the_same_assessors(write, layout):
+    write("a.csv", f"item,value\nproject,Ours\nprepared_by,A\nfunction_points,9\n{HAZARD},High\n")
+    write("b.yaml", f"observations:\n  {HAZARD}: Low\n")
+    project = load_project(write("plant.csv", TABLES[layout])).project
+    assert project.assessors == {"A": {HAZARD: "High"}, "B": {HAZARD: "Low"}}
+    assert project.evidence.values == {"function_points": 8}
+
+
+def test_an_agreed_rating_stands_for_all_and_shared_work_is_one_assessment(write):
+    text = f"item,value,assessor A,assessor B\nfunction_points,8,,\n{HAZARD},Medium,High,Low\n{RISK},,Low,\n"
+    project = load_project(write("plant.csv", text)).project
+    assert project.evidence.values == {"function_points": 8, HAZARD: "Medium", RISK: "Low"}
+    assert not project.disputed
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (f"item,value,assessor A\n{HAZARD},,High\n{RISK},,Hgih\n", 'row 3, column "assessor A": A: "Hgih" is not'),
+        (f"item,value,assessor A\n{HAZARD},,High\ndesign.defects_found,,3\n", "only ratings and qualities"),
+        (f"item,value,assessor\n{HAZARD},High,A\n{HAZARD},Low,a\n", "given twice"),
+        (f'item,value,assessor\n{HAZARD},High,A\n{HAZARD},Low,B\n{RISK},Low,""""\n', "ditto mark"),
+        ("item,value,assessor\n" + "".join(f"{HAZARD},Low,A{n}\n" for n in range(21)), "over the limit of 20"),
+    ],
+)
+def test_a_faulty_table_is_refused(write, text, message):
+    with pytest.raises(InputError, match=message):
+        load_project(write("plant.csv", text), complete=False)
