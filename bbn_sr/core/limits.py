@@ -17,6 +17,7 @@ ASSESSORS = 20
 LOG_WORDS = 1_000  # different ones, in a column of phases
 DOSSIER_BYTES = 200_000_000
 DOSSIER_FILES = 1_000
+PARTS = 20  # that one program builds on
 PROGRAMS, CHANNELS, GROUPS, GATES = 6, 64, 200, 200  # of a system
 
 DEFAULT_DRAWS = 100_000

@@ -15,7 +15,8 @@ from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import ClaimLimit, cautions_of
 from bbn_sr.project.count_checks import CountCheck, check_counts, refuse_absurd
 from bbn_sr.project.linked import with_links
-from bbn_sr.project.outcome import PlannedOutcome, Solved, solve_project
+from bbn_sr.project.outcome import PlannedOutcome, Solved, SolvedWhole, solve_project
+from bbn_sr.project.parts.results import PartOutcome, part_outcomes, solving_warnings
 from bbn_sr.project.pfd.failure_models import residual_node, tests_likelihood
 from bbn_sr.project.pfd.shared_size import PfdDistribution
 from bbn_sr.project.plan import IndependentPlan, Plan
@@ -59,6 +60,10 @@ class Assessment(Result):
 
     With several `assessors`, the result is the mixture of their own, by `assessor_weights`.
 
+    For software that builds on earlier software, the PFD, the defects and the plan are of the whole, and `parts` has
+    each part's own. `nodes` and `counts` are of the new work. `without_credit` is the outcome if no earlier part's
+    demands count. `software` and `tests_record` say which version this is, and what was tested and how.
+
     Reports also read the `subject` that was assessed, its `outcome` in brief, the whole `pfd_distribution`, the same
     with own fault sizes if there is a plan, and the number of `draws_made`.
     """
@@ -76,6 +81,10 @@ class Assessment(Result):
     claim_limit: ClaimLimit | None = field(default=None, metadata=OPTIONAL)
     uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
     with_links: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    without_credit: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    parts: tuple[PartOutcome, ...] | None = field(default=None, metadata=OPTIONAL)
+    software: Mapping[str, str] | None = field(default=None, metadata=OPTIONAL)
+    tests_record: Mapping[str, str] | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     tests: Tests | None = field(default=None, metadata=OPTIONAL)
     size: Size | None = field(default=None, metadata=OPTIONAL)
@@ -142,7 +151,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     residual = residual_node(assumed)
     assert outcome.pfd is not None
     pfd = solved.pfd.summary(outcome.pfd.mc_error)
-    residual_defects = ResidualDefects(**vars(posterior.quantity(residual)), p_zero=solved.pfd.p_zero)
+    residual_defects = ResidualDefects(**vars(solved.residual_defects), p_zero=solved.pfd.p_zero)
     own_sizes = solved.with_own_sizes(settings) if outcome.plan else None
     plan = _both_plans(outcome.plan, own_sizes)
     # Counts that had to be drawn after the evidence are not worth carrying exactly before it.
@@ -159,6 +168,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     cautions = cautions_of(project, settings, pfd.mean, outcome)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
+        *solving_warnings(solved, settings),
         *border_warnings(project, settings),
         *reversal_warnings(assumed, settings, residual, tests_likelihood(assumed), posterior),
         *_plan_warnings(plan, solved.pfd.model.coverage),
@@ -176,6 +186,10 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         claim_limit=cautions.claim_limit,
         uncalibrated=cautions.uncalibrated,
         with_links=linked,
+        without_credit=cautions.without_credit,
+        parts=part_outcomes(project, solved),
+        software=dict(project.software) or None,
+        tests_record=dict(project.tests_record) or None,
         cautions=(*cautions.sentences, *verdict_cautions(assessors), *linked_sentences),
         exclusion=cautions.exclusion,
         tests=project.tests,
@@ -189,7 +203,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         attributes=Attributes(sum(name in rated for name in ratings), len(ratings)),
         counts={name if name in project.counts else name.removesuffix(RECORDED): own for name, own in counts.items()},
         effective_draws=round(posterior.effective_draws),
-        nodes={**_of_the_network(posterior), project.output("fault_size"): _fault_size_after(solved)},
+        nodes=_nodes_after_tests(solved),
         spread=spread,
         warnings=tuple(warnings),
         subject=project,
@@ -211,6 +225,16 @@ def _both_plans(plan: Plan | None, own_sizes: Solved | None) -> Plan | None:
         return plan
     independent = IndependentPlan(other.confidence_now, other.tests_needed, other.mc_error, other.confidence_mc_error)
     return replace(plan, independent_sizes=independent)
+
+
+def _nodes_after_tests(solved: Solved) -> dict[str, Quantity | Probabilities]:
+    """Where a failure may lie in any of several parts, the fault size of the new work is not worked out."""
+    name, nodes = solved.project.output("fault_size"), _of_the_network(solved.posterior)
+    if isinstance(solved, SolvedWhole):
+        if solved.program.whole.is_linked(0):
+            return {key: node for key, node in nodes.items() if key != name}
+        solved = Solved(solved.project, solved.posterior, solved.settings)
+    return {**nodes, name: _fault_size_after(solved)}
 
 
 def _fault_size_after(solved: Solved) -> Quantity:

@@ -19,6 +19,7 @@ from bbn_sr.engine.model.scaled import scaled
 from bbn_sr.numerics.distributions import Constant, Gamma
 from bbn_sr.project.assumptions import changed
 from bbn_sr.project.density_factor import factor_of, introduced_counts
+from bbn_sr.project.parts.tree import all_parts, handed_down, with_held_size
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import best_first
@@ -37,6 +38,9 @@ class DoesNotApply(Exception):
 
 def as_assumed(project: Project) -> Project:
     """The project that is solved in place of this one. It still assumes only what concerns fault sizes and tests."""
+    if project.builds_on and not project.holds_its_parts:
+        held = [replace(earlier, project=as_assumed(earlier.project)) for earlier in handed_down(project).builds_on]
+        project = with_held_size(replace(project, builds_on=tuple(held)))
     if accounts := accounts_of(project):
         return mixture_of({name: as_assumed(account) for name, account in accounts.items()})
     assumed = changed(project.assumed)
@@ -52,8 +56,9 @@ def as_assumed(project: Project) -> Project:
 
 def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
     """Of what the project assumes, each assumption that has nothing to work on, with the reason."""
-    if accounts := accounts_of(project):
-        first, *others = (not_applicable(account, has_goal) for account in accounts.values())
+    alone = [replace(part, builds_on=(), assumed=project.assumed) for part in all_parts(project)]
+    if members := alone if project.builds_on else accounts_of(project).values():
+        first, *others = (not_applicable(member, has_goal) for member in members)
         return {name: why for name, why in first.items() if all(name in other for other in others)}
     reasons, has_pfd = {}, "fault_size" in project.network.outputs
     for name, value in changed(project.assumed).items():
@@ -68,7 +73,7 @@ def not_applicable(project: Project, has_goal: bool) -> dict[str, str]:
             reasons[name] = "the network has no fault size"
         elif name == "fault_sizes" and not fault_size_of(project).sd:
             reasons[name] = "the fault size is one known number"
-        elif name == "test_coverage" and not (project.demands or has_goal):
+        elif name == "test_coverage" and not (project.demands or project.other_build or has_goal):
             reasons[name] = "there are no tests, and no goal to plan them for"
     return reasons
 

@@ -7,37 +7,53 @@ from dataclasses import replace
 import numpy as np
 
 from bbn_sr.core.errors import InputError
-from bbn_sr.engine.model.network import BandNode
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.outcome import outcome_of
+from bbn_sr.project.parts.tree import all_parts, handed_down, mean_size, size_bands, walk, with_part
 from bbn_sr.project.project import Project
 
 _NEAR = 0.25  # of the border's value: two counts of one program's size often differ by as much
 
 
 def border_warnings(project: Project, settings: Settings) -> Iterator[str]:
-    """For each border near the project's size: what changes there, and the result just across it."""
-    network, assumed = project.network, dict(project.assumed)
-    factor = float(assumed.pop("size_factor", 1))  # the model meets the size after this factor
-    as_assumed = "" if factor == 1 else " with the size factor"
-    for band in (node for node in network.nodes.values() if isinstance(node, BandNode)):
-        sized = network.nodes[band.parents[0]]
-        size = project.evidence.values.get(sized.id)
-        if sized.role != "size" or not isinstance(size, int | float) or not network.graph.out_degree[band.id]:
+    """For each border near the size of the project or of a part: what changes there, and the result just across it."""
+    project = handed_down(project)
+    for path, part in walk(project):
+        for words, across in _across_borders(part):
+            result = _result(with_part(project, path, across), settings)
+            whose = f"{part.name}: " if path else ""
+            yield f"{whose}{words}, just across it, {result}. If the size may lie on either side, give it as a range."
+
+
+def _across_borders(project: Project) -> Iterator[tuple[str, Project]]:
+    """The start of each warning, and the project on the other side. Its size is that of all that it holds."""
+    network, factor = project.network, _size_factor(project)  # the model meets the size after this factor
+    for band in size_bands(network):
+        sized = band.parents[0]
+        own = project.evidence.values.get(sized)
+        if not isinstance(own, int | float) or not network.graph.out_degree[band.id]:
             continue
-        size *= factor
+        held = sum(mean_size(part, sized) * _size_factor(part) for part in all_parts(project)[1:])
+        size = own * factor + held
+        as_assumed = " with the size factor" if factor != 1 else ""
+        as_assumed += " with the earlier software" if held else ""
         here = int(band.state_of(size))
         for border in (here - 1, here):  # the cuts below and above this band
             if 0 <= border < len(band.cuts) and abs(size - band.cuts[border]) <= _NEAR * abs(band.cuts[border]):
                 across = _just_across(band.cuts[border], band.closed[border], upward=border == here)
+                if across <= held:  # no size of its own work would take it there
+                    continue
                 there = band.states[int(band.state_of(across))]
-                evidence = project.evidence.without([band.id]).with_values({sized.id: across})
-                result = _result(replace(project, evidence=evidence, assumed=assumed), settings)
-                yield (
-                    f"{sized.id} is {size:,g}{as_assumed}, near the border at {band.cuts[border]:,g} where the model's "
-                    f"{band.id} steps from {band.states[here]} to {there}. At {across:,g}, just across it, {result}. "
-                    "If the size may lie on either side, give it as a range."
+                evidence = project.evidence.without([band.id]).with_values({sized: across - held})
+                words = (
+                    f"{sized} is {size:,g}{as_assumed}, near the border at {band.cuts[border]:,g} where the model's "
+                    f"{band.id} steps from {band.states[here]} to {there}. At {across:,g}"
                 )
+                yield words, replace(project, evidence=evidence, assumed={**project.assumed, "size_factor": 1})
+
+
+def _size_factor(project: Project) -> float:
+    return float(project.assumed.get("size_factor", 1))
 
 
 def _just_across(cut: float, closed: bool, *, upward: bool) -> float:

@@ -9,6 +9,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
 from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
+from bbn_sr.project.parts.tree import all_parts, each_part
 from bbn_sr.project.project import Project
 
 
@@ -18,7 +19,11 @@ def calibrated_on(network: Network) -> list[str]:
 
 
 def without_factor(project: Project) -> Project | None:
-    """The project with a factor of 1, or None where that changes nothing."""
+    """The project with a factor of 1 in every part, or None where that changes nothing."""
+    return each_part(project, _without_own_factor) if any(map(_without_own_factor, all_parts(project))) else None
+
+
+def _without_own_factor(project: Project) -> Project | None:
     if factor_of(project.network) is None or project.evidence.values.get(FACTOR) == 1:
         return None
     return replace(project, evidence=project.evidence.with_values({FACTOR: 1.0}))
@@ -29,10 +34,12 @@ def uncalibrated(project: Project, settings: Settings) -> tuple[PlannedOutcome |
 
     Not only a mean factor under 1 can lower a result: so can a wide one, with few counts or in the tests needed.
     """
-    if (factor := factor_of(project.network)) is None or (plain := without_factor(project)) is None:
+    part = next(filter(_without_own_factor, all_parts(project)), project)
+    if (factor := factor_of(part.network)) is None or (plain := without_factor(project)) is None:
         return None, []
-    head = f"The model is calibrated, with a mean factor of {factor.mean:.3g} on its defect densities."
-    if calibration_doubts(project.network):
+    whose = "" if part is project else f" of {part.name}"
+    head = f"The model{whose} is calibrated, with a mean factor of {factor.mean:.3g} on its defect densities."
+    if calibration_doubts(part.network):
         head += " That factor was learned on another model or other tables, so do not rely on this result."
     try:
         outcome = outcome_of(plain, replace(settings, engine="numpy"))

@@ -1,16 +1,18 @@
 """What no headline or export may leave out: what was assumed, whether that is kind, and the limit of claims."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from bbn_sr.core.errors import InputError, listing
 from bbn_sr.core.results import Exclusion, Record
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assumed_network import not_applicable
-from bbn_sr.project.assumptions import Assumed, changed, in_words
+from bbn_sr.project.assumptions import ASSUMPTIONS, Assumed, changed, in_words
 from bbn_sr.project.calibrated import uncalibrated
 from bbn_sr.project.exclusion import project_exclusion
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
+from bbn_sr.project.parts.results import reading_sentences, uncredited
+from bbn_sr.project.parts.tree import handed_down, is_composite, walk, with_part
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.cautions import records_cautions
 
@@ -35,6 +37,7 @@ class Cautions:
     sentences: tuple[str, ...]
     uncalibrated: PlannedOutcome | None  # for a calibrated network, the outcome without its factor
     exclusion: Exclusion | None
+    without_credit: PlannedOutcome | None  # where credit is claimed for the demands of earlier software
 
 
 def cautions_of(
@@ -47,6 +50,10 @@ def cautions_of(
     if assumed and mean_pfd is not None:
         sentences += _kinder(project, assumed, settings, outcome)
     sentences += [f"The assumption {name} does not apply, and was left out: {why}." for name, why in reasons.items()]
+    no_credit, claims = uncredited(project, settings)
+    if is_composite(project):
+        outcome = outcome or outcome_of(project, replace(settings, engine="numpy"))
+        sentences += [*claims, *reading_sentences(project, outcome), *_assumed_by_parts(project, settings, outcome)]
     plain, beside = uncalibrated(project, settings)
     sentences += [*beside, *records_cautions(project, settings)]
     exclusion = project_exclusion(project, settings)
@@ -66,7 +73,7 @@ def cautions_of(
                 f"{_number(limit.pfd)} ({limit.source.rstrip('.')}). Do not claim less than the limit. No number here "
                 "was altered for it."
             )
-    return Cautions(assumed, limit, tuple(sentences), plain, exclusion)
+    return Cautions(assumed, limit, tuple(sentences), plain, exclusion, no_credit)
 
 
 def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: PlannedOutcome | None) -> list[str]:
@@ -76,7 +83,8 @@ def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: Pla
         if outcome and own == assumed:
             return outcome
         try:
-            return outcome_of(replace(project, assumed=own), replace(settings, engine="numpy"))
+            imposed = {name: value for name, value in project.imposed.items() if name in own}
+            return outcome_of(replace(project, assumed=own, imposed=imposed), replace(settings, engine="numpy"))
         except InputError:  # such as counts that only the assumption makes possible
             return None
 
@@ -89,6 +97,28 @@ def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: Pla
         for name in assumed
         if (own := under({name: assumed[name]})) and _is_kinder(own, published)
     ]
+
+
+def _assumed_by_parts(project: Project, settings: Settings, outcome: PlannedOutcome) -> Iterator[str]:
+    """What earlier parts assume of their own, and where that is kinder than what they would take from the whole."""
+    in_force = dict(walk(handed_down(project)))
+    for path, part in list(walk(project))[1:]:
+        handed = {name: in_force[path[:-1]].assumed.get(name, ASSUMPTIONS[name].published) for name in part.assumed}
+        own = {name: x for name, x in part.assumed.items() if x != handed[name] and x == in_force[path].assumed[name]}
+        if changed(own):
+            yield f"The evidence of {part.name} assumes that {in_words(changed(own))}."
+        for name in own:
+            others = {key: value for key, value in part.assumed.items() if key != name}
+            try:
+                plain = outcome_of(with_part(project, path, replace(part, assumed=others)), settings)
+            except InputError:
+                yield f"Without what {part.name} assumes for {name} there is no result, so the two cannot be compared."
+                continue
+            if _is_kinder(outcome, plain):
+                yield (
+                    f"The value that {part.name} assumes for {name} gives a kinder result: {_in_brief(outcome)}, "
+                    f"against {_in_brief(plain)}. It needs a justification of its own."
+                )
 
 
 def _in_brief(outcome: PlannedOutcome) -> str:

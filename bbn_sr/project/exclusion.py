@@ -17,6 +17,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.calibrated import factor_of
 from bbn_sr.project.outcome import Estimate, Outcome, outcome_of
+from bbn_sr.project.parts.tree import all_parts, each_part, handed_down
 from bbn_sr.project.plan import Plan
 from bbn_sr.project.project import Project
 from bbn_sr.project.variants import compare, estimate
@@ -94,9 +95,18 @@ def who_and_why(group: LeftOut) -> str:
 
 def with_whole_panel(project: Project) -> Project:
     """The project with nobody left out of its tables. For use within `solve`, where that is known to be possible."""
-    network = whole_network(project.network)
-    assert network is not None
-    return replace(project, network=network)
+
+    def with_own(part: Project) -> Project:
+        network = whole_network(part.network)
+        assert network is not None
+        return replace(part, network=network)
+
+    return each_part(handed_down(project), with_own) if project.builds_on else with_own(project)
+
+
+def networks_of(project: Project) -> list[Network]:
+    """Those of all its parts."""
+    return [part.network for part in all_parts(handed_down(project))]
 
 
 def figures_of(project: Project, settings: Settings) -> WholePanel:
@@ -110,7 +120,7 @@ def figures_of(project: Project, settings: Settings) -> WholePanel:
 
 def project_exclusion(project: Project, settings: Settings) -> Exclusion | None:
     """For a command whose result is a project's outcome."""
-    return exclusion_of([project.network], lambda: figures_of(with_whole_panel(project), settings))
+    return exclusion_of(networks_of(project), lambda: figures_of(with_whole_panel(project), settings))
 
 
 def entries_of(network: Network) -> WholePanel:

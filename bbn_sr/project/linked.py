@@ -26,7 +26,7 @@ def with_links(
 
     `method` is that of the project's own result. Beside an exact one, the outcome is exact or else left out.
     """
-    linked = replace(project, assumed={**project.assumed, "links": LINKS})
+    linked = replace(project, assumed={**project.assumed, "links": LINKS}, imposed={**project.imposed, "links": LINKS})
     is_many = total is not None and total.p_at_least < _TOP_SHARE
     if not is_many or project.assumed.get("links", 0) or "links" in not_applicable(linked, has_goal=False):
         return None, []

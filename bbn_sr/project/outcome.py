@@ -1,7 +1,7 @@
 """What a project comes to: its mean residual defects, its mean PFD, and its test plan."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from bbn_sr.core.errors import InputError, located
 from bbn_sr.core.limits import DEFAULT_CONFIDENCE, DEFAULT_DRAWS, MONTE_CARLO
-from bbn_sr.core.results import HIDDEN, OPTIONAL, Record
+from bbn_sr.core.results import HIDDEN, OPTIONAL, Quantity, Record
+from bbn_sr.engine.comparison import error_of
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.inference import CannotBeExact, carry_exactly, infer
 from bbn_sr.engine.partition import Partition
@@ -17,10 +18,13 @@ from bbn_sr.engine.posterior import RELIABLE_DRAWS, Posterior, Settings
 from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.project.assumed_network import as_assumed, share_of
 from bbn_sr.project.assumptions import INDEPENDENT
+from bbn_sr.project.parts.credit import Experience
+from bbn_sr.project.parts.solving import Program, Solver, moments_of
+from bbn_sr.project.parts.tree import all_parts, each_part, is_composite
 from bbn_sr.project.pfd.failure_models import failure_model_of, residual_node, tests_likelihood
 from bbn_sr.project.pfd.own_sizes import MOST_FAILURES
 from bbn_sr.project.pfd.shared_size import PfdDistribution
-from bbn_sr.project.plan import Plan, make_plan
+from bbn_sr.project.plan import Plan, make_plan, plan_of_replicates
 from bbn_sr.project.project import Project
 
 OUTPUTS = ("residual_defects", "pfd", "failure_rate")
@@ -61,6 +65,7 @@ class PlannedOutcome(Outcome):
     plan: Plan | None = field(default=None, metadata=OPTIONAL)
     method: str
     draws_made: int = field(default=0, metadata=HIDDEN, repr=False)
+    read_in_full: frozenset[Experience] = field(default=frozenset(), metadata=HIDDEN, repr=False)
 
     @property
     def mean_pfd(self) -> float:
@@ -116,6 +121,10 @@ class Solved:
             raise InputError(f"The residual defects, {residual}, came to {defects[0]:g} in some draws.", place)
         return failure_model_of(self.project).given(defects, probabilities)
 
+    @property
+    def residual_defects(self) -> Quantity:
+        return self.posterior.quantity(residual_node(self.project))
+
     @cached_property
     def outcome(self) -> PlannedOutcome:
         project, posterior, residual = self.project, self.posterior, residual_node(self.project)
@@ -161,8 +170,70 @@ class Solved:
         return Solved(own, posterior, settings) if posterior.effective_draws >= RELIABLE_DRAWS else None
 
 
+@dataclass(frozen=True)
+class SolvedWhole(Solved):
+    """A program of several parts. `project` and `posterior` are those of the new work, and all else is of the whole.
+
+    `assumed` is the whole as `as_assumed` gives it.
+    """
+
+    assumed: Project
+    program: Program
+
+    @classmethod
+    def of(cls, assumed: Project, solver: Solver) -> "SolvedWhole":
+        program = solver.solve(assumed)
+        return cls(program.parts[0].project, solver.new_work(program), solver.settings, assumed, program)
+
+    @cached_property
+    def pfd(self) -> PfdDistribution:
+        return self.program.whole.pfd
+
+    @property
+    def residual_defects(self) -> Quantity:
+        defects, probabilities = self.pfd.defects, self.pfd.probabilities
+        p05, p50, p95 = np.quantile(defects, [0.05, 0.5, 0.95], weights=probabilities, method="inverted_cdf").tolist()
+        return Quantity(*moments_of(defects, probabilities), p05, p50, p95, self.outcome.residual_defects.mc_error)
+
+    @cached_property
+    def outcome(self) -> PlannedOutcome:
+        replicates = [whole.pfd for whole in self.program.replicates]
+        outcome = outcome_of_replicates(replicates, self.assumed, self.posterior)
+        return replace(outcome, read_in_full=self.program.in_full)
+
+    def with_own_sizes(self, settings: Settings) -> "Solved | None":
+        def own_sizes(part: Project) -> Project:
+            return replace(part, assumed={**part.assumed, "fault_sizes": INDEPENDENT})
+
+        if all(part.assumed.get("fault_sizes") == INDEPENDENT for part in all_parts(self.assumed)):
+            return self
+        try:
+            solved = SolvedWhole.of(each_part(self.assumed, own_sizes), Solver(replace(settings, engine="numpy")))
+        except InputError:  # such as too many failures for this model
+            return None
+        return solved if solved.posterior.effective_draws >= RELIABLE_DRAWS else None
+
+
+def outcome_of_replicates(pfds: Sequence[PfdDistribution], project: Project, posterior: Posterior) -> PlannedOutcome:
+    """From a PFD by all draws and then without each group of them, for the project's goal."""
+    defects = np.array([moments_of(pfd.defects, pfd.probabilities) for pfd in pfds]).T  # the means, and the sds
+    means = np.array([pfd.mean_and_sd()[0] for pfd in pfds])
+    confidence = project.confidence or DEFAULT_CONFIDENCE
+    return PlannedOutcome(
+        residual_defects=Estimate(
+            mean=float(defects[0, 0]), mc_error=float(error_of(defects[0])), sd=float(defects[1, 0])
+        ),
+        pfd=Estimate(mean=float(means[0]), mc_error=float(error_of(means))),
+        plan=None if project.goal is None else plan_of_replicates(pfds, project.goal, confidence),
+        method=posterior.method,
+        draws_made=posterior.draws,
+    )
+
+
 def solve_project(project: Project, settings: Settings, wanted: Collection[str] = ()) -> Solved:
     assumed = as_assumed(project)
+    if is_composite(assumed):
+        return SolvedWhole.of(assumed, Solver(settings, wanted))
     return Solved(assumed, infer_project(assumed, settings, wanted), settings)
 
 
@@ -171,6 +242,8 @@ def outcome_of(project: Project, settings: Settings, *, only_exact: bool = False
 
     With `only_exact`, it raises `CannotBeExact` where the settings would have the counts drawn.
     """
+    if only_exact and is_composite(project):
+        return SolvedWhole.of(as_assumed(project), Solver(settings, only_exact=True)).outcome
     if only_exact:
         assumed = as_assumed(project)
         keep, tests = [residual_node(assumed)], tests_likelihood(assumed)

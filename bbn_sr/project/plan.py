@@ -1,13 +1,14 @@
 """How many further tests a goal needs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
 
 from bbn_sr.core.results import OPTIONAL, Record
+from bbn_sr.engine.comparison import error_of
 from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
 from bbn_sr.numerics.arrays import Array
@@ -78,6 +79,21 @@ def make_plan(pfd: PfdDistribution, goal: float, confidence: float, sample: Draw
     return Plan(goal, confidence, now, needed, error, confidence_mc_error=error_now)
 
 
+def plan_of_replicates(pfds: Sequence[PfdDistribution], goal: float, confidence: float) -> Plan:
+    """The plan for the first PFD. The others lack a group of its draws each, or else are that same exact one."""
+    pfd = pfds[0]
+    now = pfd.confidence(goal)
+    needed = 0 if now >= confidence else _tests_needed(pfd, goal, confidence, now)
+    if len(pfds) == 2:
+        return Plan(goal, confidence, now, needed, 0.0)
+
+    def error_after(tests: float) -> float:
+        return float(error_of(np.array([item.confidence(goal, tests) for item in pfds])))
+
+    error = _in_tests(error_after(needed), pfd, goal, needed) if needed else 0.0
+    return Plan(goal, confidence, now, needed, error, confidence_mc_error=error_after(0))
+
+
 def _tests_needed(pfd: PfdDistribution, goal: float, confidence: float, now: float) -> int | None:
     usual, reveals_all = 1 / goal, pfd.model.coverage == 1
 
@@ -95,10 +111,14 @@ def _tests_needed(pfd: PfdDistribution, goal: float, confidence: float, now: flo
 
 
 def _error(pfd: PfdDistribution, goal: float, tests: float, sample: Draws) -> float:
+    return _in_tests(_error_of_confidence(pfd, goal, tests, sample), pfd, goal, tests)
+
+
+def _in_tests(error: float, pfd: PfdDistribution, goal: float, tests: float) -> float:
     """The error of the confidence after these tests, over the confidence that one more test adds."""
     step = max(0.001 * tests, 1)
     slope = (pfd.confidence(goal, tests) - pfd.confidence(goal, tests - step)) / step
-    return _error_of_confidence(pfd, goal, tests, sample) / slope if slope > 0 else math.inf
+    return error / slope if slope > 0 else math.inf
 
 
 def _error_of_confidence(pfd: PfdDistribution, goal: float, tests: float, sample: Draws) -> float:

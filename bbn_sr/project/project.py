@@ -25,6 +25,20 @@ class Tests(Record):
 
 
 @dataclass(frozen=True)
+class Earlier:
+    """Earlier software that runs in a project. Its demands count times the `credit`, for the `reason` given.
+
+    It `shares_model` if it has the model of the file that builds on it. `stated` has its keys as they were given.
+    """
+
+    project: "Project"
+    credit: float = 0.0
+    reason: str = ""
+    shares_model: bool = False
+    stated: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True)
 class Project:
     name: str
     file: str
@@ -49,6 +63,13 @@ class Project:
     disputed: Ratings = field(default_factory=dict, repr=False)  # where they differ, with blanks filled in
     derived: frozenset[str] = field(default=frozenset(), repr=False)
     stated: Mapping[str, Any] = field(default_factory=dict, repr=False)  # the records' items, as they were given
+    # Which software it is. `tests` are only ever of this version: those of another build are in `other_build`.
+    software: Mapping[str, str] = field(default_factory=dict)  # its version, checksum and scope
+    tests_record: Mapping[str, str] = field(default_factory=dict)  # the tests' build, profile and oracle
+    other_build: Tests | None = None
+    builds_on: tuple[Earlier, ...] = ()
+    imposed: Mapping[str, str | float] = field(default_factory=dict)  # assumptions that reach every part
+    holds_its_parts: bool = field(default=False, repr=False)  # `as_assumed` has dealt with them
 
     @property
     def demands(self) -> Tests | None:

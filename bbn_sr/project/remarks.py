@@ -4,6 +4,7 @@ Commands take these lists from here and add only what concerns their own method,
 """
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from bbn_sr.core.errors import listing
 from bbn_sr.engine.model.entries import Origin
@@ -12,6 +13,8 @@ from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
 from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.project.assumptions import Assumed, in_words
 from bbn_sr.project.calibrated import counted_twice
+from bbn_sr.project.parts.remarks import build_warnings, unused_settings
+from bbn_sr.project.parts.tree import all_parts, handed_down
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.remarks import record_warnings
 from bbn_sr.project.table_order import order_warnings
@@ -39,6 +42,14 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
                 " this version has at least one defect, and the result is for the software as tested. "
                 "Once it is changed, the earlier tests no longer count."
             )
+    warnings += build_warnings(project)
+    for part in all_parts(handed_down(project))[1:]:
+        # What its demands count for is said with the credit.
+        own = [
+            *project_warnings(replace(part, builds_on=(), tests=None, service=None)),
+            *unused_settings(part, project),
+        ]
+        warnings += [f"{part.name}: {text}" for text in own if text not in warnings]
     return tuple(filter(None, dict.fromkeys(warnings)))
 
 

@@ -14,6 +14,8 @@ from bbn_sr.engine.variants import compare_variants
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.project.count_checks import check_counts
 from bbn_sr.project.outcome import OUTPUTS, Estimate
+from bbn_sr.project.parts.tree import is_composite
+from bbn_sr.project.parts.variants import WHOLE, compare_programs
 from bbn_sr.project.pfd.failure_models import failure_model_of, fault_size_of, residual_node, tests_likelihood
 from bbn_sr.project.project import Project
 from bbn_sr.project.ratings import reversal_warnings
@@ -70,11 +72,14 @@ def compare(projects: Sequence[Project], settings: Settings, nodes: Collection[s
         if base.tests and not has_pfd:
             raise InputError(f"The network {network.name} has no fault size, so test results cannot be used with it.")
         wanted = Compare(residual, roles.get("failure_rate"), tuple(nodes))
-        found = compare_variants(_variants(projects, has_pfd), wanted, settings)
+        if is_composite(base):
+            found, roles = compare_programs(projects, settings, nodes), {"residual_defects": WHOLE}
+        else:
+            found = compare_variants(_variants(projects, has_pfd), wanted, settings)
         outputs = {role: found.means[name] for role, name in roles.items()}
         if found.measured is not None:
             outputs["pfd"] = np.clip(found.measured, 0, 1)
-        exact = residual in found.exact
+        exact = roles.get("residual_defects", residual) in found.exact
         roots = root_distributions(network, base.evidence, network.with_ancestors(wanted.all_nodes))
         warnings = [*range_warnings(network, roots), *check_counts(base, settings).warnings]
         if has_pfd:

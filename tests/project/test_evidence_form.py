@@ -75,7 +75,8 @@ def test_a_form_asks_for_every_attribute_and_for_counts_only_where_the_model_tak
     form = InputFile("form.csv", evidence_form(load_model(model).network, ".csv"))
     items = [row.text("item") for row in read_table(form, ("item", "value")).rows]
     assert sum(item.endswith("defects_found") for item in items if item != "service.defects_found") == counts
-    assert sum(item.count(".") == 2 and not item.endswith(".quality") for item in items) == 125
+    nodes = [item for item in items if not item.startswith(("builds_on.", "anomalies."))]
+    assert sum(item.count(".") == 2 and not item.endswith(".quality") for item in nodes) == 125
 
 
 def test_each_rating_in_the_workbook_has_a_drop_down_and_its_meanings(sdlc):

@@ -14,6 +14,7 @@ from bbn_sr.files.reading.tabular import InputTable, Row, read_table
 from bbn_sr.networks.loading import Model
 from bbn_sr.project.evidence.observations import find_node, node_finder
 from bbn_sr.project.evidence.reader import evidence_cell, load_project, observe_items
+from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.remarks import ASSESSORS, count_warnings, refuse_records
 
@@ -51,6 +52,7 @@ def load_portfolio(
             project = Project(name, file.name, network, _observed(row, columns, network))
             if not is_missing(other := row.text("evidence")):
                 loaded = load_project(read_input(other, beside=file), model.files[0], tables, complete=False)
+                refuse_parts(loaded.project, "A portfolio has a row for each new program. Leave this one out.")
                 project = _with_file(project, loaded.project, row.place)
                 files += [item for item in loaded.files if item not in loaded.model.files]
             _check_counts(project)

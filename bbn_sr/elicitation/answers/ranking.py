@@ -15,6 +15,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.slopes import slopes_of
 from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.count_checks import check_counts
+from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.pfd.failure_models import tests_likelihood
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.remarks import ASSESSORS, left_out_in_words, record_warnings, refuse_records
@@ -58,6 +59,7 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
     shares = dict.fromkeys((question.id for question in questions), 0.0)
     error, draws, methods, warnings = 0.0, 0, set(), [*network.notices, *order_warnings(network)]
     for item in projects:
+        refuse_parts(item, "Questions are ranked for one network. Give the part that assess finds to weigh most.")
         with located(item.file):
             residual = item.output("residual_defects")
             if network.states(residual):

@@ -25,6 +25,7 @@ from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
 from bbn_sr.project.api import Run
 from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.outcome import check_reliable, infer_project
+from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.pfd.failure_models import residual_node
 from bbn_sr.project.records.remarks import left_out_in_words
 from bbn_sr.project.remarks import project_warnings
@@ -71,6 +72,7 @@ def fault_size(
     assert median and sigma
     run.files.append(file)
     project = as_assumed(run.load(typical))
+    refuse_parts(project, "Here a typical program has one fault size, and each part has its own. Give a single part.")
     target = None if output is None else output_path(output, (".yaml", ".yml"), run.paths)
 
     entry_id, residual = project.output("fault_size"), residual_node(project)

@@ -23,6 +23,8 @@ from bbn_sr.networks.loading import several
 from bbn_sr.project.api import Run
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.evidence.settings import AssumeLike
+from bbn_sr.project.parts.tree import all_parts
+from bbn_sr.project.project import Project
 
 
 def sensitivity(
@@ -65,6 +67,7 @@ def sensitivity(
     if not isinstance(drop, Integral) or isinstance(drop, bool) or drop < 1:
         raise InputError(f"{quote(drop)} must be a whole number, 1 or more.", "drop", "drop")
     project = run.load_with_options(evidence, assume, goal, confidence, complete=False)  # the answers may fill gaps
+    _check_one_model(project)
     files = answer_files(answers)
     panel = read_answers(files, project.network)
     weighting, weight_files = read_weights(weights, panel)
@@ -89,6 +92,15 @@ def sensitivity(
     # An answered question takes its fit, whatever a tables file gave.
     replaced = {question: file for question, file in record.tables_replaced.items() if question not in panel.standing}
     return replace(result, provenance=replace(record, tables_replaced=replaced))
+
+
+def _check_one_model(project: Project) -> None:
+    for earlier in (earlier for part in all_parts(project) for earlier in part.builds_on if not earlier.shares_model):
+        message = (
+            f"{earlier.project.name} has another model than the file that builds on it, so the refitted tables would "
+            "not reach it. Give --model, which holds for every part."
+        )
+        raise InputError(message, earlier.project.file, "builds_on")
 
 
 def _left_out(panel: Panel, exclude: str | Iterable[str] | None, weighting: Weighting, reason: str | None) -> LeftOut:

@@ -281,11 +281,13 @@ def _prior(options: Mapping[str, Any]) -> _Chosen:
 def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: str) -> _Chosen:
     from bbn_sr.assessment.assess.api import assess
     from bbn_sr.engine.posterior import Settings
+    from bbn_sr.project.parts.tree import refuse_parts
     from bbn_sr.project.records.cautions import records_cautions
 
     settings = {name: options[name] for name in ("model", "tables", "draws")}
     assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
     check_reliable(assessment.effective_draws, assessment.file)
+    refuse_parts(assessment.subject, "A growth model takes all faults as alike, and each part has its own fault size.")
     network, name = assessment.subject.network, assessment.subject.output("residual_defects")
     with located("prior_node", "prior_node"):
         if (wanted := options["prior_node"]) is not None:

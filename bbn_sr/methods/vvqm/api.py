@@ -13,6 +13,7 @@ from bbn_sr.networks.loading import several
 from bbn_sr.project.api import Run
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.evidence.reader import EvidenceLike, load_project
+from bbn_sr.project.parts.tree import refuse_parts
 
 
 def vvqm(
@@ -72,6 +73,7 @@ def source_of_a(
     loaded = load_project(a_from, None, a_tables)
     if gives_failure_rate(loaded.project.network):
         raise InputError("--a-from takes evidence for a life-cycle model, such as sdlc.", loaded.project.file)
+    refuse_parts(loaded.project, "This method takes all faults as alike, and each part has a fault size of its own.")
     first, *others = loaded.files
     if isinstance(a_from, Mapping):  # two mappings would have the same name in the provenance
         first = replace(first, name="a_from")

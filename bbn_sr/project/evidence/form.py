@@ -14,12 +14,13 @@ from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
 from bbn_sr.networks.criteria import criteria_of, sources_of
 from bbn_sr.project.evidence.fields import GUIDE, Field, as_cell, inline_yaml, scales
 from bbn_sr.project.evidence.log_survey import LogSurvey
+from bbn_sr.project.evidence.parts import BUILDS_ON, SOFTWARE_ITEMS, TEST_ITEMS, part_fields
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS, guesses_by_item, offered_columns, record_fields
 from bbn_sr.project.evidence.settings import ITEMS, RECORD
 
 SUFFIXES = (".yaml", ".yml", ".csv", ".xlsx")
 _ABOUT = ("format", "project", "model", "notice")
-_TESTS = ("tests.demands", "tests.failures")
+_TESTS = ("tests.demands", "tests.failures", *TEST_ITEMS)
 
 
 def evidence_form(
@@ -82,6 +83,8 @@ def _fields(network: Network, given: Mapping[str, Any], records: list[Field]) ->
         yield Field("notice", "Notice", "A warning that every result carries.")
     settings = _settings(network, given)
     yield from (Field(item, *ITEMS[item]) for item in settings if item in RECORD)
+    software, earlier = part_fields(network, given)
+    yield from software
     for node in network.nodes.values():
         if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
             headings = tuple(network.groups[group] for group in network.groups_of(node.id))
@@ -89,15 +92,17 @@ def _fields(network: Network, given: Mapping[str, Any], records: list[Field]) ->
             title, criteria = node.title or node.id, criteria_of(network).get(node.id)
             yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
     yield from records
-    written = {*RECORD_ITEMS, *(field.item for field in records)}
+    written = {*RECORD_ITEMS, *(field.item for field in (*records, *software, *earlier))}
     for item in given:
         if item not in network.nodes and item not in (*written, *_ABOUT, *_TESTS, *settings):
             yield Field(item, item, "The model has no such node.", ("Other items",))
     if "fault_size" in network.outputs or any(item in given for item in _TESTS):
-        demands, failures = _TESTS
+        demands, failures = _TESTS[:2]
         heading = ("Tests of the final software",)
         yield Field(demands, "Demands", WHICH_TESTS_COUNT, heading, is_count=True)
         yield Field(failures, "Failures among them", "With demands, write 0 if none failed.", heading, is_count=True)
+        yield from (Field(item, *TEST_ITEMS[item], heading) for item in TEST_ITEMS)
+    yield from earlier
     yield from (Field(item, *ITEMS[item], ("Goal and assumptions",)) for item in settings if item not in RECORD)
 
 
@@ -153,14 +158,19 @@ def _choices(field: Field) -> str:
 
 def _as_yaml(title: str, fields: list[Field], records: list[str]) -> str:
     settings = [field for field in fields if field.item in ITEMS and field.node is None]
-    observations = [field for field in fields if field.item not in (*_ABOUT, *_TESTS) and field not in settings]
+    software = [field for field in fields if field.item in SOFTWARE_ITEMS and field.node is None]
+    earlier = [field for field in fields if field.item.startswith(f"{BUILDS_ON}.") and field.node is None]
+    apart = [*settings, *software, *earlier]
+    observations = [field for field in fields if field.item not in (*_ABOUT, *_TESTS) and field not in apart]
     lines = [
         *_yaml_guide(title, fields),
         *(f"{field.item}: {inline_yaml(field.value)}".rstrip() for field in fields if field.item in _ABOUT),
         *(_yaml_field(field.item, field)[-1].strip() for field in settings if field.item in RECORD),
+        *_yaml_sections(software),
         *_yaml_observations(observations),
         *records,
         *_yaml_sections([field for field in fields if field.item in _TESTS]),
+        *_yaml_earlier(earlier),
         *_yaml_sections([field for field in settings if field.item not in RECORD]),
     ]
     return "\n".join(lines)
@@ -197,6 +207,16 @@ def _yaml_sections(fields: list[Field]) -> list[str]:
             lines += ["", *(line.strip() for line in written)]
         else:
             lines += ["", f"{key}:", *written]
+    return lines
+
+
+def _yaml_earlier(fields: list[Field]) -> list[str]:
+    """A list, with an entry for each part."""
+    lines = ["", f"{BUILDS_ON}:"] if fields else []
+    for field in fields:
+        key = field.item.rpartition(".")[2]
+        *comments, line = _yaml_field(key, field)
+        lines += [*comments, f"  - {line.lstrip()}" if key == "evidence" else f"  {line}"]
     return lines
 
 

@@ -13,6 +13,7 @@ from bbn_sr.files.reading.files import FileLike, InputFile
 from bbn_sr.files.reading.yaml_io import parse_yaml
 from bbn_sr.networks.loading import load_model
 from bbn_sr.project.evidence.reader import EvidenceLike, load_project, observe_items
+from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.assessors import disputed_items
 
@@ -45,6 +46,7 @@ def load_case(
     else:
         loaded = load_project(evidence, network, tables, complete=False)
         project, files = loaded.project, loaded.files
+        refuse_parts(project, "This command takes one network, and each part is one. Use assess for the whole.")
     problems = Problems()
     items = _items(project.network, given, problems)
     seen = Evidence()

@@ -21,10 +21,22 @@ from bbn_sr.files.reading.tabular import InputTable, Row, read_tables
 from bbn_sr.files.reading.unread import warn_of_shift
 from bbn_sr.files.reading.xlsx import is_workbook, workbook_lines
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, parse_yaml, read_yaml, with_folded_keys
-from bbn_sr.networks.loading import Model, load_model
+from bbn_sr.networks.loading import Model, load_model, several
 from bbn_sr.project.assumptions import changed
 from bbn_sr.project.evidence.assessors import rated_in_tables
 from bbn_sr.project.evidence.notes import mapping_notes, table_notes
+from bbn_sr.project.evidence.parts import (
+    BUILDS_ON,
+    TEST_ITEMS,
+    EarlierSchema,
+    Reached,
+    SoftwareSchema,
+    is_part_item,
+    names_parts,
+    read_earlier,
+    software_fields,
+    split_parts,
+)
 from bbn_sr.project.evidence.records import RECORD_KEYS, Records, RecordsSchema, is_record_key, split_records
 from bbn_sr.project.evidence.settings import (
     KEYS,
@@ -35,6 +47,8 @@ from bbn_sr.project.evidence.settings import (
     read_settings,
     split_settings,
 )
+from bbn_sr.project.parts.tree import is_composite
+from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project, Tests
 
 EvidenceLike = TableLike | Mapping[str, Any]
@@ -49,6 +63,9 @@ _RANGE = re.compile(
 class TestsSchema(Schema):
     demands: Count | None = None
     failures: Count | None = None
+    build: Text | None = Field(None, description="If it is not the software's version, clean tests are not counted.")
+    profile: Text | None = None
+    oracle: Text | None = None
 
 
 class EvidenceSchema(RecordsSchema, SettingsSchema):
@@ -59,7 +76,11 @@ class EvidenceSchema(RecordsSchema, SettingsSchema):
     model: Text | None = Field(None, description="A shipped model or a network file. By default sdlc.")
     notice: Text | None = Field(None, description="A warning for every result, such as that the data are invented.")
     observations: dict[str, Any] | None = Field(None, description="By node id, dotted or nested.")
+    software: SoftwareSchema | None = None
     tests: TestsSchema | None = None
+    builds_on: list[EarlierSchema | Text | None] | EarlierSchema | Text | None = Field(
+        None, description="Earlier software that runs in this one. This file then describes the new work."
+    )
     notes: dict[str, Text | None] | None = Field(None, description="The assessor's remarks, by item.")
 
 
@@ -67,7 +88,8 @@ class EvidenceSchema(RecordsSchema, SettingsSchema):
 class LoadedProject:
     """A project as it was read, with its model.
 
-    `files` are all that were read: the evidence first, then the model's. `assume` is that option, checked.
+    `files` are all that were read: the evidence first, then the model's, then those that it names. `assume`
+    is that option, checked.
     """
 
     project: Project
@@ -90,21 +112,65 @@ def load_project(
     With `complete` false, inputs that the model needs may be missing, as in a form that is partly filled in.
     `assume` overrides what the evidence assumes. Left at None, the caller uses no assumptions, and a warning says so.
     """
-    problems = Problems()
+    given = source if isinstance(source, Mapping) else read_input(source, "evidence")
+    return _load(given, _Options(model, several(tables), default_model, complete, assume), Reached())
+
+
+@dataclass(frozen=True)
+class _Options:
+    """The arguments of `load_project`, which hold for every part."""
+
+    model: FileLike | None
+    tables: list[FileLike]
+    default_model: str | None
+    complete: bool
+    assume: AssumeLike
+
+
+def _load(
+    source: InputFile | Mapping[str, Any], options: _Options, reached: Reached, title: str = "evidence"
+) -> LoadedProject:
+    """A project with its earlier parts. A mapping goes by the `title`, and names files as the one around it does."""
     data: Mapping[str, Any] | None
     if isinstance(source, Mapping):
-        file, data = InputFile("evidence", json.dumps(plain(source), default=str).encode()), with_folded_keys(source)
+        file, data = InputFile(title, json.dumps(plain(source), default=str).encode()), with_folded_keys(source)
+        beside = reached.chain[-1] if reached.chain else None
     else:
-        data = read_yaml(file) if (file := read_input(source, "evidence")).suffix in YAML_SUFFIXES else None
+        file, beside, data = source, source, read_yaml(source) if source.suffix in YAML_SUFFIXES else None
+    problems = Problems()
+    loaded, of_parts = _own_work(file, data, beside, options, problems)
+    files = list(loaded.files)
+
+    def load_part(part: InputFile | Mapping[str, Any], title: str) -> tuple[Project, bool]:
+        other = _load(part, replace(options, assume=None if options.assume is None else ()), reached, title)
+        fault_size_of(other.project)  # refuses a network that gives no PFD
+        files.extend(own for own in other.files[isinstance(part, Mapping) :] if own not in files)
+        return other.project, [own.data for own in other.model.files] == [own.data for own in loaded.model.files]
+
+    with reached.within(None if isinstance(source, Mapping) else file):
+        builds_on = read_earlier(of_parts, beside, reached, load_part, problems)
+    problems.check()
+    project = replace(loaded.project, builds_on=builds_on)
+    if is_composite(project) and "fault_size" not in project.network.outputs:
+        message = f"The network {project.network.name} gives no PFD, so it takes no {BUILDS_ON} and no failed tests."
+        raise InputError(message, file.name, BUILDS_ON)
+    return replace(loaded, project=project, files=tuple(files))
+
+
+def _own_work(
+    file: InputFile, data: Mapping[str, Any] | None, beside: InputFile | None, options: _Options, problems: Problems
+) -> tuple[LoadedProject, list[Observation]]:
+    """The project without its earlier parts, and the items that name those. `data` is None for a table."""
+    model, complete, assume = options.model, options.complete, options.assume
     tables_read = _tables(file) if data is None else []
     items = _items_of_tables(tables_read, problems) if data is None else _items_of_mapping(data, problems)
     about, observations = _sorted_out(items, problems)
     if model is None and "model" in about:
         with located(about["model"].place, "model"):
-            beside = None if isinstance(source, Mapping) else file
             model = read_input(clean_text(about["model"].value), "networks", beside=beside)
-    loaded = load_model(default_model if model is None else model, tables, complete=complete)
+    loaded = load_model(options.default_model if model is None else model, options.tables, complete=complete)
     tests, flags = None, {}
+    observations, of_parts = split_parts(observations, loaded.network)
     observations, items_of_settings = split_settings(observations, loaded.network)
     settings = read_settings(items_of_settings, loaded.network, problems)
     with problems.at():
@@ -117,17 +183,17 @@ def load_project(
     with problems.at(file.name):
         tests = _tests(about)
     faults = Problems()
-    records = _observed(observations, tables_read, loaded.network, file, faults, isinstance(source, Mapping))
-    evidence, settings = records.evidence, settings | records.fields
+    records = _observed(observations, tables_read, loaded.network, file, faults, beside)
+    evidence, settings = records.evidence, settings | records.fields | software_fields(of_parts, tests, problems)
     with problems.at(file.name):
         faults.check()  # or an input that was refused would be reported as missing too
         root_distributions(loaded.network, evidence, loaded.network.nodes if complete else ())
     _check_left_out(file, tables_read, loaded.network, problems)
     notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
-    problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
-    project = Project(name or file.stem, file.name, loaded.network, evidence, tests, notice, notes, **settings)
-    return LoadedProject(project, loaded, (file, *loaded.files, *records.files), flags)
+    settings |= {"notice": notice, "notes": notes, "imposed": flags}
+    project = Project(name or file.stem, file.name, loaded.network, evidence, **settings)
+    return LoadedProject(project, loaded, (file, *loaded.files, *records.files), flags), of_parts
 
 
 def read_evidence(file: InputFile, network: Network, named: list[InputFile]) -> Project:
@@ -137,7 +203,11 @@ def read_evidence(file: InputFile, network: Network, named: list[InputFile]) -> 
     """
     problems = Problems()
     about, observations, tables = _items_of_file(file, problems)
-    records = _observed(split_settings(observations, network)[0], tables, network, file, problems)
+    observations, of_parts = split_parts(observations, network)
+    if names_parts(of_parts):
+        message = "Here one project is one network, so it cannot build on earlier software. Give each part by itself."
+        problems.add(file.name, message, BUILDS_ON)
+    records = _observed(split_settings(observations, network)[0], tables, network, file, problems, file)
     _check_left_out(file, tables, network, problems)
     problems.check()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
@@ -160,18 +230,18 @@ def _observed(
     network: Network,
     file: InputFile,
     problems: Problems,
-    is_mapping: bool = False,
+    beside: InputFile | None,
 ) -> Records:
     """The evidence that the items give, directly and through the project's records."""
 
     def items_of(form: InputFile) -> list[Observation]:
         _, observations, sheets = _items_of_file(form, problems)
         _check_left_out(form, sheets, network, problems)
-        return split_records(split_settings(observations, network)[0], network, problems)[0]
+        return split_records(split_settings(split_parts(observations, network)[0], network)[0], network, problems)[0]
 
     rated, taken = rated_in_tables(tables, network, evidence_cell, problems)
     direct, of_records = split_records([item for item in items if item.place not in taken], network, problems)
-    records = Records(network, Evidence(), None if is_mapping else file, items_of)
+    records = Records(network, Evidence(), beside, items_of)
     with problems.at(file.name):
         records.evidence = observe_items(network, direct)
     records.read(of_records, rated, problems)
@@ -218,16 +288,19 @@ def _items_of_mapping(data: Mapping[str, Any], problems: Problems) -> Iterator[t
                 problems.add(item.place, f"observations must hold node ids with values, not {quote(value)}.")
         elif key.startswith("observations."):
             yield True, Observation(key.partition(".")[2], value, item.place)
-        elif is_record_key(key) or key.partition(".")[0] in KEYS:
+        elif is_record_key(key) or is_part_item(key) or key.partition(".")[0] in KEYS:
             yield True, item
         elif key != "notes" and (key != "tests" or not (is_missing(value) or value == {})):
             for leaf in flatten(item):
                 if fold(leaf.name) in _ABOUT:
                     yield False, leaf
+                elif is_part_item(leaf.name):
+                    yield True, leaf
                 else:
-                    keys = [*_ABOUT, "observations", "notes", *RECORD_KEYS, *KEYS]
-                    hint = suggest(leaf.name, keys) or " Node ids go under observations."
-                    message = f"{quote(leaf.name)} is not a key of an evidence file. Use {listing(keys)}.{hint}"
+                    keys = [*_ABOUT, "observations", "notes", *RECORD_KEYS, *KEYS, "software", BUILDS_ON]
+                    hint = suggest(leaf.name, [*keys, *TEST_ITEMS]) or " Node ids go under observations."
+                    known = listing(keys, most=len(keys))
+                    message = f"{quote(leaf.name)} is not a key of an evidence file. Use {known}.{hint}"
                     problems.add(leaf.place, message, leaf.name)
                     break
 
@@ -246,6 +319,7 @@ def _items_of_tables(tables: Iterable[InputTable], problems: Problems) -> Iterat
                 if name := row.text("item"):
                     is_observation = fold(name) not in _ABOUT
                     is_text = fold(name).replace(" ", "_") in TEXT_ITEMS or fold(name).startswith(_AS_WRITTEN)
+                    is_text = is_text or is_part_item(name)
                     value = evidence_cell(row) if is_observation and not is_text else row.raw("value")
                     yield is_observation, Observation(name, value, row.place, row.mark)
                 elif not is_missing(row.raw("value")):

@@ -13,6 +13,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.schema import ClaimLimitSchema
 from bbn_sr.project.assumptions import ASSUMPTIONS, parse_assumption
 from bbn_sr.project.event_name import DEFAULT_EVENT, check_event_name
+from bbn_sr.project.evidence.parts import part_items
 from bbn_sr.project.project import Project
 
 RECORD = {"revision": "Revision", "prepared_by": "Prepared by", "reviewed_by": "Reviewed by"}
@@ -142,5 +143,5 @@ def setting_items(project: Project) -> dict[str, Any]:
     items |= {f"claim_limit.{key}": value for key, value in (project.claim_limit or {}).items()}
     items |= {f"assume.{name}": value for name, value in project.assumed.items()}
     items["event"] = project.event
-    items |= project.stated
+    items |= {**project.stated, **part_items(project)}
     return {name: value for name, value in items.items() if value is not None}

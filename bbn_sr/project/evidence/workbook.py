@@ -90,7 +90,7 @@ def _write_field(sheet: Any, row: int, field: Field, outside: bool) -> None:
     sheet.row_dimensions[row].height = min(400, 4 + 14 * max(1, *lines))
     if field.item not in ("format", "model"):
         sheet.cell(row, _VALUE).fill = look.ATTENTION
-    if field.states or field.item == "project":
+    if field.states or field.item in ("project", "software.version", "software.checksum", "tests.build"):
         sheet.cell(row, _VALUE).number_format = "@"  # or a state such as 1-2 would turn into a date
     sheet.cell(row, _NOTE).number_format = "@"
 

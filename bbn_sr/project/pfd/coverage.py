@@ -6,6 +6,7 @@ likelihood of `shared_size` is summed over the binomial M. The cells and the gri
 """
 
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -57,18 +58,39 @@ class CoveredModel(FailureModel):
             log = (self._log_tests_at(counts, one, tests) - self._log_tests_at(counts, one, 0))[:, 0]
             passing = np.exp(at_counts(defects, log, 0.0))
             return passing, passing * self.known_hazards(defects, goal)[1]
-        cells = self.cells(defects.max())
+        cells, used = self.passing_cells(defects.max(), tests)
+        meeting = cells @ self.share_within(goal)[used]
+        return at_counts(defects, cells.sum(axis=1), 1.0), at_counts(defects, meeting, 1.0)
+
+    def passing_cells(self, most: float, tests: float) -> tuple[Array, Array]:
+        """On the grid of counts, the chance of being in each cell and passing further tests; and which cells it has."""
+        cells = self.cells(most)
         counts, used = count_at(np.arange(len(cells))), cells.max(axis=0) > 1e-16
         log_hazards = self.middles[used] - np.log(counts)[:, None]
         log = self._log_tests_at(counts, log_hazards, tests)
         if self.demands:
             log -= self._log_tests_at(counts, log_hazards, 0)
-        cells = cells[:, used] * np.exp(np.minimum(log, 0))
-        meeting = cells @ self.share_within(goal)[used]
-        return at_counts(defects, cells.sum(axis=1), 1.0), at_counts(defects, meeting, 1.0)
+        return cells[:, used] * np.exp(np.minimum(log, 0)), used
 
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
-        return PfdByCount(self, defects, probabilities)
+        return _CoveredPfd(self, defects, probabilities)
+
+
+@dataclass(frozen=True, eq=False)
+class _CoveredPfd(PfdByCount):
+    model: CoveredModel
+
+    def _log_passing_by_count(self, hazards: Array, further: float) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(self.model.passing(self.defects, 1.0, further)[0])
+
+    def _passing_by_cell(self, further: float) -> tuple[Array, Array]:
+        cells = self.cells
+        if further:
+            by_count, used = self.model.passing_cells(self.defects.max(), further)
+            cells = np.zeros(len(used))
+            cells[used] = self._on_grid @ by_count
+        return cells, np.zeros(len(cells))
 
 
 @lru_cache(maxsize=32)

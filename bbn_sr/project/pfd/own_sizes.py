@@ -20,9 +20,7 @@ frequency w. That gives the confidence and the percentiles, once h has been put 
 What the cut-offs cost:
 
 - The expectation is a sum over the cells of `shared_size`. Means are off by 3 parts in 100,000.
-- The lattice has 512 steps from 0 to its reach, which for the confidence is the goal's hazard. Each h keeps its mean,
-  but H gains a variance of at most H times one step, and at most N / 4 squared steps.
-- The FFT is twice as long as the lattice, and damped. Sums that wrap round count 2e-8 of their probability.
+- The lattice, whose costs are in `lattice`. For the confidence, it reaches to the goal's hazard.
 - Above 1,024 defects, the distribution of H is worked out for counts that are under 0.8% apart, and interpolated
   between them. That widens H by far less than the lattice does.
 - More than 30 failures are refused, since the work grows with their cube.
@@ -40,36 +38,13 @@ from bbn_sr.core.errors import InputError
 from bbn_sr.core.results import Quantity
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.project.pfd.lattice import WITHIN_REACH, cells_from_lattices, cut_at_points, shared_out, transform_of
 from bbn_sr.project.pfd.matrix_powers import corners, power, weighted_corners
-from bbn_sr.project.pfd.shared_size import FailureModel, PfdByCount, PfdDistribution
+from bbn_sr.project.pfd.shared_size import FailureModel, PfdByCount, PfdDistribution, weighed
 from bbn_sr.project.project import Tests
 
 MOST_FAILURES = 30
-_STEPS = 512  # of the lattice
-_FFT_SIZE = 2 * _STEPS
-_DAMPING = 18.0
 _TIER_COUNTS, _TIER_RATIO = 1024, 8
-_SHRINK = 4  # for the percentiles, each lattice reaches this many times less far than the last
-_LEFT_BELOW = 1e-6  # and they end when no more than this probability lies between 0 and the last one
-
-# An FFT adds up points modulo its size. So point k is multiplied by exp(-18 k / size) before it, and divided by that
-# after it. A sum that has wrapped round is then too small by exp(-18), and all others are as they were.
-_DAMPED = np.exp(-_DAMPING * np.arange(_STEPS + 1) / _FFT_SIZE)
-
-
-def _weights_of_frequencies() -> Array:
-    """Weights W such that P(H <= reach) is the real part of the sum of W times the damped transform of H.
-
-    That probability is the sum over the lattice, where the last point counts half. Parseval's theorem turns it into
-    a sum over frequencies. A real FFT keeps only half of them, so all but the first and last count twice.
-    """
-    counted = np.append(np.ones(_STEPS), 0.5)
-    weights = 2 * np.fft.rfft(counted / _DAMPED, _FFT_SIZE).conj() / _FFT_SIZE
-    weights[[0, -1]] /= 2
-    return weights
-
-
-_WITHIN_REACH = _weights_of_frequencies()
 
 
 class OwnSizesModel(FailureModel):
@@ -82,6 +57,7 @@ class OwnSizesModel(FailureModel):
         self.coverage = coverage
         # In M, s is multiplied by this, which keeps s^f within a float. Every corner gains the same factor, lift^f.
         self._lift = min(self.demands / max(self.failures, 1), 1 / fault_size.mean)
+        self.log_constant = self.failures * math.log(self._lift) if self.failures else 0.0
         self._hazards, self._chances = self._cells_between(self.edges)
         self._matrix = self._terms(self._hazards, 0) @ self._chances
         self._last_cut: tuple[float, Array, Array] = (math.nan, self._hazards, self._chances)
@@ -96,9 +72,7 @@ class OwnSizesModel(FailureModel):
         """The cells, cut so that none lies across a point of the lattice. A plan asks for the same ones many times."""
         last_reach, hazards, chances = self._last_cut
         if reach != last_reach:
-            points = np.log(reach * np.arange(1, _STEPS + 2) / _STEPS)
-            inside = points[(points > self.edges[0]) & (points < self.edges[-1])]
-            hazards, chances = self._cells_between(np.union1d(self.edges, inside))
+            hazards, chances = self._cells_between(cut_at_points(self.edges, reach))
             self._last_cut = reach, hazards, chances
         return hazards, chances
 
@@ -124,7 +98,7 @@ class OwnSizesModel(FailureModel):
         """Of the test results for each N, up to a constant."""
         return self._log_corners(self._matrix, defects)
 
-    def _log_given_tests(self, matrix: Array, defects: Array) -> Array:
+    def log_given_tests(self, matrix: Array, defects: Array) -> Array:
         """ln(matrix^N[0, f] / M^N[0, f]). It is -inf for an N that the tests rule out."""
         log_likelihood = self.log_likelihood(defects)
         return self._log_corners(matrix, defects) - np.where(log_likelihood > -np.inf, log_likelihood, 0)
@@ -135,7 +109,7 @@ class OwnSizesModel(FailureModel):
         Service meets every defect, so exp(-demands h) also multiplies the part that tests cannot reveal.
         """
         matrix = self._terms(self._hazards, 0) @ (self._chances * np.exp(-demands * self._hazards))
-        return self._log_given_tests(matrix, defects)
+        return self.log_given_tests(matrix, defects)
 
     def mean_pfd(self, defects: Array) -> Array:
         return -np.expm1(self.surviving(defects, 1))
@@ -147,10 +121,9 @@ class OwnSizesModel(FailureModel):
         """
         hazards, chances = self._cells_for_lattice(reach)
         terms = self._terms(hazards, further) * chances
-        positions = np.minimum(hazards / reach * _STEPS, _STEPS + 1)
-        transform = np.zeros((_FFT_SIZE // 2 + 1, *terms.shape[:2]), complex)
+        transform = np.zeros((len(WITHIN_REACH), *terms.shape[:2]), complex)
         for i, j in zip(*np.triu_indices(self.failures + 1), strict=True):
-            transform[:, i, j] = np.fft.rfft(_shared_out(positions, terms[i, j], _STEPS + 1) * _DAMPED, _FFT_SIZE)
+            transform[:, i, j] = transform_of(hazards, terms[i, j], reach)
         return terms.sum(axis=-1), transform
 
     def passing(self, defects: Array, goal: float, tests: float) -> tuple[Array, Array]:
@@ -162,11 +135,11 @@ class OwnSizesModel(FailureModel):
         scale = _scale_of(matrix)
         share_meeting = np.zeros(len(defects))
         for stride, chosen, counts in _tiers(defects):
-            within_goal = corners(power(transform / scale, stride), _WITHIN_REACH, len(counts) - 1)
+            within_goal = corners(power(transform / scale, stride), WITHIN_REACH, len(counts) - 1)
             with_any_hazard = _plain_corners(matrix / scale, counts)
             shares = np.clip(within_goal / np.maximum(with_any_hazard, 1e-300), 0, 1)
             share_meeting[chosen] = np.interp(defects[chosen], counts, shares)
-        log_passing = self._log_given_tests(matrix, defects)
+        log_passing = self.log_given_tests(matrix, defects)
         passing = np.exp(log_passing - max(log_passing.max(), -1e300))
         return passing, passing * share_meeting
 
@@ -175,13 +148,6 @@ class OwnSizesModel(FailureModel):
 
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
         return _OwnSizesPfd(self, defects, probabilities)
-
-
-def _shared_out(positions: Array, masses: Array, points: int) -> Array:
-    """The masses on the first whole `points`. Each is shared between its two neighbours, so as to keep its mean."""
-    below = positions.astype(np.intp)
-    upper = masses * (positions - below)
-    return np.bincount(below, masses - upper, points)[:points] + np.bincount(below + 1, upper, points)[:points]
 
 
 def _tiers(defects: Array) -> Iterator[tuple[int, Array, Array]]:
@@ -215,50 +181,29 @@ class _OwnSizesPfd(PfdByCount):
 
     @cached_property
     def cells(self) -> Array:
-        """The probability that H lies in each of the model's cells.
+        """The probability that H lies in each of the model's cells."""
+        return cells_from_lattices(self.model.edges, self.p_zero, lambda reach: self.after_passing(reach, 0)[1])
 
-        H spans many powers of ten, and a lattice is coarse near 0. So each lattice gives the distribution function on
-        its upper three quarters alone, and the next one reaches a quarter as far.
-        """
-        edges = self.model.edges
-        upper = np.arange(_STEPS // _SHRINK, _STEPS)
-        hazards: list[Array] = []  # from the lowest lattice up, as are the levels
-        levels: list[Array] = []
-        reach = math.exp(edges[-1])
-        while reach > math.exp(edges[0]):
-            masses = self._on_lattice(reach)
-            at_points = np.cumsum(masses) - masses / 2  # half of a point's mass stands for hazards below it
-            hazards.insert(0, reach * upper / _STEPS)
-            levels.insert(0, at_points[upper])
-            if at_points[upper[0]] <= self.p_zero + _LEFT_BELOW:
-                break
-            reach /= _SHRINK
-        at_edges = np.interp(edges, np.log(np.concatenate(hazards)), np.concatenate(levels))
-        at_edges = np.clip(np.maximum.accumulate(at_edges), self.p_zero, 1)  # lattices differ a little where they meet
-        at_edges[0], at_edges[-1] = self.p_zero, 1
-        return np.diff(at_edges)
-
-    def _on_lattice(self, reach: float) -> Array:
-        """The probability of each H on a lattice up to `reach`.
-
-        Its transform is the sum over N of P(N) transform^N[0, f] / M^N[0, f].
-        """
-        matrix, transform = self.model.lattice(reach, 0)
+    def after_passing(self, reach: float, further: float) -> tuple[float, Array]:
+        """The transform is the sum over N of P(N | passing) transform^N[0, f] / M^N[0, f]."""
+        matrix, transform = self.model.lattice(reach, further)
+        log_chance, given = 0.0, self.probabilities
+        if further:
+            log_chance, given = weighed(given, self.model.log_given_tests(matrix, self.defects))
         scale = _scale_of(matrix)
         spectrum = np.zeros(len(transform), complex)
         for stride, chosen, counts in _tiers(self.defects):
-            probabilities = _shared_out(self.defects[chosen] / stride, self.probabilities[chosen], len(counts))
+            probabilities = shared_out(self.defects[chosen] / stride, given[chosen], len(counts))
             weights = probabilities / np.maximum(_plain_corners(matrix / scale, counts), 1e-300)
             spectrum += weighted_corners(power(transform / scale, stride), weights)
-        return np.fft.irfft(spectrum)[: _STEPS + 1] / _DAMPED
+        return log_chance, spectrum
 
-    def summary(self, mc_error: float = 0.0) -> Quantity:
+    def mean_and_sd(self) -> tuple[float, float]:
         """The mean and the sd need no lattice. With S = 1 - PFD, the variance is E[S^2] - E[S]^2."""
         one_fails = -float(self.probabilities @ np.expm1(self.model.surviving(self.defects, 1)))  # 1 - E[S]
         either_fails = -float(self.probabilities @ np.expm1(self.model.surviving(self.defects, 2)))  # 1 - E[S^2]
         variance = 2 * one_fails - either_fails - one_fails**2
-        p05, p50, p95 = self.ppf(np.array([0.05, 0.5, 0.95])).tolist()
-        return Quantity(one_fails, math.sqrt(max(variance, 0)), p05, p50, p95, mc_error)
+        return one_fails, math.sqrt(max(variance, 0))
 
     def fault_size(self) -> Quantity:
         """Tests say that the defects which are left are small, and nothing of the size of any other."""

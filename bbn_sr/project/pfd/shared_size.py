@@ -27,6 +27,7 @@ from scipy import special
 from bbn_sr.core.results import Quantity
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution
+from bbn_sr.project.pfd.lattice import cut_at_points, transform_of
 from bbn_sr.project.project import Tests
 
 _CELL = 0.025  # in ln(hazard); means are then right to about 3 parts in 100,000
@@ -65,6 +66,17 @@ def log_hazard(probability: ArrayLike) -> Array:
         return np.log(-np.log1p(-np.asarray(probability, float)))
 
 
+def weighed(probabilities: Array, log_likelihood: Array) -> tuple[float, Array]:
+    """By Bayes' rule, the log of the chance of what was seen, and the probabilities given it: 0 if it is impossible."""
+    with np.errstate(divide="ignore"):
+        log = np.log(probabilities) + log_likelihood
+    peak = float(log.max())
+    if peak == -math.inf:
+        return peak, np.zeros(len(log))
+    weights = np.exp(log - peak)
+    return peak + math.log(weights.sum()), weights / weights.sum()
+
+
 class FailureModel:
     """What a fault size distribution and some test results say, for any number of defects that share that size.
 
@@ -72,10 +84,12 @@ class FailureModel:
     """
 
     coverage = 1.0  # the probability that testing can reveal a defect
+    log_constant = 0.0  # by how much `log_likelihood` exceeds ln E[PFD^f (1 - PFD)^(d - f)]
 
     def __init__(self, fault_size: Distribution, tests: Tests | None) -> None:
         self.fault_size = fault_size
         self.demands, self.failures = (tests.demands, tests.failures) if tests else (0, 0)
+        self.needs_far_tail = bool(self.failures)
         self.edges = self._edges()
         self.middles = (self.edges[:-1] + self.edges[1:]) / 2
         self.pfd = _probability(self.middles)
@@ -107,7 +121,7 @@ class FailureModel:
             levels[sizes <= self.fault_size.bounds[0] * (1 + 1e-12)] = 0
         levels[:, 0], levels[:, -1] = 0, 1
         cells = np.maximum(np.diff(levels), 0)
-        if self.failures and self.fault_size.sd > 0:
+        if self.needs_far_tail and self.fault_size.sd > 0:
             # Failures can lift the far upper tail, where differences of the distribution function have no digits.
             far = (levels[:, :-1] > 1 - 1e-9) & (sizes[:, 1:] < 1 - 1e-9)
             low, high = sizes[:, :-1][far], sizes[:, 1:][far]
@@ -226,11 +240,13 @@ class PfdDistribution:
         levels = np.asarray(levels, float)
         return np.where(levels <= self.p_zero, 0, _probability(np.interp(levels, self._levels, self.model.edges)))
 
-    def summary(self, mc_error: float = 0.0) -> Quantity:
+    def mean_and_sd(self) -> tuple[float, float]:
         mean = float((self.cells * self.model.pfd).sum())
-        variance = (self.cells * (self.model.pfd - mean) ** 2).sum() + self.p_zero * mean**2
+        return mean, math.sqrt((self.cells * (self.model.pfd - mean) ** 2).sum() + self.p_zero * mean**2)
+
+    def summary(self, mc_error: float = 0.0) -> Quantity:
         p05, p50, p95 = self.ppf(_LEVELS).tolist()
-        return Quantity(mean, math.sqrt(variance), p05, p50, p95, mc_error)
+        return Quantity(*self.mean_and_sd(), p05, p50, p95, mc_error)
 
     def fault_size(self) -> Quantity:
         """The fault size after the tests. Where there is no defect, they say nothing of it."""
@@ -258,6 +274,26 @@ class PfdDistribution:
             log = np.log(chances) - clean_tests * hazards
         weights = np.exp(log - log.max())
         return float((weights * within).sum() / weights.sum())
+
+    def after_passing(self, reach: float, further: float) -> tuple[float, Array]:
+        """The log of the chance of passing `further` tests, and then the transform of H on a lattice to `reach`."""
+        if not self.model.fault_size.sd:
+            hazards, _ = self.model.known_hazards(self.defects, 1.0)
+            log_chance, masses = weighed(self.probabilities, self._log_passing_by_count(hazards, further))
+            return log_chance, transform_of(hazards, masses, reach)
+        cells, log_passing = self._passing_by_cell(further)
+        log_chance, masses = weighed(np.append(self.p_zero, cells), np.append(0, log_passing))
+        edges = cut_at_points(self.model.edges, reach)
+        levels = np.interp(edges, self.model.edges, np.cumsum(masses))
+        hazards = np.append(0, np.exp((edges[:-1] + edges[1:]) / 2))
+        return log_chance, transform_of(hazards, np.diff(levels, prepend=0), reach)
+
+    def _log_passing_by_count(self, hazards: Array, further: float) -> Array:
+        return -further * hazards
+
+    def _passing_by_cell(self, further: float) -> tuple[Array, Array]:
+        """The chance of being in each cell and passing, as a factor and the log of another."""
+        return self.cells, -further * np.exp(self.model.middles)
 
 
 class PfdByCount(PfdDistribution):

@@ -9,6 +9,7 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.networks.criteria import criteria_of
 from bbn_sr.project.count_checks import CountCheck
 from bbn_sr.project.evidence.fields import as_cell
+from bbn_sr.project.evidence.parts import is_part_item, part_field
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.settings import ITEMS, RECORD, setting_items
 from bbn_sr.project.project import TRIED_NOTE, Project
@@ -17,6 +18,7 @@ from bbn_sr.report.document import Cell, Percent, Table
 from bbn_sr.report.precision import quantity_table
 
 FLOW_ROLES = {"introduced": "Introduced", "found": "Found", "remaining": "Left"}
+_OTHER_BUILD = {f"tests.{key}": (f"Tests of another build / {key.title()}", "") for key in ("demands", "failures")}
 
 
 class HasProject(Protocol):
@@ -149,7 +151,7 @@ def evidence_table(result: HasProject) -> Table:
         values |= {"tests.demands": str(project.tests.demands), "tests.failures": str(project.tests.failures)}
     for name, value in setting_items(project).items():
         if name != "assessors":  # their ratings stand with the items
-            titles[name] = (ITEMS | RECORD_ITEMS)[name][0]
+            titles[name] = (part_field(name) if is_part_item(name) else (ITEMS | RECORD_ITEMS | _OTHER_BUILD)[name])[0]
             values[name] = f"{value:.15g}" if isinstance(value, int | float) else as_cell(plain(value))
     titles |= {name: name for name in notes if name not in titles}
     columns = ["Item", "Value", *["Note"] * bool(notes)]

@@ -16,7 +16,7 @@ from bbn_sr.elicitation.update.cases_reader import load_cases
 from bbn_sr.elicitation.update.reader import load_reference
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.tables import open_questions
-from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.files.provenance import command_line, provenance
 from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input, shipped
 from bbn_sr.files.reading.tabular import read_tables
@@ -29,6 +29,9 @@ from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.exclusion import tables_exclusion
+from bbn_sr.project.outcome import solve_project
+from bbn_sr.project.parts.tree import all_parts, is_composite
+from bbn_sr.project.project import Project
 from bbn_sr.project.records.assessors import disputed_items
 from bbn_sr.project.records.remarks import KNOWN, records_in
 from bbn_sr.project.remarks import project_warnings
@@ -102,8 +105,7 @@ def _tables(request: _Request) -> _Finding:
 def _evidence(request: _Request) -> _Finding:
     loaded = load_project(request.file, request.model, request.tables, assume=())
     project = loaded.project
-    solved = as_assumed(replace(project, assumed={}))
-    posterior = infer(solved.network, solved.evidence, Settings(engine="numpy"), wanted=())  # is it possible?
+    posterior = _possible(replace(project, assumed={}))
     tests = f", and {project.tests.demands:,} tests" if project.tests else ""
     summary = f"{project.name}: {len(project.evidence.values):,} observations on {project.network.name}{tests}."
     if project.assessors:
@@ -113,7 +115,18 @@ def _evidence(request: _Request) -> _Finding:
         summary += f" Of the {log.rows:,} rows of its log, {log.left_out:,} are left out; counted are {counted}."
     if known := records_in(project, *KNOWN):
         summary += f" It also gives {listing(known, 'and')}."
+    if earlier := [part.name for part in all_parts(project)[1:]]:
+        summary += f" It builds on {listing(earlier, 'and')}."
     return summary, project_warnings(project, posterior.warnings), loaded.files
+
+
+def _possible(project: Project) -> Posterior:
+    """Raises where the evidence is impossible."""
+    settings = Settings(engine="numpy")
+    if is_composite(project):
+        return solve_project(project, settings).posterior
+    solved = as_assumed(project)
+    return infer(solved.network, solved.evidence, settings, wanted=())
 
 
 def _answers(request: _Request) -> _Finding:

@@ -1,0 +1,31 @@
+"""The warnings on what a part's file says and the result does not use."""
+
+from collections.abc import Iterator
+
+from bbn_sr.core.errors import listing, quote
+from bbn_sr.project.project import Project
+
+
+def build_warnings(project: Project) -> Iterator[str]:
+    """Where the tests are not known to be of this software."""
+    version, build = project.software.get("version"), project.tests_record.get("build")
+    if tests := project.other_build:
+        fate = "they earn no credit" if tests.failures else "they are not counted"
+        yield (
+            f"The {tests.demands:,} tests were run on the build {quote(build)}, and the software is the version "
+            f"{quote(version)}, so {fate}. Run them again. To claim credit for an earlier build, give it a file of its "
+            "own under builds_on."
+        )
+    elif project.tests and build and not version:
+        yield f"The tests were run on the build {quote(build)}. Give software.version, so that it can be checked."
+
+
+def unused_settings(part: Project, whole: Project) -> Iterator[str]:
+    """The goal and the claim limit are those of the outermost file."""
+    differing = []
+    if part.goal is not None and (part.goal, part.confidence or whole.confidence) != (whole.goal, whole.confidence):
+        differing.append("goal")
+    if part.claim_limit and part.claim_limit != whole.claim_limit:
+        differing.append("claim limit")
+    if differing:
+        yield f"Its own {listing(differing, 'and')} {'are' if differing[1:] else 'is'} not used: the whole's holds."
