@@ -9,6 +9,28 @@ assumptions:
   - All defects from earlier phases are equally easy to find in a given phase.
   - All residual defects share one fault size s, and PFD = 1 - (1 - s)^N.
 
+# A dossier has the first of these on its first page, and the others in its section on the limits.
+limits:
+  - >
+    The result is an inference from expert judgement. The model was never tested against failures in service. On real
+    projects, none of them nuclear, the 90% interval of the model as shipped held the count of defects for only 36% of
+    270 business projects and 78% of 27 at NASA.
+  - >
+    Of NASA's projects (Software Engineering Laboratory), 19% had more defects than the interval allowed, which is the
+    unsafe side, and 4% had fewer. Of the business projects (Huijgens 2017), 3% had more and 61% fewer. Only their sizes
+    were known, so neither set tests the ratings or the PFD.
+  - >
+    For Tokeneer, a high-integrity program, it expects 5.66 residual defects (90%: 0 to 20), and 4 were reported after
+    release. That is one project, and a lower bound.
+  - >
+    For typical software, 77% of the model's residual defects are made in test and installation, which real logs barely
+    record. The part of the model that matters most is the least tested.
+  - >
+    With the shipped tables, most of the PFD's spread comes from the fault size, and not from the project's evidence.
+  - >
+    Many ratings that agree make a quality nearly certain. If one assessor's bias runs through them all, that certainty
+    is overstated.
+
 # The meanings follow section 2.2 of Kang et al. (2017).
 scales:
   rating:

@@ -2,9 +2,9 @@ format: 1
 title: Published tables of the five-phase model
 source: >
   NUREG/CR-7233 (Chu et al., U.S. NRC, 2018), as transcribed at github.com/eunkjee/npp-web-proto. The report itself was
-  not at hand. The figures include the update with handbook, IDiPS-RPS and LOCS data (Lee et al. 2018). docs/model.md
-  lists where we depart from the transcription. They describe safety software of nuclear plants, up to 1,500 function
-  points, as experts judged it.
+  not at hand. The figures include the update with handbook, IDiPS-RPS and LOCS data (Lee et al. 2018). Three slips
+  in the transcription were corrected, so check the figures against the report before a licensing submission. They
+  describe safety software of nuclear plants, up to 1,500 function points, as experts judged it.
 
 entries:
   # Truncated at 1. It gives the mean, median and 95th percentile of Table I in Kang et al. (2017).

@@ -54,6 +54,7 @@ def _carried(network: Network) -> dict[str, Any]:
     challenges = {name: written(challenge) for name, challenge in network.extras.get("challenges", {}).items()}
     records = {key: written(network.extras.get(key)) for key in ("calibration", "claim_limit")}
     units = {name: written(unit) for name, unit in network.extras.get("size_units", {}).items()}
+    records["limits"] = network.extras.get("limits")
     return records | {"challenges": challenges, "size_units": units, "criteria": criteria_data(network)}
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bbn_sr.assessment.diff.records import Found, changed_to, differing, own_values, record_changes, with_value
+from bbn_sr.assessment.diff.retests import retest_question
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import HIDDEN, Record, Result, plain
@@ -77,6 +78,7 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
             changes.append(replace(change, effect=effect * (abs(effect) > _ROUNDING), outcome=outcome))
         else:
             changes.append(replace(change, why_not="It cannot be made without the others."))
+    question = retest_question(old, new, settings)
     return Revisions(
         project=new.name,
         old_file=old.file,
@@ -85,7 +87,7 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
         old=before.outcome,
         new=after.outcome,
         changes=tuple(sorted(changes, key=lambda change: _size(change, before.outcome), reverse=True)),
-        cautions=_of_each(before.cautions, after.cautions),
+        cautions=(*filter(None, [question]), *_of_each(before.cautions, after.cautions)),
         exclusion=after.exclusion or before.exclusion,
         warnings=_of_each(before.warnings, after.warnings),
         assessments=(before, after),

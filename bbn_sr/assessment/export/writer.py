@@ -20,6 +20,11 @@ def event_bytes(event: BasicEvent | ModeEvents, suffix: str) -> bytes:
     return _WRITERS[suffix.lower()](list(event.events.values()) if isinstance(event, ModeEvents) else [event])
 
 
+def events_xml(events: Sequence[BasicEvent]) -> bytes:
+    """Several events in one Open-PSA file."""
+    return _open_psa(events)
+
+
 def _record(event: BasicEvent) -> dict[str, Any]:
     """What both files say, by the names of the table's columns. None stands for what does not apply."""
     value, tests, made = event.value, event.tests, event.provenance

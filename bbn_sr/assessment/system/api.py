@@ -28,6 +28,7 @@ from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.calibrated import without_factor
 from bbn_sr.project.event_name import check_event_name
 from bbn_sr.project.evidence.reader import LoadedProject, load_project
+from bbn_sr.project.evidence.settings import AssumeLike, assume_words
 from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.outcome import check_reliable
 from bbn_sr.project.pfd.failure_models import fault_size_of
@@ -43,6 +44,7 @@ def system(
     event: str = DEFAULT_TOP_GATE,
     model: FileLike | None = None,
     tables: FileLike | Iterable[FileLike] | None = None,
+    assume: AssumeLike = None,
     draws: int | None = None,
     seed: int = DEFAULT_SEED,
     engine: str = DEFAULT_ENGINE,
@@ -67,7 +69,7 @@ def system(
     else:
         source = read_input(file, "evidence")
     loaded = read_system(source, beside=not isinstance(file, Mapping))
-    projects = load_programs(source, loaded, model, run.tables)
+    projects = load_programs(source, loaded, model, run.tables, assume)
     run.files += [source, *(item for project in projects.values() for item in project.files)]
     target = None if output is None else output_path(output, (".xml",), run.paths)
 
@@ -84,6 +86,7 @@ def system(
         result = _with_whole_panel(result, assessed, settings)
 
     options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
+    options["assume"] = assume_words(assume)
     words = ["system", "SYSTEM" if isinstance(file, Mapping) else file]
     drawn = max([result.cases, *(item.draws_made for item in assessed.values())])
     result = replace(
@@ -149,19 +152,20 @@ def _with_whole_panel(
 
 
 def load_programs(
-    file: InputFile, loaded: LoadedSystem, model: FileLike | None, tables: list[FileLike]
+    file: InputFile, loaded: LoadedSystem, model: FileLike | None, tables: list[FileLike], assume: AssumeLike = None
 ) -> dict[str, LoadedProject]:
     """The project of each program that has evidence. What cannot be solved is refused here, before any is assessed."""
     with located(file.name):
         Events(loaded.system)
     evidence = {name: source for name, source in loaded.sources.items() if isinstance(source, InputFile)}
-    if not evidence and (model is not None or tables):
-        option = "tables" if model is None else "model"
+    options = {"model": model is not None, "tables": tables, "assume": assume}
+    option = next((name for name, given in options.items() if given), None)
+    if option and not evidence:
         raise InputError("This is for programs that have evidence, and this system has none.", f"--{option}", option)
     problems, projects = Problems(), {}
     for name, source in evidence.items():
         with problems.at(source.name):
-            projects[name] = load_project(source, model, tables, assume=())
+            projects[name] = load_project(source, model, tables, assume=assume or ())
             fault_size_of(projects[name].project)
     problems.check()
     return projects

@@ -51,7 +51,7 @@ class Outcomes:
         return float(self.values @ self.weights)
 
     def summary(self) -> Quantity:
-        order = np.argsort(self.values)
+        order = np.argsort(self.values, kind="stable")  # the default orders equal values by the processor
         values, weights = self.values[order], self.weights[order]
         p05, p50, p95 = np.interp([0.05, 0.5, 0.95], np.cumsum(weights) - weights / 2, values).tolist()
         return Quantity(self.mean, math.sqrt((values - self.mean) ** 2 @ weights), p05, p50, p95, self.error)

@@ -12,7 +12,7 @@ from bbn_sr.core.limits import DEFAULT_TOP_GATE
 def _next_step(call: Call, result: Any) -> str:
     if call["output"]:
         return f"Next, solve it with its uncertainty: scram --probability true --uncertainty true {call['output']}"
-    return call.then("for a fault tree", "system", call["file"], keep=OF_MODEL, output="tree.xml")
+    return call.then("for a fault tree", "system", call["file"], keep=(*OF_MODEL, "assume"), output="tree.xml")
 
 
 COMMAND = Command(
@@ -26,6 +26,7 @@ COMMAND = Command(
         flags.GOAL,
         flags.output("FILE.xml", "Also write an Open-PSA fault tree."),
         Flag("--event", "NAME", "The name of the fault tree's top gate.", default=DEFAULT_TOP_GATE),
+        flags.ASSUME,
         flags.MODEL,
         flags.TABLES,
         *flags.solving(),

@@ -1,7 +1,7 @@
 """A protection function's PFD, from its design and the PFDs of its programs."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -60,7 +60,8 @@ class ProtectionFunction(Result):
     `fully_dependent` is the PFD with every beta and the overlap at 1, and all programs at the same percentile.
     `pfd_of_means` is the logic solved for the programs' means alone, as a fault tree tool's point value is.
     `confidence_now` is the probability that the PFD meets the `goal`. `cautions` must go wherever the PFD goes.
-    Where a program's model is calibrated, `uncalibrated` is the PFD without that.
+    Where a program's model is calibrated, `uncalibrated` is the PFD without that. Where a program's mean is
+    under its claim limit, `at_the_limits` is the mean PFD with the program at that limit.
     Reports also read the `design`, its `sources`, and the number of `cases` that were drawn with the `seed`.
     """
 
@@ -77,6 +78,7 @@ class ProtectionFunction(Result):
     contributions: tuple[Contribution, ...]
     unused_channels: tuple[str, ...]
     uncalibrated: Quantity | None = field(default=None, metadata=OPTIONAL)
+    at_the_limits: float | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     output: str | None = None
     design: System = field(metadata=HIDDEN, repr=False, compare=False)
@@ -108,6 +110,7 @@ def solve_system(
     assessed = {name: item.source for name, item in programs.items() if isinstance(item.source, Assessment)}
     summaries = {value: _summary(found, programs) for value, found in at.items()}
     warnings = [f"{name}: {warning}" for name, item in assessed.items() for warning in item.warnings]
+    at_the_limits, of_limits = _at_the_limits(system, programs, seed)
     return ProtectionFunction(
         title=system.title,
         pfd=summaries[system.overlap],
@@ -119,7 +122,8 @@ def solve_system(
         programs={name: _program_result(item, system.channels_of(name)) for name, item in programs.items()},
         contributions=_contributions(system, events, cases, outcomes),
         unused_channels=tuple(name for name in system.channels if name not in system.used_channels),
-        cautions=(*_cautions(assessed, outcomes.mean), *_at_the_limits(system, programs, seed)),
+        at_the_limits=at_the_limits,
+        cautions=(*_cautions(assessed, outcomes.mean), *of_limits),
         warnings=(*warnings, *_precision_warnings(at)),
         design=system,
         sources=dict(programs),
@@ -155,19 +159,25 @@ def _cautions(assessed: Mapping[str, Assessment], mean: float) -> Iterator[str]:
         )
 
 
-def _at_the_limits(system: System, programs: Mapping[str, Program], seed: int) -> Iterator[str]:
+def _at_the_limits(system: System, programs: Mapping[str, Program], seed: int) -> tuple[float | None, list[str]]:
     """A function must not be built on a PFD that may not be claimed for its program."""
     limits = {
         name: limit.pfd
         for name, item in programs.items()
         if isinstance(item.source, Assessment) and (limit := item.source.claim_limit) and limit.beyond
     }
-    if limits:
-        held = [Program(Constant(limits[name])) if name in limits else item for name, item in programs.items()]
-        events = Events(system)
-        mean = Cases(held, seed).average(partial(events.pfd, overlap=system.overlap), events.work).mean
-        figure = np.format_float_scientific(mean, 2, unique=False, exp_digits=1)
-        yield f"With {listing(limits, 'and')} at the claim limit, the function's mean PFD is {figure}."
+    if not limits:
+        return None, []
+    held = [Program(Constant(limits[name])) if name in limits else item for name, item in programs.items()]
+    mean = outcomes_of(system, held, seed).mean
+    figure = np.format_float_scientific(mean, 2, unique=False, exp_digits=1)
+    return mean, [f"With {listing(limits, 'and')} at the claim limit, the function's mean PFD is {figure}."]
+
+
+def outcomes_of(system: System, programs: Sequence[Program], seed: int) -> Outcomes:
+    """The function's PFD as it is designed, and nothing else."""
+    events = Events(system)
+    return Cases(programs, seed).average(partial(events.pfd, overlap=system.overlap), events.work)
 
 
 def _contributions(system: System, events: Events, cases: Cases, outcomes: Outcomes) -> tuple[Contribution, ...]:

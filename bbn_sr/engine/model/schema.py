@@ -131,6 +131,7 @@ class NetworkSchema(Schema):
     description: Text = ""
     notice: Text = Field("", description="A warning for every result of this network.")
     assumptions: list[Text] = []
+    limits: list[Text] = Field([], description="For a dossier: what is not shown of the model, the gravest first.")
     extends: Text = Field("", description="The network that this one changes.")
     include: Text | list[Text] = Field([], description="Files that hold other parts of this network.")
     tables: Text | list[Text] = Field([], description="Tables files. Later entries win.")

@@ -91,7 +91,8 @@ def _extras(merged: Mapping[str, Any]) -> dict[str, Any]:
     single: dict[str, type[Schema]] = {"claim_limit": ClaimLimitSchema, "calibration": CalibrationSchema}
     units = {name: checked(SizeUnitSchema, merged["size_units"], name) for name in merged["size_units"]}
     by_name = {"challenges": challenges, "size_units": {name: unit for name, unit in units.items() if unit}}
-    return {key: checked(schema, merged, key) for key, schema in single.items()} | by_name
+    limits = {"limits": [str(text).strip() for text in merged.get("limits", ())]}
+    return {key: checked(schema, merged, key) for key, schema in single.items()} | by_name | limits
 
 
 class _Builder:
