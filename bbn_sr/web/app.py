@@ -12,7 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from bbn_sr.core.errors import InputError, Problem
 from bbn_sr.core.results import plain
-from bbn_sr.web import advice, downloads, experts, form, results, stress
+from bbn_sr.web import advice, downloads, experts, form, records, results, stress
 from bbn_sr.web import uploads as opening
 from bbn_sr.web.guards import guard
 from bbn_sr.web.requests import FORM, Bench, Message, Work
@@ -27,6 +27,7 @@ _ACTIONS: dict[str, tuple[type[Message], Callable[[Bench, Any], Any]]] = {
     "open": (opening.Opening, opening.open_files),
     "form": (Work, form.form),
     "result": (Work, results.result),
+    "log": (Work, records.log),
     "advice": (Work, advice.advice),
     "stress": (Work, stress.stress),
     "figures": (Work, downloads.figures),

@@ -1,9 +1,13 @@
 """The files that the assessment page hands out, and the figures that only Matplotlib draws."""
 
+import io
 import threading
+import zipfile
 from base64 import b64encode
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import count
+from pathlib import PureWindowsPath
 from typing import Any, Literal
 
 from bbn_sr.assessment.advise.api import advise
@@ -38,6 +42,7 @@ class Download(Message):
         "evidence.yaml",
         "evidence.csv",
         "evidence.xlsx",
+        "evidence.zip",
         "report.html",
         "advice.html",
         "stress.html",
@@ -57,6 +62,8 @@ class Attachment:
 def download(bench: Bench, wanted: Download) -> Attachment:
     """Results are computed from the very bytes of the YAML download, so their provenance holds that file's hash."""
     work, (what, _, extension) = wanted.work, wanted.what.partition(".")
+    if wanted.what == "evidence.zip":
+        return _with_its_files(bench, work)
     if what == "evidence":
         file = evidence_file(bench, work, f".{extension}")
         return Attachment(file.name, file.data)
@@ -84,13 +91,29 @@ def evidence_file(bench: Bench, work: Work, suffix: str) -> InputFile:
     half_typed = unfinished(work.values)
     work = work.model_copy(update={"values": {k: v for k, v in work.values.items() if k not in half_typed}})
     project = load_project(typed_evidence(work), model, tables, complete=False, assume=()).project
-    values: dict[str, Any] = {"project": project.name, "notice": project.notice, **project.evidence.values}
+    values: dict[str, Any] = {"project": project.name, "notice": project.notice, **project.observations}
     values |= setting_items(project)
     if project.tests:
         values |= {"tests.demands": project.tests.demands, "tests.failures": project.tests.failures}
     notes = with_unfinished(marked_notes(work.notes, work.tried), half_typed)
     data = evidence_form(project.network, suffix, values, model=short_name(model), notes=notes)
-    return beside_uploads(work, f"{file_stem(work.about.get('project', ''))}-evidence{suffix}", data)
+    # A revision may build on a file that was downloaded here under the same project's name.
+    stem = f"{file_stem(work.about.get('project', ''))}-evidence"
+    names = (f"{stem}{suffix}" if number == 1 else f"{stem}-{number}{suffix}" for number in count(1))
+    taken = {upload.name.casefold() for upload in work.files}
+    return beside_uploads(work, next(name for name in names if name not in taken), data)
+
+
+def _with_its_files(bench: Bench, work: Work) -> Attachment:
+    """The YAML, with every file of the user's that its result needs."""
+    evidence = evidence_file(bench, work, ".yaml")
+    loaded = load_project(evidence, *bench.sources(work), complete=False, assume=())
+    opened, stream = {upload.name for upload in work.files}, io.BytesIO()
+    files = {file.name: file.data for file in loaded.files if file is evidence or file.name in opened}
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(PureWindowsPath(name).name, data)
+    return Attachment(f"{evidence.stem}.zip", stream.getvalue())
 
 
 def _event(found: Result, work: Work, suffix: str) -> bytes:

@@ -12,6 +12,7 @@ from bbn_sr.numerics.distributions import Constant
 from bbn_sr.project.assumptions import ASSUMPTIONS
 from bbn_sr.project.evidence.settings import ITEMS, RECORD
 from bbn_sr.report import style
+from bbn_sr.web.records import record_parts
 from bbn_sr.web.requests import Bench, Work
 from bbn_sr.web.results import OPTIONS, kind_of
 from bbn_sr.web.wording import CHOICES
@@ -40,6 +41,7 @@ def form(bench: Bench, work: Work) -> dict[str, Any]:
         "options": OPTIONS[kind],
         "record": [{"id": item, "title": title, "wide": True} for item, title in RECORD.items()],
         "assumptions": [*map(_assumption, ASSUMPTIONS), *_CLAIM_LIMIT] if kind == "assess" else [],
+        **record_parts(network, has_pfd=kind == "assess"),
     }
 
 

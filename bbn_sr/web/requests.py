@@ -5,7 +5,7 @@ only InputFiles go on to the API.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, TypeVar
 
@@ -19,11 +19,14 @@ from bbn_sr.files.reading.files import FileLike, InputFile, read_input, shipped
 from bbn_sr.files.reading.yaml_io import dump_yaml, parse_yaml
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model
 from bbn_sr.networks.tables_file import read_tables_file
+from bbn_sr.project.evidence.parts import SOFTWARE_ITEMS, TEST_ITEMS
+from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.settings import ITEMS
 from bbn_sr.web import what_if
 
 FORM = "the form.yaml"  # what messages call the evidence that is being typed
 AS_OPTIONS = ("goal", "confidence", "event")  # the settings of evidence that a page keeps among its options
+_OF_RECORDS = (*(item for item in RECORD_ITEMS if not item.startswith("anomalies")), *SOFTWARE_ITEMS, *TEST_ITEMS)
 R = TypeVar("R", bound=Result)
 Text = Annotated[str, Field(max_length=40_000)]
 Name = Annotated[str, Field(min_length=1, max_length=255)]
@@ -47,7 +50,8 @@ class Work(Message):
     `values` has what was typed, by node: text, or a mapping of weights or parameters. `about` has the project's name,
     the notice, the tests, the record and the assumptions; `options` the goal and its like; `notes` the assessor's
     remarks, by item.
-    `tried` names the values that are a what-if, each with what the evidence had.
+    `tried` names the values that are a what-if, each with what the evidence had. `log`, `assessors` and `earlier` are
+    the keys anomalies, assessors and builds_on of an evidence file.
     """
 
     model: Name = DEFAULT_MODEL
@@ -58,7 +62,16 @@ class Work(Message):
     options: dict[str, Text] = {}
     notes: dict[str, Text] = {}
     tried: dict[str, Text | dict[str, Any]] = {}
+    log: dict[str, Text | dict[str, list[Text]]] = {}
+    assessors: dict[str, dict[str, Any]] = {}
+    earlier: list[dict[str, Any]] = []
     id: Text = ""  # not used, but requests written for release 1.1 have it
+
+
+def merged(uploads: Iterable[Upload], new: Sequence[Upload]) -> list[Upload]:
+    """A new file replaces one of its name."""
+    names = {upload.name for upload in new}
+    return [*(upload for upload in uploads if upload.name not in names), *new]
 
 
 def input_files(uploads: Iterable[Upload]) -> dict[str, InputFile]:
@@ -126,10 +139,15 @@ class Bench:
 
 def typed_evidence(work: Work) -> InputFile:
     """The form as it stands, right or wrong, as a file for the one reader of evidence."""
-    about = {item: work.about.get(item) for item in ("project", "notice", "tests.demands", "tests.failures")}
+    about: dict[str, Any] = {
+        item: work.about.get(item) for item in ("project", "notice", "tests.demands", "tests.failures")
+    }
     about["project"] = "Unnamed project" if is_missing(about["project"]) else about["project"]
     about["notice"] = what_if.marked_notice(about["notice"], work.tried)
     about |= {item: text for item in ITEMS if (text := (work.options if item in AS_OPTIONS else work.about).get(item))}
+    about |= {item: text for item in _OF_RECORDS if (text := work.about.get(item))}
+    records = {"anomalies": work.log, "assessors": work.assessors, "builds_on": work.earlier}
+    about |= {key: value for key, value in records.items() if value}
     observations = {name: _written_out(value) for name, value in work.values.items()}
     return beside_uploads(work, FORM, dump_yaml(about | {"model": work.model, "observations": observations}).encode())
 

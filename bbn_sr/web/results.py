@@ -23,6 +23,7 @@ from bbn_sr.project.views.plans import plan_sentences
 from bbn_sr.project.views.tables import phases
 from bbn_sr.report.describe import describe
 from bbn_sr.report.document import METHOD_NAMES, Document, Percent, Table, show
+from bbn_sr.web.records import logged_counts, record_tables
 from bbn_sr.web.requests import Bench, Work, typed_evidence, with_short_names
 from bbn_sr.web.wording import all_in_page_words, in_page_words
 
@@ -152,6 +153,7 @@ def _assessment(found: Assessment) -> dict[str, Any]:
         "pfd": quantity(found.pfd) | {"curve": _pfd_curve(found)},
         "residual_defects": quantity(found.residual_defects) | {"bars": _bars(found)},
         "p_zero": show(Percent(found.residual_defects.p_zero)),
+        "records": {key: tables(some) for key, some in record_tables(found).items()} | {"counts": logged_counts(found)},
         "plan": found.plan,
         "plans": plan_sentences(found.plan) if found.plan else [],
         "phases": [{"title": network.full_title(group), **roles} for group, roles in phases(network).items()],

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 
 from bbn_sr.project.assumptions import ASSUMPTIONS
+from bbn_sr.project.evidence.parts import SOFTWARE_ITEMS, TEST_ITEMS
+from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.settings import ITEMS
 
 # For each assumption, its plain name, the published value in words, and the values on offer.
@@ -34,7 +36,8 @@ def title_of_item(item: str) -> str:
     """The title of a field that is no node's."""
     if item.startswith("assume."):
         return CHOICES[item.removeprefix("assume.")][0]
-    return ITEMS[item][0] if item in ITEMS else item.replace("_", " ").capitalize()
+    titled = ITEMS | RECORD_ITEMS | SOFTWARE_ITEMS | TEST_ITEMS
+    return titled[item][0] if item in titled else item.replace("_", " ").capitalize()
 
 
 def in_page_words(text: str) -> str:

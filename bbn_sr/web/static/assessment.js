@@ -19,7 +19,8 @@ let library, form, view, result, baseline, typingTimer;
 let described = null; // the work whose model `form` describes
 let later = {}; // by action, what was fetched after the numbers; null while it is on its way
 
-const sameModel = (one, other) => other && ["model", "files", "tables"].every((part) => same(one[part], other[part]));
+const ofModel = ({ model, tables, files }) => ({ model, tables, files: files.filter(({ name }) => form.files.some((file) => file.name === name)) });
+const sameModel = (one, other) => other && same(ofModel(one), ofModel(other));
 const sameResult = (one, other) => one && other && same({ ...one, notes: {} }, { ...other, notes: {} });
 const keepView = () => setSetting("view", { section, tab });
 const isBusy = () => $("results").ariaBusy !== "false";
@@ -164,6 +165,7 @@ function fillDownloads() {
     ["evidence.yaml", "Evidence, YAML", "To open here again, or on the command line"],
     ["evidence.xlsx", "Evidence, workbook", "With your notes, to go on in a spreadsheet"],
     ["evidence.csv", "Evidence, CSV", "With your notes"],
+    ["evidence.zip", "Evidence with its files", "A ZIP that also has the log, earlier parts and your own tables"],
     ["report.html", "Report", "One HTML file that prints well"],
     ["advice.html", "Advice report", "What to improve or rate next, in full"],
     ["stress.html", "Stress report", "What the result rests on"],
@@ -174,7 +176,10 @@ function fillDownloads() {
   ].filter(([what]) => form.kind !== "query" || !/^(event|advice)/.test(what))
     .filter(([what]) => form.kind === "assess" || !/^(stress|dossier)/.test(what));
   const get = async (what) => {
-    const asked = work, problems = await download("download", { work, what });
+    const others = /^evidence.(?!zip)/.test(what) ? [work.log.file, ...work.earlier.map(({ evidence }) => evidence)] : [];
+    const named = others.filter((name) => work.files.some((file) => file.name === name));
+    const more = named.length ? [`It names ${named.join(", ")}. Keep them in one folder, or download "Evidence with its files".`] : [];
+    const asked = work, problems = await download("download", { work, what }, more);
     if (problems && asked === work && result) view.showProblems(problems); // such as a bad name for the event
   };
   fill($("downloads"), offers.map(([what, title, note]) => menuItem(title, note, () => get(what))));
@@ -201,7 +206,7 @@ function showOutcome(found) {
     h("ul", null, problems.slice(0, 20).map(line)),
     problems.some(({ item }) => !item) && retryButton(() => follow({ ...state(), work: null })),
     strays.length > 0 && h("button", { onclick: () => change("values", strays.map((id) => [id, ""])) }, "Remove what the model does not have"),
-    starting && !Object.keys(work.values).length && [h("p", null, "Then rate as much or as little as you know. What is left blank counts as unknown, never as Medium."),
+    starting && !Object.keys(work.values).length && !work.log.file && [h("p", null, "Then rate as much or as little as you know. What is left blank counts as unknown, never as Medium."),
       library.examples.length > 0 && h("h3", null, "Or look at an example"), h("div", { class: "examples" }, examples())]));
   showResult();
 }
@@ -241,7 +246,7 @@ function showPanel() {
 const examples = () => library.examples.map(({ name, title, description }) => menuItem(title, description, () => open({ example: name })));
 
 function blankProject() {
-  startBlank();
+  startBlank(form?.files.map(({ name }) => name) ?? []);
   if (view) go("", true);
 }
 
@@ -256,6 +261,7 @@ async function start() {
     const files = await uploads(chosen);
     if (files) open({ files });
   });
+  addEventListener("opened", ({ detail }) => view && go(detail));
   $("pin").onclick = () => step((now) => ({ ...now, baseline: now.work }));
 }
 

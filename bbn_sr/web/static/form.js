@@ -1,8 +1,11 @@
 // The form of any model: a section for each outermost group, and a card for each group inside it.
 
+import { assessorsSection, ratingsOf } from "./assessors.js";
 import { shareBar, stateClass } from "./charts.js";
 import { $, fill, h, own } from "./dom.js";
+import { earlierSection } from "./earlier.js";
 import { choiceRow, distributionRow, stateRow, textRow, written } from "./fields.js";
+import { logSection } from "./log.js";
 import { setSetting, setting } from "./records.js";
 
 const PROJECT = ""; // the first section, which also has the nodes that are in no group
@@ -12,7 +15,7 @@ const PROJECT = ""; // the first section, which also has the nodes that are in n
  * A row's `part` is the part of the work that holds its value.
  */
 export function buildForm(form, work, page) {
-  const rows = [], sections = new Map(), bars = [];
+  const rows = [], records = [], sections = new Map(), bars = [];
   let latest = work;
   $("form").classList.toggle("compact", setting("criteria") === false);
 
@@ -89,8 +92,10 @@ export function buildForm(form, work, page) {
       card("", about("project", "Name", { wide: true, example: "Unnamed project" }),
         work.about.notice && about("notice", "Notice on every result", { wide: true }),
         sources(fields), fields.map((field) => addRow("values", { ...field, hint: field.description }))),
+      ...Object.entries(form.cards).map(([title, members]) => card(title, members.map((field) => addRow("about", field)))),
       (form.tests || work.about["tests.demands"]) && card("Tests of the final software",
-        about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests })),
+        about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests }),
+        form.of_tests.map((field) => addRow("about", field))),
       form.options.length > 0 && card(form.kind === "assess" ? "Goal and export" : "Export", options(form.options)),
       card("Record", form.record.map((field) => addRow("about", field))),
       form.assumptions.length > 0 && card("Assumptions", form.assumptions.map((field) => addRow("about", field))),
@@ -130,6 +135,13 @@ export function buildForm(form, work, page) {
       h("b", null, titleOf(id)), count, ratings.length > 0 && h("span", { class: "meter" }, meter));
     sections.set(id, { element, link, count, meter, ratings, rows: rows.slice(first) });
     for (const row of rows.slice(first)) row.section = id;
+  }
+  const makers = { anomalies: logSection, assessors: assessorsSection, builds_on: earlierSection };
+  for (const made of form.sections.map((name) => makers[name](form))) {
+    const { id, title } = made.field, count = h("small"), key = `#${id}`; // no group's id has this sign
+    const link = h("button", { onclick: () => page.go(key) }, h("b", null, title), count);
+    records.push(Object.assign(made, { section: key, count }));
+    sections.set(key, { element: h("div", { class: "section" }, h("h2", null, title), made.element), link, rows: [made] });
   }
   fill($("form"), [...sections.values()].map((section) => section.element));
   fill($("sections"), [...sections.values()].map((section) => section.link), rows.some((row) => row.press) && keyHelp(rows));
@@ -172,14 +184,14 @@ export function buildForm(form, work, page) {
     row.element.scrollIntoView({ block: "nearest" });
   }
 
-  const rowOf = (item) => rows.find((row) => row.field.id === item);
+  const rowOf = (item) => rows.find((row) => row.field.id === item) ?? records.find(({ field }) => field.id === item.split(".")[0]);
 
   return {
     rowOf,
     focusRow,
     /** A message with the fields' titles in place of their ids. A plain word, or what the user typed, stays. */
     withTitles: (text) => text.replace(/"[^"]*"|\w+(?:[._]\w+)+/g, (id) => {
-      const field = rowOf(id)?.field;
+      const field = rows.find((row) => row.field.id === id)?.field;
       return field ? `"${[...(field.groups ?? []).map((group) => form.groups[group]), field.title].join(" / ")}"` : id;
     }),
     /** Whether this work has a value for which there is no row. */
@@ -204,8 +216,16 @@ export function buildForm(form, work, page) {
         row.mark(value(now), baseline ? value(baseline) : null, (row.part !== "options" && own(now.notes, row.field.id)) || "",
           row.part === "values" ? own(now.tried, row.field.id) : undefined);
       }
-      for (const { ratings, count, meter, rows: members } of sections.values()) {
-        const has = (field) => written(own(now.values, field.id)).replace("{}", "");
+      for (const made of records) {
+        made.showWork(now);
+        made.count.textContent = made.summary(now);
+      }
+      for (const { field, outcome } of rows.filter((row) => row.field.takes === "state")) {
+        const given = ratingsOf(now, field.id).map((pair) => pair.join(": ")).join("; ");
+        outcome.textContent = given && `${given}${own(now.values, field.id) ? ". The rating here stands for all." : ""}`;
+      }
+      for (const { ratings, count, meter, rows: members } of [...sections.values()].filter((section) => section.ratings)) {
+        const has = (field) => written(own(now.values, field.id)).replace("{}", "") || ratingsOf(now, field.id).length;
         const rated = ratings.filter(has).length, given = members.filter((row) => row.field.rated && has(row.field)).length;
         count.textContent = given && !rated ? "quality given" : ratings.length ? `${rated} of ${ratings.length} rated` : "";
         meter.style.width = `${(100 * rated) / ratings.length}%`;
@@ -213,20 +233,22 @@ export function buildForm(form, work, page) {
     },
 
     showProblems(problems) {
-      for (const row of rows) row.fault(problems.filter(({ item }) => rowOf(item) === row).map(({ message }) => message));
+      for (const row of [...rows, ...records]) row.fault(problems.filter(({ item }) => rowOf(item) === row).map(({ message }) => message));
       for (const section of sections.values()) {
         section.link.classList.toggle("faulty", problems.some(({ item }) => section.rows.includes(rowOf(item))));
       }
     },
 
     showResult(result) {
+      for (const made of records) made.showResult(result);
       for (const [field, bar] of bars) {
         const node = own(result?.nodes, field.id);
         fill(bar, node && [h("small", null, field.title), shareBar(field.states, node)]);
       }
       for (const { field, outcome, part } of rows.filter((row) => row.field.takes === "count")) {
         const check = own(result?.counts, field.id), expected = check?.expected ?? own(result?.nodes, field.id);
-        const lead = check?.conflict ? "This conflicts with the model. " : "";
+        const logged = own(result?.records?.counts, field.id);
+        const lead = `${logged === undefined ? "" : `The log has ${logged}. `}${check?.conflict ? "This conflicts with the model. " : ""}`;
         outcome.classList.toggle("conflict", Boolean(check?.conflict));
         outcome.textContent = part === "values" && expected
           ? `${lead}Expected: ${expected.text.mean} (90%: ${expected.text.p05} to ${expected.text.p95}).` : "";

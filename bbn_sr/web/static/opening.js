@@ -12,10 +12,11 @@ function whereItIs(id, work) {
   return isKept(id) ? `"${nameOf(work)}" is under Recent.` : `"${nameOf(work)}" is not kept: it is under Recent only until this page is closed.`;
 }
 
-export function startBlank() {
+/** `ofModel` names the files that the model is made of. */
+export function startBlank(ofModel) {
   const [id, begun, { work }] = [projectId(), isBegun(), state()];
-  const files = work.files.filter(({ name }) => !work.tables.includes(name) && name !== work.about["anomalies.file"]);
-  startProject({ work: { model: work.model, files: files.some(({ name }) => name === work.model) ? files : [] } }, { blank: true });
+  const files = work.files.filter(({ name }) => ofModel.includes(name) && !work.tables.includes(name));
+  startProject({ work: { model: work.model, files } }, { blank: true });
   notify([`The form is blank. ${begun ? whereItIs(id, work) : ""}`.trim()], !isKept(id));
 }
 
@@ -44,6 +45,7 @@ export async function open(what) {
   const [id, { work }, { source }] = [projectId(), state(), answer], isAnother = source && hasEvidence(work);
   if (isAnother) startProject({ work: answer.work, source });
   else step((now) => ({ ...now, work: answer.work, ...(source && { source, baseline: null }) }));
+  if (answer.section) dispatchEvent(new CustomEvent("opened", { detail: answer.section }));
   notify([[answer.message, isAnother && whereItIs(id, work)].filter(Boolean).join(" "), ...answer.warnings], answer.warnings.length > 0 || !isKept(id));
   return true;
 }

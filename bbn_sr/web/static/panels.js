@@ -2,7 +2,9 @@
 
 import { defectsChart, flowChart, pfdChart, shareBar, stateClass } from "./charts.js";
 import { h, own, prose, table, warningList } from "./dom.js";
+import { partName } from "./earlier.js";
 import { written } from "./fields.js";
+import { stepBetween } from "./steps.js";
 import { onSingleClick } from "./whatif.js";
 
 /** How a number differs from an earlier one. `error` is the standard error of the difference. */
@@ -100,7 +102,7 @@ export function advice(answer, result, onTry, onShow) {
 
 export function differences(form, work, pinned, { onRestore, onUnpin }) {
   const titles = new Map(form.fields.map((field) => [field.id, fullTitle(form, field)]));
-  const otherTitles = new Map([...form.options, ...form.record, ...form.assumptions].map(({ id, title }) => [id, title]));
+  const otherTitles = new Map([...form.options, ...form.record, ...form.of_tests, ...Object.values(form.cards).flat(), ...form.assumptions].map(({ id, title }) => [id, title]));
   const tried = Object.keys(pinned.tried).map((id) => titles.get(id) ?? id);
   const rows = [];
   const add = (title, before, now) => before !== now && rows.push([title, before || "–", now || "–"]);
@@ -115,6 +117,13 @@ export function differences(form, work, pinned, { onRestore, onUnpin }) {
       add((part === "values" ? titles : otherTitles).get(id) ?? id, written(own(pinned[part], id)), written(own(work[part], id)));
     }
   }
+  for (const [part, title] of [["log", "Anomaly log"], ["assessors", "Assessor"]]) {
+    for (const { path, before, after } of stepBetween(pinned[part], work[part])) {
+      add([title, ...path.map((key) => titles.get(key) ?? key.replaceAll("_", " "))].join(" / "), written(before), written(after));
+    }
+  }
+  const parts = ({ earlier }) => earlier.map((part) => [partName(part), part.credit && `credit ${part.credit}`, part.reason].filter(Boolean).join(", ")).join("; ");
+  add("Earlier software", parts(pinned), parts(work));
   add("Values only tried", `${tried.length || ""}`, `${Object.keys(work.tried).length || ""}`);
   return [
     tried.length > 0 && warningList([`The baseline is a what-if. Tried in it, and not accepted as evidence: ${tried.join("; ")}.`]),

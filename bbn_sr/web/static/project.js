@@ -16,7 +16,7 @@ export const isBegun = () => record.version !== null;
 export const canUndo = () => record.past.length > 0;
 export const canRedo = () => record.future.length > 0;
 export const nameOf = (work) => work.about.project || "Unnamed project";
-export const hasEvidence = (work) => ["values", "about", "options", "notes"].some((part) => Object.keys(work[part]).length > 0);
+export const hasEvidence = (work) => ["values", "about", "options", "notes", "log", "assessors", "earlier"].some((part) => Object.keys(work[part]).length > 0);
 
 /** `listener` gets the state before, or null where another project was opened, and whether the user is typing. */
 export const onChange = (listener) => listeners.push(listener);

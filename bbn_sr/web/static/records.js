@@ -6,7 +6,7 @@ import { dropFilesOf, filesAreKept } from "./files.js";
 export const PREFIX = "bbn-sr 2 ", PROJECT = `${PREFIX}project `;
 
 export const BLANK = {
-  work: { model: "sdlc", tables: [], files: [], values: {}, about: {}, options: {}, notes: {}, tried: {} },
+  work: { model: "sdlc", tables: [], files: [], values: {}, about: {}, options: {}, notes: {}, tried: {}, log: {}, assessors: {}, earlier: [] },
   baseline: null, // an earlier `work`
   panel: { files: [], example: null, exclude: [], reason: "", family: "best", expert_shape: "normal", weights: "equal", top: 10, against: null },
   source: "", // the file that it came from, to tell projects of one name apart
