@@ -134,11 +134,7 @@ def advise_project(project: Project, settings: Settings) -> Advice:
             "improved the role quality or rating, as sdlc does.",
             project.file,
         )
-    # The changes are to the ratings as they are written, or else as an assumption has filled them in.
-    rated = {name: value for name, value in given.evidence.values.items() if given.network.states(name)}
-    written = project.evidence.with_values(
-        {name: rated[name] for name in rated.keys() & project.evidence.values.keys()} | pooled_ratings(given)
-    )
+    written = _as_written(given, project)
     steps = int(given.assumed.get("ratings_lower", 0))
     if given.disputed:
         variants, responses = mixed_responses(accounts, activities, written, steps, settings)
@@ -177,6 +173,13 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         subject=given,
         draws_made=variants.draws,
     )
+
+
+def _as_written(given: Project, assumed: Project) -> Evidence:
+    """The changes are to the ratings as they are written, or else as an assumption has filled them in."""
+    rated = {name: value for name, value in given.evidence.values.items() if given.network.states(name)}
+    kept = {name: rated[name] for name in rated.keys() & assumed.evidence.values.keys()}
+    return assumed.evidence.with_values(kept | pooled_ratings(given))
 
 
 def _responses(

@@ -51,6 +51,15 @@ def unrated_projects(network: Network) -> list[Project]:
     return [Project("any size", "", network, Evidence())]
 
 
+def _checked(project: Project, settings: Settings) -> list[str]:
+    """The warnings on the project's records and counts. Tests that its network cannot use are refused."""
+    network = project.network
+    if project.tests and "fault_size" not in network.outputs:
+        raise InputError(f"The network {network.name} has no fault size, so test results cannot be used with it.")
+    of_counts = check_counts(project, settings)[1] if project.counts else ()
+    return list(filter(None, [*record_warnings(project), left_out_in_words(project), *of_counts]))
+
+
 def rank_questions(network: Network, project: Project | None, settings: Settings) -> Ranking:
     """The shares for `project`; or, with None, their average over unrated projects of each size."""
     if project:
@@ -64,12 +73,7 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
             residual = item.output("residual_defects")
             if network.states(residual):
                 raise InputError(f"The output residual_defects, {residual}, must be a number, and have no states.")
-            if item.tests and "fault_size" not in network.outputs:
-                raise InputError(
-                    f"The network {network.name} has no fault size, so test results cannot be used with it."
-                )
-            warnings += filter(None, [*record_warnings(item), left_out_in_words(item)])
-            warnings += check_counts(item, settings)[1] if item.counts else ()
+            warnings += _checked(item, settings)
             base = Variant(item.network, item.evidence, tests_likelihood(item) if item.tests or item.service else None)
             found = slopes_of(base, residual, questions, settings)
         total = math.fsum((slope.value * slope.sd) ** 2 for slope in found.by.values())

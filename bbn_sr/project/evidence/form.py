@@ -40,8 +40,7 @@ def evidence_form(
     """
     if suffix.lower() not in SUFFIXES:
         raise InputError(f"A form is {listing(SUFFIXES)}, not {quote(suffix)}.")
-    given = {item: _plain(value) for item, value in (values or {}).items() if value is not None and value != ""}
-    given = {"model": network.name} | given | {"format": FORMAT} | ({"model": model} if model else {})
+    given = _given(network, values or {}, model)
     notes = {item: note for item, note in (notes or {}).items() if note.strip()}
     is_yaml = suffix.lower() in (".yaml", ".yml")
     records = record_fields(network, given, survey, row_for_each_word=not is_yaml)
@@ -68,6 +67,11 @@ def evidence_form(
     more = [*_yaml_assessors(assessors), *_yaml_records(records, survey)]
     text = _as_yaml(title, [field for field in fields if field.item not in of_records], more)
     return "\n".join([text, *_yaml_notes(fields), ""]).encode("utf-8", "replace")
+
+
+def _given(network: Network, values: Mapping[str, Any], model: str | None) -> dict[str, Any]:
+    given = {item: _plain(value) for item, value in values.items() if value is not None and value != ""}
+    return {"model": network.name} | given | {"format": FORMAT} | ({"model": model} if model else {})
 
 
 def _plain(value: Any) -> Any:

@@ -159,7 +159,7 @@ class _Log:
         for doubt in (*self._unused_words(), *_marked_rows(self.table, unmarked), *_repeats(self.table, rows)):
             self.table.warn(self.table.place, doubt)
         return Anomalies(
-            file=self.file.name,
+            file=self.given.names["file"],
             sha256=self.file.sha256,
             rows=len(self.table.rows),
             left_out=len(self.table.rows) - len(kept),

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from bbn_sr.core.errors import InputError, Problems, listing, quote, suggest
+from bbn_sr.core.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.core.values import clean_text, fold, is_missing
 from bbn_sr.engine.model.evidence import Observation
 from bbn_sr.engine.model.network import Network
@@ -101,8 +101,6 @@ def _leaves(item: Observation, problems: Problems) -> Iterator[tuple[str, str, O
     if value is None or value == {} or (isinstance(value, str) and not value.strip()):
         return
     with problems.at(item.place, f"anomalies.{key}".rstrip(".")):
-        if takes_mapping and isinstance(value, str) and ": " in value:
-            value = parse_yaml(value if value.lstrip().startswith("{") else f"{{{value}}}", item.place)
         if key and key not in (*NAMES, PHASES, LEAVE_OUT, UNFIXED, ROWS):
             keys = [*NAMES, PHASES, LEAVE_OUT, UNFIXED]
             raise InputError(f"{quote(key)} is not a key of anomalies. Use {listing(keys)}.{suggest(key, keys)}")
@@ -110,16 +108,27 @@ def _leaves(item: Observation, problems: Problems) -> Iterator[tuple[str, str, O
             # A phase with n/a is unknown, where a filter may well be for that word.
             if key in (LEAVE_OUT, UNFIXED) or not is_missing(value):
                 yield key, under, item
-        elif isinstance(value, Mapping):
-            places = getattr(value, "places", {}) if value is item.value else {}
-            for name, inner in value.items():
-                inner = [""] if inner == "" and key in (LEAVE_OUT, UNFIXED) else inner
-                leaf = Observation(f"{item.name}.{name}", inner, places.get(name, item.place))
-                yield from _leaves(leaf, problems)
         elif not is_missing(value):
-            like = {"": "file: tracker.csv, found_in: Phase, phases: {test: [FAT]}", PHASES: "test: [FAT, Int Test]"}
-            example = like.get(key, "Resolution: [Duplicate, Deferred]")
-            raise InputError(f"{item.name} takes a mapping such as {{{example}}}, not {quote(value)}.")
+            for member in _members(key, item):
+                yield from _leaves(member, problems)
+
+
+def _members(key: str, item: Observation) -> Iterator[Observation]:
+    """The entries of a mapping, which a table's cell holds as text."""
+    value = item.value
+    if isinstance(value, str) and ":" in value:
+        text = re.sub(r":(?=\[)", ": ", value.strip())
+        value = dict(parse_yaml(text if text.startswith("{") else f"{{{text}}}", item.place))
+    # In {Resolution: Duplicate, Rejected}, YAML takes the last word for a column without words.
+    is_cut_short = key in (LEAVE_OUT, UNFIXED) and isinstance(value, Mapping) and None in value.values()
+    if not isinstance(value, Mapping) or is_cut_short:
+        like = {"": "file: tracker.csv, found_in: Phase, phases: {test: [FAT]}", PHASES: "test: [FAT, Int Test]"}
+        example = like.get(key, "Resolution: [Duplicate, Deferred]")
+        what = "Each column needs its words, in square brackets." if is_cut_short else f"{quote(item.value)} is none."
+        raise InputError(f"{item.name} takes a mapping such as {{{example}}}. {what}")
+    for name, inner in value.items():
+        words = [""] if inner == "" and key in (LEAVE_OUT, UNFIXED) else inner
+        yield Observation(f"{item.name}.{name}", words, place_of(value, name, default=item.place))
 
 
 def _take_name(found: LogMap, key: str, under: str, item: Observation) -> None:

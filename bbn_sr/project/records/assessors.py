@@ -23,12 +23,21 @@ def reconcile(network: Network, agreed: Mapping[str, Value], own: Ratings) -> tu
     times = Counter(item for ratings in own.values() for item in ratings)
     if max(times.values(), default=0) < 2:
         return {item: value for ratings in own.values() for item, value in ratings.items()}, {}
-    filling = {item: _as_weights(ratings[item] for ratings in own.values() if item in ratings) for item in times}
+    return _shared_and_disputed(_filled_in(network, agreed, own))
+
+
+def _filled_in(network: Network, agreed: Mapping[str, Value], own: Ratings) -> Ratings:
+    items = dict.fromkeys(item for ratings in own.values() for item in ratings)
+    filling = {item: _as_weights(ratings[item] for ratings in own.values() if item in ratings) for item in items}
     accounts = {}
     for name, ratings in own.items():
         # A quality that is given makes its ratings count for nothing, so it must not replace this assessor's own.
         rated = {parent for item in (*ratings, *agreed) for parent in _qualities_of(network, item)}
         accounts[name] = {item: value for item, value in filling.items() if item not in rated} | ratings
+    return accounts
+
+
+def _shared_and_disputed(accounts: Ratings) -> tuple[dict[str, Value], Ratings]:
     first, *others = accounts.values()
     shared = {item: value for item, value in first.items() if all(other.get(item) == value for other in others)}
     disputed = {name: {item: x for item, x in found.items() if item not in shared} for name, found in accounts.items()}

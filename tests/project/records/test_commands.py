@@ -87,7 +87,7 @@ def test_an_export_carries_the_result_with_every_row_and_the_conversion(log):
 def test_growths_prior_includes_the_unfixed_defects(write):
     data = write("weeks.csv", "time,failures\n" + "".join(f"{n},{max(4 - n // 2, 0)}\n" for n in range(1, 9)))
     prior = bbn_sr.growth(data, bayes=True, prior_evidence=BY_HAND, engine="numpy").prior
-    assert prior.mean == pytest.approx(assess(BY_HAND).residual_defects.mean)
+    assert prior.initial.mean == pytest.approx(assess(BY_HAND).residual_defects.mean)
 
 
 def test_the_ranking_of_questions_counts_defects_found_in_service(tmp_path):
