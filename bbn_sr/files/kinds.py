@@ -26,7 +26,7 @@ KINDS = (
         keys=("nodes", "extends", "templates"),
         lesser_keys=("include", "scales", "lists", "assumptions", "outputs", "challenges"),
     ),
-    Kind("evidence", "assess", keys=("observations", "tests")),
+    Kind("evidence", "assess", keys=("observations", "tests", "anomalies", "assessors"), lesser_keys=("size",)),
     Kind("answers", "fit", keys=("answers",)),
     Kind("reference data", "update", keys=("sources",)),
     Kind("ORCAS", "orcas", keys=("defects",)),

@@ -1,12 +1,13 @@
 """`check`."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from bbn_sr.assessment.calibrate.calibration import check_portfolio, portfolio_warnings
 from bbn_sr.assessment.calibrate.reader import load_portfolio
 from bbn_sr.assessment.system.reader import read_system
-from bbn_sr.core.errors import listing, located
+from bbn_sr.core.errors import InputError, listing, located
 from bbn_sr.elicitation.answers import weights_reader as weights
 from bbn_sr.elicitation.answers.questions_reader import read_question_list
 from bbn_sr.elicitation.answers.reader import load_panel
@@ -27,6 +28,7 @@ from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.exclusion import tables_exclusion
 from bbn_sr.project.outcome import solve_project
@@ -36,7 +38,7 @@ from bbn_sr.project.records.assessors import disputed_items
 from bbn_sr.project.records.remarks import KNOWN, records_in
 from bbn_sr.project.remarks import project_warnings
 from bbn_sr.project.table_order import order_warnings
-from bbn_sr.tools.check.detection import kind_of
+from bbn_sr.tools.check.detection import UnknownKind, kind_of
 from bbn_sr.tools.dossier.reader import read_case_file
 from bbn_sr.tools.models.catalogue import CheckedFile
 
@@ -48,6 +50,7 @@ class _Request:
     tables: list[FileLike]
 
 
+_LOG = "anomaly log"
 _Finding = tuple[str, Iterable[str], Iterable[InputFile]]  # a summary, warnings, and the files that were read
 
 
@@ -62,11 +65,28 @@ def check(
     'evidence'
     """
     request = _Request(read_input(file), model, several(tables))
-    kind = kind_of(request.file, model)
+    kind = _kind(request)
     with located(request.file.name):
         summary, warnings, files = _CHECKS[kind](request)
     record = provenance(["check", file], {"model": model, "tables": request.tables}, [request.file, *files])
     return CheckedFile(file=request.file.name, kind=kind, summary=summary, warnings=(*warnings,), provenance=record)
+
+
+def _kind(request: _Request) -> str:
+    """A tracker's export has no fixed columns, so it is taken for a log only if it is nothing else."""
+    try:
+        return kind_of(request.file, request.model)
+    except UnknownKind:
+        with suppress(InputError):
+            if survey_log(request.file, load_model(request.model, complete=False).network).found_in:
+                return _LOG
+        raise
+
+
+def _log(request: _Request) -> _Finding:
+    survey = survey_log(request.file, load_model(request.model, complete=False).network)
+    command = command_line(["template", "evidence", "plant.xlsx"], {"from": request.file, "model": request.model})
+    return f"Rows: {survey.rows:,}. It counts once evidence maps its words. To start: {command}", (), ()
 
 
 def _cases(request: _Request) -> _Finding:
@@ -213,6 +233,7 @@ _CHECKS: dict[str, Callable[[_Request], _Finding]] = {
     "network": _network,
     "tables": _tables,
     "evidence": _evidence,
+    _LOG: _log,
     "answers": _answers,
     "questions": _questions,
     "weights": _weights,
