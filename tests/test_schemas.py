@@ -10,7 +10,7 @@ from scripts.write_schemas import FOLDER, KINDS, schema_text
 SHIPPED = {
     "network": ["sdlc", "sdlc-definitions", "sdlc-criteria", "sdlc-challenges", "sdlc-published", "vvqm"],
     "tables": ["sdlc-tables", "vvqm-tables"],
-    "evidence": ["idips-rps", "typical", "vvqm-example"],
+    "evidence": ["idips-rps", "typical", "vvqm-example", "illustrative-revision"],
     "answers": [],
     "reference": ["illustrative-reference"],
     "orcas": ["orcas-case-study"],

@@ -1,11 +1,12 @@
 """A project, as the network that describes it and all that is known about it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.results import Record
+from bbn_sr.core.values import fold
 from bbn_sr.engine.model.evidence import Evidence, Value
 from bbn_sr.engine.model.network import Network
 from bbn_sr.project.records.facts import UNFIXED_NODE, Anomalies, Ratings, Service, Size
@@ -22,6 +23,13 @@ class Tests(Record):
 
     demands: int
     failures: int
+
+
+def is_other_build(software: Mapping[str, str], tests_record: Mapping[str, str]) -> bool:
+    """Whether the version and the tested build are both given, and differ."""
+    return (
+        "version" in software and "build" in tests_record and fold(software["version"]) != fold(tests_record["build"])
+    )
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,17 @@ class Project:
             return self.tests
         tests = self.tests or Tests(0, 0)
         return Tests(tests.demands + self.service.demands, tests.failures + self.service.failures)
+
+    @property
+    def stated_tests(self) -> Tests | None:
+        """Of whichever build they are."""
+        return self.tests or self.other_build
+
+    def with_tests(self, tests: Tests | None) -> "Project":
+        """The project whose evidence states these tests, which count only if they are of this version."""
+        if is_other_build(self.software, self.tests_record):
+            return replace(self, tests=None, other_build=tests)
+        return replace(self, tests=tests, other_build=None)
 
     @property
     def observations(self) -> dict[str, Value]:

@@ -21,7 +21,8 @@ from bbn_sr.project.assumed_network import as_assumed
 from bbn_sr.project.assumptions import Assumed
 from bbn_sr.project.borders import border_warnings
 from bbn_sr.project.cautions import cautions_of
-from bbn_sr.project.outcome import Estimate, Outcome, PlannedOutcome
+from bbn_sr.project.outcome import Estimate, Outcome, PlannedOutcome, solve_project
+from bbn_sr.project.parts.results import PartOutcome, part_outcomes
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.assessors import accounts_of, disputed_items, pooled_ratings
 from bbn_sr.project.variants import Variants, compare, estimate
@@ -91,6 +92,8 @@ class Advice(Result):
     `method` says how the counts were solved. `exact` says whether the means of the residual defects are free of Monte
     Carlo error, as they can be by either method. `assumed` and `cautions` are those of `Assessment`. Reports also read
     the `subject` that was advised on, and the number of `draws_made`.
+
+    With earlier `parts`, the changes are to the new work, and their figures are of the whole.
     """
 
     view = "assessment.advise.view"
@@ -105,6 +108,8 @@ class Advice(Result):
     exact: bool
     assumed: Assumed
     uncalibrated: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    without_credit: PlannedOutcome | None = field(default=None, metadata=OPTIONAL)
+    parts: tuple[PartOutcome, ...] | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     changes: tuple[Change, ...]
     lifts: tuple[Lift, ...]
@@ -157,6 +162,8 @@ def advise_project(project: Project, settings: Settings) -> Advice:
         exact=variants.exact,
         assumed=cautions.assumed,
         uncalibrated=cautions.uncalibrated,
+        without_credit=cautions.without_credit,
+        parts=part_outcomes(given, solve_project(given, settings)) if given.builds_on else None,
         cautions=cautions.sentences,
         exclusion=cautions.exclusion,
         changes=tuple(sorted(filter(_is_gain, changes), key=_rank)),

@@ -19,6 +19,7 @@ from bbn_sr.project.views.outcomes import (
     precision,
     share,
 )
+from bbn_sr.project.views.parts import parts_sentences, parts_table
 from bbn_sr.project.views.tables import evidence_table
 from bbn_sr.report.document import Cell, Chart, Document, Percent, Table, show
 
@@ -28,7 +29,7 @@ _SATURATED = 0.01  # no single change then moves an output by this share
 
 def describe(result: Advice) -> Document:
     network, seen = result.subject.network, result.subject.evidence.values
-    tables = [*_changes(result), *_lifts(result), *_rate_next(result)]
+    tables = [*parts_table(result.parts), *_changes(result), *_lifts(result), *_rate_next(result)]
     return Document(
         title=f"Advice for {result.project}",
         conclusion=list(filter(None, _conclusion(result))),
@@ -84,6 +85,12 @@ def _step(network: Network, change: Change) -> str:
 def _conclusion(result: Advice) -> list[str]:
     network = result.subject.network
     sentences = [f"As the project is, the means are: {in_words(result.as_outcome)}."]
+    sentences += parts_sentences(result.parts, result.subject)[:1]
+    if result.parts and result.parts[0].share < 0.5:
+        sentences.append(
+            "Most of the risk lies in the earlier software, and what follows improves only the new work. Tests of the "
+            "whole reach every part."
+        )
     if result.changes:
         best, by_rate = result.changes[0], _by_rate(result)
         if by_rate and by_rate[0] is not best:

@@ -6,6 +6,7 @@ from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.networks.spread_view import causes_table, interval_table
 from bbn_sr.project.assessment import Assessment
 from bbn_sr.project.remarks import assumptions_of
+from bbn_sr.project.views.parts import parts_chart, parts_sentences, parts_table
 from bbn_sr.project.views.plans import plan_headlines, plan_sentences
 from bbn_sr.project.views.tables import (
     count_table,
@@ -28,13 +29,20 @@ from bbn_sr.report.precision import method_sentence, quantity_table
 
 def describe(result: Assessment) -> Document:
     network = result.subject.network
-    tables = [_headline(result), *record_tables(result), phase_table(result), quality_table(result), *_spread(result)]
+    tables = [
+        _headline(result),
+        *parts_table(result.parts),
+        *record_tables(result),
+        phase_table(result),
+        quality_table(result),
+        *_spread(result),
+    ]
     tables += [count_table(result), number_table(result)]
     return Document(
         title=f"Assessment of {result.project}",
         conclusion=_conclusion(result),
         tables=[table for table in tables if table.rows],
-        charts=[*assessment_charts(result, phases(network)), *record_charts(result)],
+        charts=[*parts_chart(result.parts), *assessment_charts(result, phases(network)), *record_charts(result)],
         inputs=[evidence_table(result), *criteria_tables(result)],
         assumptions=assumptions_of(network, result.subject.evidence.values, result.assumed),
         headlines=_key_figures(result),
@@ -57,7 +65,7 @@ def _conclusion(result: Assessment) -> list[str]:
         f"About {show(defects.mean)} residual defects are expected (90% interval {show(defects.p05)} to "
         f"{show(defects.p95)}). The chance that there is none is {show(Percent(defects.p_zero))}.",
     ]
-    sentences += known_sentences(result)
+    sentences += [*known_sentences(result), *parts_sentences(result.parts, result.subject)]
     if plan := result.plan:
         sentences += [*plan_sentences(plan), plan.which_tests_count]
     if not result.is_reliable:
@@ -80,7 +88,10 @@ def _basis(result: Assessment) -> str:
         parts.append(f"counts of defects: {len(result.counts)}")
     if result.tests:
         parts.append(f"{result.tests.demands:,} tests, of which {result.tests.failures:,} failed")
-    return f"Model {result.model}; {'; '.join(parts)}. {method_sentence(result.method)}"
+    if version := project.software.get("version"):
+        parts.append(f"software version {version}")
+    whose = "For the new work, model" if result.parts else "Model"
+    return f"{whose} {result.model}; {'; '.join(parts)}. {method_sentence(result.method)}"
 
 
 def _headline(result: Assessment) -> Table:

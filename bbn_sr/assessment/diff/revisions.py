@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from bbn_sr.assessment.diff.parts import build_changes, part_changes
 from bbn_sr.assessment.diff.records import Found, changed_to, differing, own_values, record_changes, with_value
 from bbn_sr.assessment.diff.retests import retest_question
 from bbn_sr.core.errors import InputError
@@ -15,7 +16,7 @@ from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
-from bbn_sr.project.project import Project
+from bbn_sr.project.project import Earlier, Project
 
 NOTES, TABLES, MODEL = "notes.", "tables", "model"
 _MOST_TABLES = 12  # nodes whose entries are each tried alone; more changed tables are tried only together
@@ -127,16 +128,27 @@ def _evidence_changes(old: Project, new: Project) -> Found:
             (new.network.nodes.get(name) and new.network.states(name)) or ()
         )
         yield name, was, now, with_value(old, name, now) if fits or now is None else "The old model lacks it."
-    tests = replace(old, tests=new.tests)
-    for name, was, now in differing(*(vars(item.tests) if item.tests else {} for item in (old, new))):
-        own = old.tests and new.tests and replace(old.tests, **{name: now})
-        yield f"tests.{name}", was, now, replace(old, tests=own) if own and own.failures <= own.demands else tests
+    before, after = old.stated_tests, new.stated_tests
+    tests = old.with_tests(after)
+    for name, was, now in differing(*(vars(item) if item else {} for item in (before, after))):
+        own = before and after and replace(before, **{name: now})
+        yield f"tests.{name}", was, now, old.with_tests(own) if own and own.failures <= own.demands else tests
+    yield from build_changes(old, new)
+    yield from part_changes(old, new, _changes_in_part)
     for name, was, now in differing(old.assumed, new.assumed):
         yield f"assume.{name}", was, now, replace(old, assumed=changed_to(old.assumed, name, now))
     for name, was, now in differing(*({"goal": item.goal, "confidence": item.confidence} for item in (old, new))):
         yield name, was, now, replace(old, **{name: now})
     for name, was, now in differing(_in_words(old), _in_words(new)):
         yield name, was, now, "It moves no number."
+
+
+def _changes_in_part(old: Earlier, new: Earlier) -> Found:
+    """The changes to a model that the part shares with the whole are listed once, for the whole."""
+    yield from _evidence_changes(old.project, new.project)
+    yield from record_changes(old.project, new.project)
+    if not (old.shares_model and new.shares_model):
+        yield from _model_changes(old.project, new.project)
 
 
 def _in_words(project: Project) -> dict[str, Any]:

@@ -18,12 +18,14 @@ from bbn_sr.project.assumed_network import not_applicable
 from bbn_sr.project.assumptions import ASSUMPTIONS, Assumed, Challenge, show_assumed
 from bbn_sr.project.cautions import ClaimLimit
 from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
+from bbn_sr.project.parts.credit import without_credit
+from bbn_sr.project.parts.tree import all_parts, each_part, handed_down
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.known_defects import with_all_rows
 
 TOGETHER, RATINGS, COUNTS, TESTS = "together", "ratings", "counts", "tests"
 LEAVE_OUT, SERVICE = "leave_out", "service"
-LINKS = "links"
+LINKS, CREDIT = "links", "credit"
 _NOTABLE, _DECISIVE = 1.05, 2  # factors by which a case is worse than the base
 
 
@@ -86,7 +88,7 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
     tried = {name: {name: own.value} for name, own in challenges.items() if name not in reasons}
     together = {name: challenges[name].value for name in tried if challenges[name].together}
     tried |= {TOGETHER: together} if len(together) > 1 else {}
-    assumptions = outcomes({name: replace(project, assumed={**project.assumed, **own}) for name, own in tried.items()})
+    assumptions = outcomes({name: _challenged(project, own) for name, own in tried.items()})
     without = outcomes(dict(_left_out(project)))
     methods = {item.method for item in (base, *assumptions.values(), *without.values())}
     return Stress(
@@ -115,6 +117,16 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
     )
 
 
+def _challenged(project: Project, values: Assumed) -> Project:
+    """A challenge reaches every part, and replaces no value that is as harsh already."""
+    of_new_work = {name: value for name, value in values.items() if not _is_assumed(project, name, value)}
+    return replace(project, assumed={**project.assumed, **of_new_work}, imposed={**project.imposed, **values})
+
+
+def _is_assumed(project: Project, name: str, value: str | float) -> bool:
+    return name in project.assumed and ASSUMPTIONS[name].is_as_harsh(project.assumed[name], value)
+
+
 def _like_base(name: str, case: Project, settings: Settings, base: PlannedOutcome) -> PlannedOutcome:
     """Where the base is exact, so is a case that is a little larger. One with links is many times the work."""
     if settings.method == AUTO and base.method == EXACT and name != LINKS:
@@ -130,28 +142,34 @@ def _not_applicable(project: Project, challenges: Mapping[str, Challenge]) -> di
         now, value = project.assumed.get(name, assumption.published), values.get(name)
         if value is None or value == assumption.published:
             found[name] = "the model has no challenge to it"
-        elif name in project.assumed and name not in found and assumption.is_as_harsh(now, value):
+        elif name not in found and all(_is_assumed(part, name, value) for part in all_parts(handed_down(project))):
             found[name] = f"{show_assumed(now)} is assumed already"
     return {name: found[name] for name in ASSUMPTIONS if name in found}
 
 
 def _left_out(project: Project) -> Iterator[tuple[str, Project]]:
-    def without(*names: str) -> Project:
-        return replace(project, evidence=project.evidence.without(names))
+    """A kind of evidence is left out of every part. Single counts, and the tests, are the new work's."""
 
-    nodes = project.network.nodes
-    rated = [name for name in project.evidence.values if nodes[name].role in ("rating", "quality")]
-    if rated or project.disputed:
-        yield RATINGS, replace(without(*rated), disputed={})
-    if project.counts:
-        yield COUNTS, without(*project.counts)
-    yield from ((name, without(name)) for name in project.counts if name not in (RATINGS, COUNTS, TESTS))
+    def without(part: Project, names: Collection[str]) -> Project:
+        return replace(part, evidence=part.evidence.without(names))
+
+    def rated(part: Project) -> list[str]:
+        return [name for name in part.evidence.values if part.network.nodes[name].role in ("rating", "quality")]
+
+    parts = all_parts(project)
+    if any(rated(part) or part.disputed for part in parts):
+        yield RATINGS, each_part(project, lambda part: replace(without(part, rated(part)), disputed={}))
+    if any(part.counts for part in parts):
+        yield COUNTS, each_part(project, lambda part: without(part, part.counts))
+    yield from ((name, without(project, [name])) for name in project.counts if name not in (RATINGS, COUNTS, TESTS))
     if project.tests:
         yield TESTS, replace(project, tests=None)
     if whole := with_all_rows(project):
         yield LEAVE_OUT, whole
-    if project.service:
-        yield SERVICE, replace(project, service=None)
+    if any(part.service for part in parts):
+        yield SERVICE, each_part(project, lambda part: replace(part, service=None))
+    if plain := without_credit(project):
+        yield CREDIT, plain
 
 
 def severity(outcome: PlannedOutcome) -> tuple[float, ...]:

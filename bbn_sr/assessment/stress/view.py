@@ -2,7 +2,17 @@
 
 from dataclasses import dataclass
 
-from bbn_sr.assessment.stress.challenges import COUNTS, LEAVE_OUT, RATINGS, SERVICE, TESTS, TOGETHER, Stress, severity
+from bbn_sr.assessment.stress.challenges import (
+    COUNTS,
+    CREDIT,
+    LEAVE_OUT,
+    RATINGS,
+    SERVICE,
+    TESTS,
+    TOGETHER,
+    Stress,
+    severity,
+)
 from bbn_sr.assessment.stress.charts import stress_chart
 from bbn_sr.core.errors import listing
 from bbn_sr.project.assumptions import ASSUMPTIONS, show_assumed
@@ -21,6 +31,8 @@ NOT_CHALLENGED = (
 _MOST_NAMED = 3
 _LEFT_OUT = {RATINGS: "the ratings", COUNTS: "all the counts", TESTS: "the tests"}
 _LEFT_OUT |= {LEAVE_OUT: "the filters that leave rows out of the log", SERVICE: "the records of service"}
+_LEFT_OUT |= {CREDIT: "the earlier demands for which credit is claimed"}
+_KINDER_CHOICES = {LEAVE_OUT: "rows left out of the log", CREDIT: "credit for earlier demands"}
 _YARDSTICKS = {
     "tests_alone": ("Tests alone", "Show the goal at the confidence wanted, with no model."),
     "any_fault_sizes": (
@@ -137,23 +149,21 @@ def needs_calibration(result: Stress) -> bool:
     return bool(plan and plain and plan.tests_needed == 0 and plain.tests_needed != 0)
 
 
-def needs_rows_left_out(result: Stress) -> bool:
-    """Whether the goal is met, and would not be with every row of the log."""
-    plan, whole = result.base.plan, result.without.get(LEAVE_OUT)
-    return bool(plan and whole and whole.plan and plan.tests_needed == 0 and whole.plan.tests_needed != 0)
+def _needs(result: Stress, case: str) -> bool:
+    """Whether the goal is met, and would not be in this case of `without`."""
+    plan, other = result.base.plan, result.without.get(case)
+    return bool(plan and other and other.plan and plan.tests_needed == 0 and other.plan.tests_needed != 0)
 
 
 def met_only(result: Stress) -> str:
     """Such as "only with the calibration", where the goal is met and would not be without that. Else nothing."""
     conditions = ["the calibration"] if needs_calibration(result) else []
-    if needs_rows_left_out(result):
-        conditions.append("rows left out of the log")
+    conditions += [words for case, words in _KINDER_CHOICES.items() if _needs(result, case)]
+    is_shown = bool(conditions) or result.whole_panel  # tables of earlier releases cannot show the "only"
     if met_only_without_them(result.base.plan, result.exclusion):
         conditions.append(f"{listing(result.experts_excluded, 'and')} left out of the panel")
     if not conditions:
         return ""
-    # Tables of earlier releases cannot show the "only".
-    is_shown = needs_calibration(result) or needs_rows_left_out(result) or result.whole_panel
     return f"{'only with' if is_shown else 'with'} {' and '.join(conditions)}"
 
 

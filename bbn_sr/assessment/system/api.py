@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from bbn_sr.assessment.system.fault_tree_writer import fault_tree_bytes
 from bbn_sr.assessment.system.function import ProtectionFunction, solve_system
 from bbn_sr.assessment.system.model import Program
 from bbn_sr.assessment.system.reader import LoadedSystem, read_system
+from bbn_sr.assessment.system.shared_parts import shared_part_cautions
 from bbn_sr.core.errors import InputError, Problems, located
 from bbn_sr.core.limits import (
     DEFAULT_ENGINE,
@@ -29,9 +30,11 @@ from bbn_sr.project.calibrated import without_factor
 from bbn_sr.project.event_name import check_event_name
 from bbn_sr.project.evidence.reader import LoadedProject, load_project
 from bbn_sr.project.evidence.settings import AssumeLike, assume_words
-from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
+from bbn_sr.project.exclusion import WholePanel, exclusion_of, networks_of, with_whole_panel
 from bbn_sr.project.outcome import check_reliable
+from bbn_sr.project.parts.credit import without_credit
 from bbn_sr.project.pfd.failure_models import fault_size_of
+from bbn_sr.project.project import Project
 from bbn_sr.project.records.known_defects import with_all_rows
 from bbn_sr.report.document import Confidence, show
 
@@ -82,8 +85,13 @@ def system(
     }
     with located(source.name):
         result = _with_uncalibrated(solve_system(loaded.system, programs, seed, goal), assessed, settings)
-        result = _with_all_rows(result, assessed, settings)
+        result = _with_undone(result, assessed, settings, with_all_rows, "With no row left out of any log")
+        result = _with_undone(result, assessed, settings, without_credit, "With no credit for any earlier demands")
         result = _with_whole_panel(result, assessed, settings)
+
+    digests = {item.name: item.sha256 for item in run.files}
+    shared = shared_part_cautions({name: item.subject for name, item in assessed.items()}, digests)
+    result = replace(result, cautions=(*shared, *result.cautions))
 
     options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
     options["assume"] = assume_words(assume)
@@ -114,11 +122,15 @@ def _with_uncalibrated(
     return replace(result, uncalibrated=other.pfd, cautions=(sentence, *result.cautions))
 
 
-def _with_all_rows(
-    result: ProtectionFunction, assessed: Mapping[str, Assessment], settings: Settings
+def _with_undone(
+    result: ProtectionFunction,
+    assessed: Mapping[str, Assessment],
+    settings: Settings,
+    undo: Callable[[Project], Project | None],
+    words: str,
 ) -> ProtectionFunction:
-    """The same holds for rows that were left out of a log."""
-    whole = {name: project for name, item in assessed.items() if (project := with_all_rows(item.subject))}
+    """The same holds for any other kinder choice. `undo` gives a project without it, if it makes that choice."""
+    whole = {name: project for name, item in assessed.items() if (project := undo(item.subject))}
     if not whole:
         return result
     try:
@@ -127,7 +139,7 @@ def _with_all_rows(
         return result
     other = solve_system(result.design, {**result.sources, **programs}, settings.seed, result.goal)
     goal = f", with a confidence in the goal of {show(Confidence(other.confidence_now or 0))}" * bool(result.goal)
-    sentence = f"With no row left out of any log, the function's mean PFD is {show(other.pfd.mean)}{goal}."
+    sentence = f"{words}, the function's mean PFD is {show(other.pfd.mean)}{goal}."
     return replace(result, cautions=(sentence, *result.cautions))
 
 
@@ -143,7 +155,7 @@ def _with_whole_panel(
         each = {name: program.pfd for name, program in other.programs.items()}
         return WholePanel(pfd=other.pfd, confidence_now=other.confidence_now, programs=each)
 
-    exclusion = exclusion_of((project.network for project in projects.values()), solve)
+    exclusion = exclusion_of((network for item in projects.values() for network in networks_of(item)), solve)
     if exclusion is None:
         return result
     of_programs = {f"{name}: {item.exclusion.sentence}" for name, item in assessed.items() if item.exclusion}

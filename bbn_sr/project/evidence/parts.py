@@ -15,10 +15,10 @@ from bbn_sr.core.validation import Number, Schema, Text
 from bbn_sr.core.values import clean_text, fold, is_missing, parse_number
 from bbn_sr.engine.model.evidence import Observation, flatten
 from bbn_sr.engine.model.network import Network
-from bbn_sr.files.reading.files import InputFile, read_input
+from bbn_sr.files.reading.files import InputFile, read_input, shipped
 from bbn_sr.files.reading.yaml_io import parse_yaml
 from bbn_sr.project.evidence.fields import Field
-from bbn_sr.project.project import Earlier, Project, Tests
+from bbn_sr.project.project import Earlier, Project, Tests, is_other_build
 
 BUILDS_ON = "builds_on"
 # The items of a form, each with its title and its hint.
@@ -135,7 +135,7 @@ def software_fields(items: Iterable[Observation], tests: Tests | None, problems:
         for names in (SOFTWARE_ITEMS, TEST_ITEMS)
     )
     fields = {"software": software, "tests_record": record, "tests": tests}
-    if "version" in software and "build" in record and fold(software["version"]) != fold(record["build"]):
+    if is_other_build(software, record):
         fields |= {"tests": None, "other_build": tests}
     return fields
 
@@ -232,6 +232,8 @@ def _part(
             return plain(written), *load(written, f"part {reached.parts}")
         file = read_input(clean_text(written), beside=beside)
         reached.add(file, item.place)
+        if file.path in shipped().values() and not (beside and beside.path in shipped().values()):
+            file.ledger.warn(item.place, f"{quote(written)} is not beside this file, so the shipped example is used.")
         return clean_text(written), *load(file, prefix)
     except InputError as error:
         raise InputError(replace(problem, item=f"{prefix}.evidence") for problem in error.problems) from None

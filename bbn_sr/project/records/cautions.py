@@ -5,6 +5,7 @@ from dataclasses import replace
 from bbn_sr.core.errors import InputError
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
+from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.known_defects import with_all_rows
 from bbn_sr.project.records.remarks import left_out_in_words
@@ -15,7 +16,7 @@ def records_cautions(project: Project, settings: Settings) -> list[str]:
     if whole := with_all_rows(project):
         outcome = _outcome(whole, settings)
         then = f"Then {outcome.in_words()}." if outcome else "No PFD can be given for those counts."
-        sentences.append(f"{left_out_in_words(project)} {then}")
+        sentences.append(" ".join(filter(None, [*map(left_out_in_words, all_parts(project)), then])))
     service = project.service
     if service and service.demands:
         outcome = _outcome(replace(project, service=replace(service, demands=0, failures=0)), settings)

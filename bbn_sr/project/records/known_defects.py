@@ -9,6 +9,7 @@ from dataclasses import replace
 from bbn_sr.engine.model.additions import with_sum
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.network import PoissonNode
+from bbn_sr.project.parts.tree import all_parts, each_part
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.facts import SERVICE, UNFIXED_NODE, Service, Tally
 
@@ -57,7 +58,11 @@ def with_tally(project: Project, tally: Tally) -> Project:
 
 
 def with_all_rows(project: Project) -> Project | None:
-    """The project if no row of its log is left out. None where that changes no count."""
+    """The project if no row of its log, or of any part's, is left out. None where that changes no count."""
+    return each_part(project, _with_own_rows) if any(map(_with_own_rows, all_parts(project))) else None
+
+
+def _with_own_rows(project: Project) -> Project | None:
     log = project.anomalies
     if log is None or log.with_all_rows == Tally(log.counted, log.unfixed):
         return None

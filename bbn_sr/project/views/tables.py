@@ -46,6 +46,10 @@ def phases(network: Network) -> dict[str, dict[str, str]]:
     return found
 
 
+def _of_new_work(result: HasProject) -> str:
+    return " of the new work" if result.subject.builds_on else ""
+
+
 def phase_table(result: ProjectResult) -> Table:
     network = result.subject.network
     rows = []
@@ -55,7 +59,11 @@ def phase_table(result: ProjectResult) -> Table:
         left = flow[-1]
         interval: list[Cell] = [left.p05, left.p95] if isinstance(left, Quantity) else [None, None]
         rows.append([network.full_title(group), *means, *interval])
-    return Table("Defects by phase (means)", ["Phase", *FLOW_ROLES.values(), "Left, 5%", "Left, 95%"], rows)
+    return Table(
+        f"Defects by phase{_of_new_work(result)} (means)",
+        ["Phase", *FLOW_ROLES.values(), "Left, 5%", "Left, 95%"],
+        rows,
+    )
 
 
 def quality_table(result: ProjectResult) -> Table:
@@ -70,7 +78,7 @@ def quality_table(result: ProjectResult) -> Table:
             shares = [posterior.probabilities.get(state) for state in states]
             cells: list[Cell] = [None if share is None else Percent(share) for share in shares]
             rows.append([network.full_title(node.id).removesuffix(" / Quality"), *cells, basis])
-    return Table("Qualities", ["Activity", *states, "Rated"], rows)
+    return Table(f"Qualities{_of_new_work(result)}", ["Activity", *states, "Rated"], rows)
 
 
 def count_table(result: ProjectResult) -> Table:

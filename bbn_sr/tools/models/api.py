@@ -10,6 +10,7 @@ _EXAMPLES = {
     "idips-rps": ("assess", "The reactor protection software of Lee et al. (2018), with 125 ratings"),
     "typical": ("assess", "The typical software of Kang et al. (2017): 50 function points, every quality Medium"),
     "illustrative-anomalies": ("template --from", "An illustrative anomaly log, for the tutorial"),
+    "illustrative-revision": ("assess", "An illustrative change to a tested program, which runs on a platform"),
     "trip-system": ("system", "An illustrative reactor trip: IDiPS-RPS in two of four, with a diverse backup"),
     "synthetic-round": ("fit", "Synthetic answers to the questions of sdlc, with one planted outlier"),
     "illustrative-reference": ("update", "Illustrative handbook data and anomaly reports"),
