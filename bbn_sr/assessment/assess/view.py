@@ -90,8 +90,8 @@ def _basis(result: Assessment) -> str:
         parts.append(f"{result.tests.demands:,} tests, of which {result.tests.failures:,} failed")
     if version := project.software.get("version"):
         parts.append(f"software version {version}")
-    whose = "For the new work, model" if result.parts else "Model"
-    return f"{whose} {result.model}; {'; '.join(parts)}. {method_sentence(result.method)}"
+    whose = "the new work has " if result.parts else ""
+    return f"Model {result.model}; {whose}{'; '.join(parts)}. {method_sentence(result.method)}"
 
 
 def _headline(result: Assessment) -> Table:

@@ -18,6 +18,8 @@ nodes:
   found: {role: found, ask: true, binomial: {n: made, p: detection}}
   left: {role: remaining, formula: made - found}
   fault_size: {support: probability, table: {lognormal: {mu: -6, sigma: 1}}}
+challenges:
+  repairs: {value: 0.2, reason: Invented.}
 outputs: {residual_defects: left, fault_size: fault_size}
 """
 GOAL = 0.01
