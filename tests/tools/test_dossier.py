@@ -258,7 +258,7 @@ def test_the_same_evidence_in_another_kind_of_file_has_no_change(write):
 
 
 def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_are_on_the_first_page(write, tmp_path):
-    text = "observations: {function_points: {uniform: {low: 5, high: 9}}}\n"
+    text = "model: sdlc-published\nobservations: {function_points: 7}\n"
     result = bbn_sr.case(write("p.yaml", text + "tests: {demands: 900, failures: 1}"), output=tmp_path / "d.zip")
     assert (result.assess.method, result.second_opinion.agrees) == ("monte-carlo", True)
     assert any(text.startswith("1 of the 900 tests failed") for text in describe(result).conclusion)

@@ -173,6 +173,13 @@ def test_evidence_without_an_exact_likelihood_is_refused(network):
         "v": {"table": {"gamma": {"shape": 2, "rate": 1}}},
         "k": {"poisson": {"mean": "u * v"}},
     }
+    # Given u, k is negative binomial. A product of two is solved, by mixing over one of them.
+    given_x = stats.gamma(2).expect(lambda u: stats.nbinom.pmf(2, 2, 1 / (1 + u)))
+    likelihoods = {"x": given_x, "y": stats.nbinom.pmf(2, 2, 1 / 4)}
+    explained = bbn_sr.query(network(nodes), observe="k=2", explain=True).explanation
+    assert explained.probability == pytest.approx(max(likelihoods.values()) / sum(likelihoods.values()), rel=1e-3)
+
+    nodes["k"] = {"poisson": {"mean": "u * u * v * v"}}
     for question in ({"explain": True}, {"influence": "a"}):
         with pytest.raises(bbn_sr.InputError, match="exact likelihood of k = 2"):
             bbn_sr.query(network(nodes), observe="k=2", **question)
