@@ -16,6 +16,7 @@ from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.parts import SOFTWARE_ITEMS, TEST_ITEMS
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.size import COUNT, RATIO, UNIT, size_node, units_of
+from bbn_sr.project.views.parts import parts_table
 from bbn_sr.report.document import Cell, Confidence, Percent, Table
 from bbn_sr.web.requests import FORM, Bench, Work, beside_uploads
 
@@ -23,9 +24,9 @@ _MOST_DISAGREEMENTS = 10
 
 
 def record_parts(network: Network, has_pfd: bool) -> dict[str, Any]:
-    """What the form offers: `cards` of fields by title, more fields `of_tests`, and `sections` of their own."""
+    """What the form offers: `cards` of fields, more fields `of_tests`, and `sections` of their own."""
     if not has_pfd:
-        return {"cards": {}, "of_tests": [], "sections": [], "phases": []}
+        return {"cards": [], "of_tests": [], "sections": [], "phases": []}
     cards = {}
     if size_node(network):
         units = f"For lines of {listing(units_of(network))}, the model has a range." if units_of(network) else ""
@@ -39,7 +40,10 @@ def record_parts(network: Network, has_pfd: bool) -> dict[str, Any]:
     sections = [] if why_no_log(network) else ["anomalies"]
     sections += ["assessors"] if network.with_role("rating") or network.with_role("quality") else []
     return {
-        "cards": cards,
+        "cards": [
+            {"title": title, "fields": fields, "place": "size" if fields[0]["id"] == COUNT else "other"}
+            for title, fields in cards.items()
+        ],
         "of_tests": [_field(item, *words, wide=True) for item, words in TEST_ITEMS.items()],
         "sections": [*sections, "builds_on"],
         "phases": [[phase, _phase_title(network, phase)] for phase in phase_names(network)],
@@ -86,7 +90,7 @@ def as_the_log_spells(given: Mapping[str, Any], file: InputFile, network: Networ
 
 def record_tables(found: Assessment) -> dict[str, list[Table]]:
     """The tables that stand in the form, beside what they are about."""
-    return {"log": _log_tables(found), "assessors": _assessor_tables(found), "parts": _part_tables(found)}
+    return {"log": _log_tables(found), "assessors": _assessor_tables(found), "parts": parts_table(found.parts)}
 
 
 def logged_counts(found: Assessment) -> dict[str, int]:
@@ -107,7 +111,7 @@ def _log_tables(found: Assessment) -> list[Table]:
         [_phase_title(network, phase), account.counted.get(phase, "unknown")] for phase in phase_names(network)
     ]
     rows += [["Left out", account.left_out], ["All rows", account.rows]]
-    note = f"Of those counted, {account.unfixed:,} are not fixed." if account.unfixed else ""
+    note = f"Counted, and not fixed: {account.unfixed:,}." if account.unfixed else ""
     return [Table("Where the rows went", ["Phase", "Rows"], rows, note)]
 
 
@@ -130,8 +134,3 @@ def _assessor_tables(found: Assessment) -> list[Table]:
     note = "The effect is the most that the mean PFD moves if all adopt one of the ratings."
     matter = [Table("The disagreements that matter most", ["Item", "Ratings", "Effect"], rows, note)] if rows else []
     return [_outcomes("If one assessor is right", "Assessor", found.assessors), *matter]
-
-
-def _part_tables(found: Assessment) -> list[Table]:
-    parts = {f"{number}. {part.project}": part for number, part in enumerate(found.parts or (), start=1)}
-    return [_outcomes("Each part alone, the new work first", "Part", parts)] if parts else []

@@ -154,10 +154,8 @@ def _with_log(bench: Bench, answer: dict[str, Any], work: Work, logs: list[Input
 def _carried_over(bench: Bench, work: Work, blank: Work) -> tuple[dict[str, Any], list[str]]:
     """What is typed, as far as another model's `blank` form has fields for it, and what became of the rest."""
     described = form(bench, blank)
-    lists = [
-        *(described[part] for part in ("options", "record", "assumptions", "of_tests")),
-        *described["cards"].values(),
-    ]
+    lists = [described[part] for part in ("options", "record", "assumptions", "of_tests")]
+    lists += [card["fields"] for card in described["cards"]]
     fields = {item["id"] for items in lists for item in items}
     fields |= {"project", "notice", "tests.demands", "tests.failures"}
     typed = work.model_dump(include=TYPED)

@@ -108,6 +108,7 @@ class Walk:
             self.tabs.append(pages.another_tab(self.page))
             self.open_in[self.tabs[1]] = self.project
         self.page = self.tabs[self.page is self.tabs[0]]
+        self.page.bring_to_front()
 
     def check_form(self):
         page, now = self.page, self.project.now

@@ -1,6 +1,6 @@
 // The assessment page. It shows the open project (project.js), and follows each step of it, from whichever tab.
 
-import { $, complain, fill, h, menuItem, own, retryButton, warningList, wireBar } from "./dom.js";
+import { $, complain, fill, h, menuItem, own, plural, retryButton, warningList, wireBar } from "./dom.js";
 import { buildForm } from "./form.js";
 import { open, startBlank } from "./opening.js";
 import { advice, differences, headlines, images, inWords, overview, stress } from "./panels.js";
@@ -12,6 +12,7 @@ import { same } from "./steps.js";
 import { merged, showTried, tryOut, withValues } from "./whatif.js";
 
 const TYPING_PAUSE = 250; // milliseconds
+const FIRST_WARNINGS = 2;
 const revealed = new Set();
 let work, pinned; // the project's work and baseline, as the page shows them
 let { section = "", tab = "Figures" } = setting("view") ?? {};
@@ -212,7 +213,7 @@ function showOutcome(found) {
 }
 
 function showResult() {
-  const name = nameOf(work), warnings = result ? [...result.cautions, ...result.warnings] : [];
+  const name = nameOf(work);
   $("title").textContent = name;
   document.title = `${name} · bbn-sr`;
   $("basis").textContent = view ? [`Model ${form.name}`, ...form.laid].join(" + ") + [result?.rated, result?.method_text].filter(Boolean).map((text) => ` · ${text}`).join("") : "";
@@ -222,8 +223,16 @@ function showResult() {
   view?.showResult(result);
   if (!result) return;
   fill($("headlines"), headlines(result, baseline, pinned && Object.keys(pinned.tried).length ? "what-if baseline" : "baseline"));
-  fill($("warnings"), warningList(warnings));
+  showWarnings();
   showPanel();
+}
+
+/** What qualifies the figures is always in view. A long list of other warnings is folded, to leave room for the charts. */
+function showWarnings() {
+  const [cautions, others] = [result.cautions, result.warnings].map((texts) => texts.map(view.withTitles));
+  const [shown, folded] = [others.slice(0, FIRST_WARNINGS), others.slice(FIRST_WARNINGS)];
+  fill($("warnings"), warningList([...cautions, ...shown]), folded.length > 0 && h("details", { open: $("warnings").querySelector("details")?.open },
+    h("summary", null, plural(folded.length, "more warning")), warningList(folded)));
 }
 
 function showPanel() {

@@ -87,16 +87,19 @@ export function buildForm(form, work, page) {
 
   function projectCards(fields) {
     const about = (id, title, more) => addRow("about", { id, title, ...more });
+    const cards = (place) => form.cards.filter((each) => each.place === place)
+      .map(({ title, fields: members }) => card(title, members.map((field) => addRow("about", field))));
     const options = (list) => list.map((option) => addRow("options", option));
     return [
       card("", about("project", "Name", { wide: true, example: "Unnamed project" }),
         work.about.notice && about("notice", "Notice on every result", { wide: true }),
         sources(fields), fields.map((field) => addRow("values", { ...field, hint: field.description }))),
-      ...Object.entries(form.cards).map(([title, members]) => card(title, members.map((field) => addRow("about", field)))),
+      cards("size"),
       (form.tests || work.about["tests.demands"]) && card("Tests of the final software",
         about("tests.demands", "Demands"), about("tests.failures", "Failures among them", { hint: form.tests }),
         form.of_tests.map((field) => addRow("about", field))),
       form.options.length > 0 && card(form.kind === "assess" ? "Goal and export" : "Export", options(form.options)),
+      cards("other"),
       card("Record", form.record.map((field) => addRow("about", field))),
       form.assumptions.length > 0 && card("Assumptions", form.assumptions.map((field) => addRow("about", field))),
       strays(work).length > 0 && card("From another model", strays(work).map(([part, id]) => addRow(part, { id, title: id }))),

@@ -102,7 +102,7 @@ export function advice(answer, result, onTry, onShow) {
 
 export function differences(form, work, pinned, { onRestore, onUnpin }) {
   const titles = new Map(form.fields.map((field) => [field.id, fullTitle(form, field)]));
-  const otherTitles = new Map([...form.options, ...form.record, ...form.of_tests, ...Object.values(form.cards).flat(), ...form.assumptions].map(({ id, title }) => [id, title]));
+  const otherTitles = new Map([...form.options, ...form.record, ...form.of_tests, ...form.cards.flatMap(({ fields }) => fields), ...form.assumptions].map(({ id, title }) => [id, title]));
   const tried = Object.keys(pinned.tried).map((id) => titles.get(id) ?? id);
   const rows = [];
   const add = (title, before, now) => before !== now && rows.push([title, before || "–", now || "–"]);
