@@ -36,6 +36,12 @@ def known_sentences(result: Assessment) -> list[str]:
             f"This is the mixture of {len(means)} assessors' results. Their own mean PFDs run from {show(min(means))} "
             f"to {show(max(means))}."
         )
+    if result.disagreements:
+        first = listing((f"{item.item} ({show(Percent(item.effect))})" for item in result.disagreements[:3]), "and")
+        sentences.append(f"Items on which they differ: {len(result.disagreements):,}. The PFD moves most with {first}.")
+    if log := result.anomalies:
+        counted = listing((f"{rows:,} in {phase}" for phase, rows in log.counted.items()), "and")
+        sentences.append(f"The log's {log.rows:,} rows: {counted}; {log.left_out:,} left out.")
     return sentences
 
 
@@ -71,7 +77,12 @@ def _origins(log: Anomalies, project: Project) -> list[tuple[str, list[int]]]:
     """Each phase that made defects, and then each word that is no listed phase, with its rows by the phase found."""
     known = [(_phase_title(phase, project), list(found.values())) for phase, found in log.made_and_found.items()]
     others = [(f'"{word}"' if word else "(blank)", list(found.values())) for word, found in log.made_elsewhere.items()]
-    return [*(item for item in known if any(item[1])), *sorted(others, key=lambda item: -sum(item[1]))]
+    return [*(item for item in known if any(item[1])), *sorted(others, key=_mean_phase)]
+
+
+def _mean_phase(origin: tuple[str, list[int]]) -> float:
+    """Sorts words by how early their defects are found, which is the likely order of their phases."""
+    return float(np.average(range(len(origin[1])), weights=origin[1]))
 
 
 def _origin_table(log: Anomalies, project: Project) -> Table:
@@ -92,6 +103,7 @@ def record_charts(result: Assessment) -> list[Chart]:
         return []
     most = len(log.counted) + _OTHER_WORDS
     if origins[most:]:
+        origins.sort(key=lambda origin: -sum(origin[1]))
         origins[most - 1 :] = [("Other words", np.sum([counts for _, counts in origins[most - 1 :]], axis=0).tolist())]
     found = [_phase_title(phase, result.subject) for phase in log.counted]
     size = (style.WIDTH, 1.2 + 0.38 * len(origins))

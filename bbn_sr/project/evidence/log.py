@@ -170,6 +170,7 @@ class _Log:
             words={p: {w: n for w, n in words.most_common() if self.phase_of[word_key(w)] == p} for p in listed},
             left_out_for=dict(Counter(filter(None, left_out)).most_common()),
             nodes=nodes,
+            without_phase=phases.count(None),
             with_all_rows=tally(range(len(phases))),
         )
 
@@ -178,17 +179,16 @@ class _Log:
             return
         cells, column = self.cells[self.found_in], self.given.names["found_in"]
         words = word_counts([cells[index] for index in unmapped or range(len(cells))])
-        first = {cells[index]: self.table.rows[index] for index in reversed(unmapped)}
-        named = [
-            f"{quote(word)} ({f'1 row: {_number(first[word])}' if rows == 1 and first else f'{rows:,} rows'})"
-            for word, rows in words.most_common()
-        ]
+        numbers: dict[str, list[int]] = {}  # of each word's rows
+        for index in unmapped or range(len(cells)):
+            numbers.setdefault(self.keys[self.found_in][cells[index]], []).append(_number(self.table.rows[index]))
+        named = [f"{quote(word)} ({_rows_in_brief(numbers[word_key(word)])})" for word, _ in words.most_common()]
         blank = ' "" is a blank cell.' if "" in words else ""
         raise self.given.error(
             PHASES,
             f"These words under {quote(column)} in {self.file.name} have no phase: {listing(named, 'and', LOG_WORDS)}."
             f"{blank} List each under anomalies.phases, in {listing(phase_names(self.network), most=30)}; or, if its "
-            "rows are no defects, under anomalies.leave_out.",
+            "rows are no defects, under anomalies.leave_out. A form that lists the words takes either beside each.",
         )
 
     def _origins(
@@ -227,6 +227,12 @@ class _Log:
 
 def _names(columns: Sequence[str]) -> str:
     return listing(map(quote, columns), "and", 40)
+
+
+def _rows_in_brief(numbers: Sequence[int]) -> str:
+    """How many, and where if they are few."""
+    count = f"{len(numbers):,} row{'s' * (len(numbers) > 1)}"
+    return count if len(numbers) > 3 else f"{count}, at {listing(numbers, 'and')}"
 
 
 def _number(row: Row) -> int:

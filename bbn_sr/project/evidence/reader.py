@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -254,7 +255,17 @@ def observe_items(network: Network, items: Sequence[Observation]) -> Evidence:
         return observe(network, items)
     except InputError as error:
         values = {fold(item.name): item.value for item in items}
-        raise InputError([_with_range_advice(problem, values, network) for problem in error.problems]) from None
+        times = Counter(fold(item.name) for item in items)
+        problems = (_with_range_advice(problem, values, network) for problem in error.problems)
+        raise InputError([_with_assessors_advice(problem, times, network) for problem in problems]) from None
+
+
+def _with_assessors_advice(problem: Problem, times: Mapping[str, int], network: Network) -> Problem:
+    node = network.nodes.get(problem.item)
+    if node is None or node.role != "rating" or times.get(fold(node.id), 0) < 2:
+        return problem
+    advice = 'If these are different assessors\' ratings, give their names in a column "assessor".'
+    return replace(problem, message=f"{problem.message} {advice}")
 
 
 def _with_range_advice(problem: Problem, values: Mapping[str, Any], network: Network) -> Problem:

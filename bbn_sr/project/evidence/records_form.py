@@ -99,7 +99,7 @@ def _word_fields(column: Column, survey: LogSurvey) -> Iterator[Field]:
         if word in column.guesses:
             hint += f" Guess: {column.guesses[word]}. It counts only if you enter it."
         item = f"anomalies.{ROWS}.{column.name} = {word}".rstrip()
-        yield Field(item, word or "(blank)", hint, (_HEADINGS["anomalies"], heading), choices=choices)
+        yield Field(item, f'"{word}"' if word else "(blank)", hint, (_HEADINGS["anomalies"], heading), choices=choices)
 
 
 def guesses_by_item(survey: LogSurvey) -> dict[str, Any]:

@@ -7,7 +7,8 @@ r_a(q): that of the new rating over that of the assessor's own. So nothing need 
     new mean = sum(w_a m_a (B_a . r_a) / (R_a . r_a)) / sum(w_a (P_a . r_a) / (R_a . r_a))
 
 R_a is the distribution of q given the ratings alone, P_a given all the evidence, and B_a that weighted by the PFD.
-Any item that is not a plain rating of a quality that nobody gave is solved afresh.
+With earlier parts these are the new work's means, and the others' factor 1 - PFD stays as it is. Any other item, such
+as a quality, is solved afresh. So is every item if a failure links the parts.
 """
 
 from collections.abc import Iterable, Mapping
@@ -26,7 +27,7 @@ from bbn_sr.engine.partition import Likelihood
 from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.project.assumed_network import lower_rating
-from bbn_sr.project.outcome import PlannedOutcome, Solved, outcome_of, solve_project
+from bbn_sr.project.outcome import PlannedOutcome, Solved, SolvedWhole, outcome_of, solve_project
 from bbn_sr.project.pfd.failure_models import failure_model_of, residual_node, tests_likelihood
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.assessors import RIGHT_ASSESSOR, accounts_of, disputed_items, with_ratings
@@ -65,7 +66,8 @@ def compare_assessors(project: Project, mixed: Solved, settings: Settings) -> As
     settings = replace(settings, engine="numpy")
     given = {item: _ratings_of(project, item) for item in disputed_items(project)}
     given = {item: ratings for item, ratings in given.items() if len(_distinct(ratings.values())) > 1}
-    plain = {item: node for item in given if (node := _plain_rating(project, item))}
+    is_linked = isinstance(mixed, SolvedWhole) and mixed.program.whole.is_linked(0)
+    plain = {item: node for item in given if not is_linked and (node := _plain_rating(project, item))}
     qualities = sorted({node.parents[0] for node in plain.values()})
     accounts = {name: _Account(account, qualities, settings) for name, account in accounts_of(project).items()}
     weights = mixed.posterior.probabilities(RIGHT_ASSESSOR)
@@ -101,13 +103,18 @@ def _plain_rating(project: Project, item: str) -> DiscreteNode | None:
     if not isinstance(node, DiscreteNode) or node.role != "rating" or len(node.parents) != 1:
         return None
     quality = node.parents[0]
-    is_given = any(quality in ratings for ratings in project.assessors.values())
+    # One whose quality was filled in would, by adopting a rating, have rated the activity and lose that quality.
+    lacking = [name for name, own in project.assessors.items() if quality not in own]
+    is_filled_in = any(quality in project.derived or quality in project.disputed[name] for name in lacking)
     is_plain = isinstance(network.nodes[quality], DiscreteNode) and not network.graph.out_degree(item)
-    return node if is_plain and not is_given and node.table.all() else None
+    return node if is_plain and not is_filled_in and node.table.all() else None
 
 
 class _Account:
-    """One assessor's project, solved. `before`, `after` and `by_pfd` hold R, P and B of the `qualities`."""
+    """One assessor's project, solved. `before`, `after` and `by_pfd` hold R, P and B of the `qualities`.
+
+    `own_mean` is the mean PFD without any earlier parts.
+    """
 
     def __init__(self, project: Project, qualities: list[str], settings: Settings) -> None:
         solved = solve_project(project, settings, qualities)
@@ -116,6 +123,7 @@ class _Account:
         if not qualities:
             return
         tests, model = tests_likelihood(assumed), failure_model_of(assumed)
+        self.own_mean = Solved(replace(assumed, goal=None), self.after, settings).outcome.mean_pfd
 
         def weighted_by_pfd(defects: Array) -> Array:
             with np.errstate(divide="ignore"):
@@ -137,14 +145,16 @@ def _change(
     def chances(posterior: Posterior) -> Array:
         return np.array(list(posterior.probabilities(node.parents[0]).values()))
 
-    mean = new_total = new_weight = 0.0
+    whole = mean = new_total = new_weight = 0.0
     for name, account in accounts.items():
         ratio = adopted / (node.table @ likelihood_weights(node, account.evidence))
         weight = weights[name] / (chances(account.before) @ ratio)
-        mean += weights[name] * account.outcome.mean_pfd
-        new_total += weight * account.outcome.mean_pfd * (chances(account.by_pfd) @ ratio)
+        whole += weights[name] * account.outcome.mean_pfd
+        mean += weights[name] * account.own_mean
+        new_total += weight * account.own_mean * (chances(account.by_pfd) @ ratio)
         new_weight += weight * (chances(account.after) @ ratio)
-    return float(new_total / new_weight / mean - 1) if mean else 0.0
+    others_pass = (1 - whole) / (1 - mean)  # 1 without earlier parts
+    return float((new_total / new_weight - mean) * others_pass / whole) if whole else 0.0
 
 
 def _solved_change(project: Project, item: str, rating: Value, mixed: Solved, settings: Settings) -> float:

@@ -51,7 +51,8 @@ class Anomalies(Record):
     made the defect, then by the one that found it; `made_elsewhere` the same for words that name no listed phase.
 
     Reports also read each phase's `words` with their rows, and the rows `left_out_for` each reason. `nodes` has each
-    phase's count in the network, and `with_all_rows` is the tally if nothing is left out.
+    phase's count in the network, and `with_all_rows` is the tally if nothing is left out. That cannot
+    hold the rows `without_phase`.
     """
 
     file: str
@@ -65,4 +66,5 @@ class Anomalies(Record):
     words: Mapping[str, Mapping[str, int]] = field(metadata=HIDDEN, repr=False)
     left_out_for: Mapping[str, int] = field(metadata=HIDDEN, repr=False)
     nodes: Mapping[str, str] = field(metadata=HIDDEN, repr=False)
+    without_phase: int = field(metadata=HIDDEN, repr=False)
     with_all_rows: Tally = field(metadata=HIDDEN, repr=False)

@@ -46,9 +46,18 @@ def refuse_records(project: Project, user: str, *items: str) -> None:
     problems.check()
 
 
-def record_warnings(project: Project) -> Iterator[str]:
+def _reading_warnings(project: Project) -> Iterator[str]:
     if project.size:
         yield _converted(project.size)
+    if (log := project.anomalies) and log.without_phase:
+        yield (
+            f"Rows of {log.file} that were left out and have no listed phase: {log.without_phase:,}. No result here "
+            "counts them, not even one with every row. If they are defects, give them a phase."
+        )
+
+
+def record_warnings(project: Project) -> Iterator[str]:
+    yield from _reading_warnings(project)
     if project.service and (failures := project.service.failures):
         yield (
             f"Demands that failed in service: {failures:,}. So this version has at least one defect, and the result "
@@ -58,8 +67,7 @@ def record_warnings(project: Project) -> Iterator[str]:
 
 def count_warnings(project: Project) -> list[str]:
     """For a command that learns from the counts of defects found, and from nothing that is known after them."""
-    sentences = [_converted(project.size)] if project.size else []
-    sentences.append(left_out_in_words(project))
+    sentences = [*_reading_warnings(project), left_out_in_words(project)]
     if unused := records_in(project, *KNOWN):
         sentences.append(f"Only the defects found in each phase are used, and not {listing(unused)}.")
     return [f"{project.file}: {text}" for text in sentences if text]

@@ -4,7 +4,9 @@ import pytest
 
 import bbn_sr
 from bbn_sr.core.errors import InputError
+from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.outcome import outcome_of
 from tests.project.records.example import CHECKOUT, HAZARD
 
 RISK, QUALITY = "installation.vv.risk_analysis", "test.vv.quality"
@@ -30,14 +32,23 @@ def test_without_counts_or_tests_the_result_is_the_average_of_each_ones_own():
     assert mixed.pfd.mean == pytest.approx(sum(alone) / 2, rel=1e-4)
 
 
-@pytest.mark.parametrize("assume", [None, "ratings_lower=1"])
-def test_an_effect_is_what_agreeing_on_that_rating_gives(assume):
-    result = assess(THREE, assume=assume)
+PLATFORM = {"builds_on": [{"evidence": {"project": "Platform", "observations": {"function_points": 3}}}]}
+WITH_QUALITY = THREE | {"C": THREE["C"] | {"installation.vv.quality": "Low", "design.vv.quality": "High"}}
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"assume": {"ratings_lower": 1}}, {"assessors": WITH_QUALITY}, PLATFORM],
+    ids=["plain", "lowered", "with a quality", "with an earlier part"],
+)
+def test_an_effect_is_what_agreeing_on_that_rating_gives(more):
+    evidence = {"observations": SEEN, "assessors": THREE} | REST | more
+    result = bbn_sr.assess(evidence, engine="numpy")
     assert {found.item for found in result.disagreements} == {HAZARD, CHECKOUT, QUALITY}
     for found in result.disagreements:
-        agreed = {name: assess(THREE, {found.item: found.ratings[name]}, assume=assume).pfd.mean for name in "AB"}
-        for name, mean in agreed.items():
-            assert found.changes[name] == pytest.approx(mean / result.pfd.mean - 1, abs=1e-4)
+        agreed = load_project(evidence | {"observations": SEEN | {found.item: found.ratings["B"]}}, assume=()).project
+        mean = outcome_of(agreed, Settings(engine="numpy")).mean_pfd
+        assert found.changes["B"] == pytest.approx(mean / result.pfd.mean - 1, abs=1e-4)
         assert found.effect == max(map(abs, found.changes.values()))
     effects = [found.effect for found in result.disagreements]
     assert effects == sorted(effects, reverse=True)
@@ -88,6 +99,7 @@ def test_an_agreed_rating_stands_for_all_and_shared_work_is_one_assessment(write
         (f"item,value,assessor A\n{HAZARD},,High\n{RISK},,Hgih\n", 'row 3, column "assessor A": A: "Hgih" is not'),
         (f"item,value,assessor A\n{HAZARD},,High\ndesign.defects_found,,3\n", "only ratings and qualities"),
         (f"item,value,assessor\n{HAZARD},High,A\n{HAZARD},Low,a\n", "given twice"),
+        (f"item,value\n{HAZARD},High\n{HAZARD},Low\n", 'their names in a column "assessor"'),
         (f'item,value,assessor\n{HAZARD},High,A\n{HAZARD},Low,B\n{RISK},Low,""""\n', "ditto mark"),
         ("item,value,assessor\n" + "".join(f"{HAZARD},Low,A{n}\n" for n in range(21)), "over the limit of 20"),
     ],

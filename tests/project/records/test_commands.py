@@ -36,6 +36,7 @@ def test_a_log_gives_what_its_counts_give_by_hand_and_accounts_for_every_row(log
     assert account["made_and_found"]["requirements"]["design"] == 1
     assert account["made_elsewhere"]["Vendor"]["test"] == 1
     assert result.residual_defects.p05 >= 2
+    assert any("have no listed phase: 1." in text for text in result.warnings)
 
 
 def test_demands_in_service_count_as_tests_do_under_every_assumption():

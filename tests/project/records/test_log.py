@@ -37,7 +37,11 @@ def test_a_phase_that_is_not_listed_is_unknown_and_one_with_no_row_is_0(log, sil
     [
         ({"found_in": "Phase Fund"}, "anomalies.found_in", 'Did you mean "Phase Found"'),
         ({"leave_out": {"Status": ["x"]}}, "anomalies.leave_out", 'has no column "Status"'),
-        ({"phases": PHASES | {"test": None, "design": None}}, "anomalies.phases", '"FAT" (2 rows) and "HLD" (1 row'),
+        (
+            {"phases": PHASES | {"test": None, "design": None}},
+            "anomalies.phases",
+            '"FAT" (2 rows, at 7 and 8) and "HLD" (1 row',
+        ),
         ({"phases": PHASES | {"test": ["FAT", "hld"]}}, "anomalies.phases", "under both design and test"),
         ({"phases": PHASES | {"coding": ["x"]}}, "anomalies.phases", "not a phase of the model"),
         ({"unfixd": {"Resolution": ["x"]}}, "anomalies.unfixd", 'Did you mean "unfixed"'),
