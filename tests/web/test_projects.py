@@ -3,6 +3,8 @@
 import json
 import zipfile
 
+import pytest
+
 from tests.web.pages import (
     another_tab,
     choose,
@@ -283,3 +285,13 @@ def test_work_that_release_1_1_left_in_the_browser_opens_whole_and_once(page, cl
     page.get_by_role("link", name="Experts").click()
     expect(page.get_by_role("checkbox", name="C", exact=True)).not_to_be_checked()
     expect(page.locator("#family")).to_have_value("conjugate")
+
+
+def test_advice_gives_what_it_promised_though_every_rating_is_lowered(page):
+    ratings = "{function_points: 9, test.vv.quality: Low, installation.vv.hazard_analysis: Low}"
+    open_files(page, {"p.yaml": f"observations: {ratings}\nassume: {{ratings_lower: 1}}"})
+    before = float(headlines(page)[1])
+    page.get_by_role("tab", name="Advice").click()
+    promised = float(page.locator(".advice .gain").first.inner_text().split()[0].lstrip("\u2212"))
+    try_advice(page)
+    assert before - float(headlines(page)[1]) == pytest.approx(promised, abs=0.011)
