@@ -89,12 +89,7 @@ def _fields(network: Network, given: Mapping[str, Any], records: list[Field]) ->
     yield from (Field(item, *ITEMS[item]) for item in settings if item in RECORD)
     software, earlier = part_fields(network, given)
     yield from software
-    for node in network.nodes.values():
-        if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
-            headings = tuple(network.groups[group] for group in network.groups_of(node.id))
-            is_count = node.id in network.whole_numbers
-            title, criteria = node.title or node.id, criteria_of(network).get(node.id)
-            yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
+    yield from _node_fields(network, given)
     yield from records
     written = {*RECORD_ITEMS, *(field.item for field in (*records, *software, *earlier))}
     for item in given:
@@ -108,6 +103,15 @@ def _fields(network: Network, given: Mapping[str, Any], records: list[Field]) ->
         yield from (Field(item, *TEST_ITEMS[item], heading) for item in TEST_ITEMS)
     yield from earlier
     yield from (Field(item, *ITEMS[item], ("Goal and assumptions",)) for item in settings if item not in RECORD)
+
+
+def _node_fields(network: Network, given: Mapping[str, Any]) -> Iterator[Field]:
+    for node in network.nodes.values():
+        if node.id in given or _is_required(node) or (node.ask and not node.refuse_evidence):
+            headings = tuple(network.groups[group] for group in network.groups_of(node.id))
+            is_count = node.id in network.whole_numbers
+            title, criteria = node.title or node.id, criteria_of(network).get(node.id)
+            yield Field(node.id, title, _hint(network, node), headings, node, is_count, criteria=criteria)
 
 
 def _settings(network: Network, given: Mapping[str, Any]) -> list[str]:
@@ -161,9 +165,10 @@ def _choices(field: Field) -> str:
 
 
 def _as_yaml(title: str, fields: list[Field], records: list[str]) -> str:
-    settings = [field for field in fields if field.item in ITEMS and field.node is None]
-    software = [field for field in fields if field.item in SOFTWARE_ITEMS and field.node is None]
-    earlier = [field for field in fields if field.item.startswith(f"{BUILDS_ON}.") and field.node is None]
+    no_nodes = [field for field in fields if field.node is None]
+    settings = [field for field in no_nodes if field.item in ITEMS]
+    software = [field for field in no_nodes if field.item in SOFTWARE_ITEMS]
+    earlier = [field for field in no_nodes if field.item.startswith(f"{BUILDS_ON}.")]
     apart = [*settings, *software, *earlier]
     observations = [field for field in fields if field.item not in (*_ABOUT, *_TESTS) and field not in apart]
     lines = [

@@ -33,7 +33,7 @@ def _filled_in(network: Network, agreed: Mapping[str, Value], own: Ratings) -> R
     for name, ratings in own.items():
         # A quality that is given makes its ratings count for nothing, so it must not replace this assessor's own.
         rated = {parent for item in (*ratings, *agreed) for parent in _qualities_of(network, item)}
-        accounts[name] = {item: value for item, value in filling.items() if item not in rated} | ratings
+        accounts[name] = {item: value for item, value in filling.items() if item not in rated} | dict(ratings)
     return accounts
 
 
