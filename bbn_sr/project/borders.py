@@ -13,16 +13,19 @@ from bbn_sr.project.parts.tree import all_parts, handed_down, mean_size, size_ba
 from bbn_sr.project.project import Project
 
 _NEAR = 0.25  # of the border's value: two counts of one program's size often differ by as much
+_MOST_SOLVED = 2  # borders of earlier parts, since each takes a solution of the whole
 
 
 def border_warnings(project: Project, settings: Settings) -> Iterator[str]:
     """For each border near the size of the project or of a part: what changes there, and the result just across it."""
     project = handed_down(project)
-    for path, part in walk(project):
-        for words, across in _across_borders(part):
+    borders = [(path, part, *found) for path, part in walk(project) for found in _across_borders(part)]
+    for index, (path, part, words, across) in enumerate(borders):
+        result = "the result may differ"
+        if index < _MOST_SOLVED or not path:
             result = _result(with_part(project, path, across), settings)
-            whose = f"{part.name}: " if path else ""
-            yield f"{whose}{words}, just across it, {result}. If the size may lie on either side, give it as a range."
+        whose = f"{part.name}: " if path else ""
+        yield f"{whose}{words}, just across it, {result}. If the size may lie on either side, give it as a range."
 
 
 def _across_borders(project: Project) -> Iterator[tuple[str, Project]]:

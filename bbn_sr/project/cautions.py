@@ -12,7 +12,7 @@ from bbn_sr.project.calibrated import uncalibrated
 from bbn_sr.project.exclusion import project_exclusion
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
 from bbn_sr.project.parts.results import reading_sentences, uncredited
-from bbn_sr.project.parts.tree import handed_down, is_composite, walk, with_part
+from bbn_sr.project.parts.tree import Path, handed_down, is_composite, walk, without_assumption
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.cautions import records_cautions
 
@@ -101,24 +101,27 @@ def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: Pla
 
 def _assumed_by_parts(project: Project, settings: Settings, outcome: PlannedOutcome) -> Iterator[str]:
     """What earlier parts assume of their own, and where that is kinder than what they would take from the whole."""
-    in_force = dict(walk(handed_down(project)))
-    for path, part in list(walk(project))[1:]:
+    files, in_force = dict(walk(project)), dict(walk(handed_down(project)))
+    users: dict[tuple[str, str | float], list[Path]] = {}  # by an assumption and its value
+    for path, part in list(files.items())[1:]:
         handed = {name: in_force[path[:-1]].assumed.get(name, ASSUMPTIONS[name].published) for name in part.assumed}
         own = {name: x for name, x in part.assumed.items() if x != handed[name] and x == in_force[path].assumed[name]}
         if changed(own):
             yield f"The evidence of {part.name} assumes that {in_words(changed(own))}."
-        for name in own:
-            others = {key: value for key, value in part.assumed.items() if key != name}
-            try:
-                plain = outcome_of(with_part(project, path, replace(part, assumed=others)), settings)
-            except InputError:
-                yield f"Without what {part.name} assumes for {name} there is no result, so the two cannot be compared."
-                continue
-            if _is_kinder(outcome, plain):
-                yield (
-                    f"The value that {part.name} assumes for {name} gives a kinder result: {_in_brief(outcome)}, "
-                    f"against {_in_brief(plain)}. It needs a justification of its own."
-                )
+        for choice in own.items():
+            users.setdefault(choice, []).append(path)
+    for (name, _), paths in users.items():
+        whose = listing((files[path].name for path in paths), "and")
+        try:
+            plain = outcome_of(without_assumption(project, paths, name), replace(settings, engine="numpy"))
+        except InputError:
+            yield f"Without the value assumed for {name} in {whose} there is no result to compare with."
+            continue
+        if _is_kinder(outcome, plain):
+            yield (
+                f"The value assumed for {name} in {whose} gives a kinder result: {_in_brief(outcome)}, against "
+                f"{_in_brief(plain)}. It needs a justification of its own."
+            )
 
 
 def _in_brief(outcome: PlannedOutcome) -> str:

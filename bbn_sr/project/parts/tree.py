@@ -1,6 +1,6 @@
 """A program as a tree of parts: the new work at its root, and under each part the earlier software that it holds."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError
@@ -41,6 +41,15 @@ def with_part(project: Project, path: Path, part: Project) -> Project:
     return replace(project, builds_on=tuple(held))
 
 
+def without_assumption(project: Project, paths: Iterable[Path], name: str) -> Project:
+    """The program in which these parts take that assumption from the files that build on them."""
+    for path in paths:
+        part = dict(walk(project))[path]
+        others = {key: value for key, value in part.assumed.items() if key != name}
+        project = with_part(project, path, replace(part, assumed=others))
+    return project
+
+
 def is_composite(project: Project) -> bool:
     """Whether its result takes more than one assessment: it has earlier parts, or failures to be read in two ways."""
     return bool(project.builds_on or (project.other_build and project.other_build.failures))
@@ -67,14 +76,14 @@ def handed_down(project: Project) -> Project:
     for earlier in project.builds_on:
         part = earlier.project
         assumed = {**_PUBLISHED, **project.assumed, **part.assumed}
-        assumed |= {name: x for name, x in project.imposed.items() if is_harsher(name, x, assumed[name])}
+        assumed |= {name: x for name, x in project.imposed.items() if _is_harsher(name, x, assumed[name])}
         network = project.network if earlier.shares_model else part.network
         part = handed_down(replace(part, network=network, assumed=assumed, imposed=project.imposed))
         held.append(replace(earlier, project=replace(part, imposed={}), shares_model=False))
     return replace(project, builds_on=tuple(held), imposed={})
 
 
-def is_harsher(name: str, value: str | float, now: str | float) -> bool:
+def _is_harsher(name: str, value: str | float, now: str | float) -> bool:
     """Whether a value that is imposed replaces what a part has `now`. It never replaces a harsher one."""
     if name == "fault_sizes":
         return value == INDEPENDENT

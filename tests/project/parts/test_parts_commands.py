@@ -68,7 +68,7 @@ def test_a_part_keeps_its_own_assumptions_and_a_flag_never_makes_them_kinder(sma
     ]:
         assert defects(*given) == pytest.approx(plain + 2 * chance)  # it repaired 2 defects
     kinder = bbn_sr.assess(built_on(OLD | {"assume": {"fault_size_factor": 0.1}}), **small)
-    assert any("Old assumes for fault_size_factor gives a kinder result" in text for text in kinder.cautions)
+    assert any("assumed for fault_size_factor in Old gives a kinder result" in text for text in kinder.cautions)
 
 
 def test_a_border_of_complexity_is_judged_by_the_size_of_the_whole(small):
