@@ -233,7 +233,9 @@ def _part(
         file = read_input(clean_text(written), beside=beside)
         reached.add(file, item.place)
         if file.path in shipped().values() and not (beside and beside.path in shipped().values()):
-            file.ledger.warn(item.place, f"{quote(written)} is not beside this file, so the shipped example is used.")
+            file.ledger.warn(
+                item.place or BUILDS_ON, f"{quote(written)} is not beside this file, so the shipped example is used."
+            )
         return clean_text(written), *load(file, prefix)
     except InputError as error:
         raise InputError(replace(problem, item=f"{prefix}.evidence") for problem in error.problems) from None

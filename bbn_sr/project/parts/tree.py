@@ -120,5 +120,16 @@ def with_held_size(project: Project) -> Project:
     for band in size_bands(project.network):
         held = held_size(project, band.parents[0])
         moved[band.id] = replace(band, cuts=tuple(cut - held for cut in band.cuts))
+        own, given = (project.evidence.values.get(name) for name in (band.parents[0], band.id))
+        if (
+            isinstance(own, float)
+            and isinstance(given, str)
+            and band.states[int(moved[band.id].state_of(own))] != given
+        ):
+            message = (
+                f"{band.id} cannot be {given}: it follows from the size of all that the software holds, which is "
+                f"{own + held:,g} with its earlier parts. Leave it blank."
+            )
+            raise InputError(message, project.evidence.places.get(band.id) or project.file, band.id)
     network = replace(project.network, nodes={**project.network.nodes, **moved})
     return replace(project, network=network, holds_its_parts=True)

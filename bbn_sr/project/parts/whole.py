@@ -16,7 +16,7 @@ Further clean tests weigh each part by its own chance of passing them.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from bbn_sr.project.pfd.shared_size import FailureModel, PfdDistribution
 _CELL = 0.01  # in ln(hazard). The cells serve percentiles and charts; the mean and the confidence need none
 _LONGEST_DIRECT = 10**5  # multiplications, beyond which a convolution is quicker by FFT
 _MOST_SUMS = 10_000
+_KEPT = 32
 
 
 class Whole:
@@ -39,6 +40,8 @@ class Whole:
         self.pieces, self.steps = pieces, steps
         chances = [{blame: piece.log_chance for blame, piece in own.items()} for own in pieces]
         self.attribution = Attribution(steps, chances)
+        # The plans of the whole and of its linked parts try the same numbers of tests at first.
+        self.after_passing = lru_cache(maxsize=_KEPT)(self._after_passing)
         if self.attribution.log_chance == -math.inf:
             raise InputError("Some demands failed, but the evidence leaves no defect in any part that they ran.")
 
@@ -54,6 +57,24 @@ class Whole:
         blames = self.attribution.blames[part]
         by_blame = [chance * self.pieces[part][blame].pfd.probabilities for blame, chance in blames.items()]
         return self.any_piece(part).defects, np.sum(by_blame, axis=0)
+
+    def _after_passing(self, reach: float, further: float) -> tuple[Attribution, list[dict[Blame, Array]]]:
+        """The attribution after `further` clean tests, and the transform of each piece that then matters."""
+        # Further tests can make any blame probable. Without them, only those that are so already matter.
+        blames = self.pieces if further else self.attribution.blames
+        passed = [
+            {blame: self.pieces[part][blame].pfd.after_passing(reach, further) for blame in own}
+            for part, own in enumerate(blames)
+        ]
+        attribution = self.attribution
+        if further:
+            chances = [
+                {blame: piece.log_chance + own[blame][0] for blame, piece in pieces.items()}
+                for pieces, own in zip(self.pieces, passed, strict=True)
+            ]
+            attribution = Attribution(self.steps, chances)
+        kept = zip(passed, attribution.blames, strict=True)
+        return attribution, [{blame: own[blame][1] for blame in probable} for own, probable in kept]
 
     def pfd_of(self, part: int) -> PfdDistribution:
         """That of one part's own work, given all the evidence."""
@@ -122,23 +143,11 @@ class WholePfd(PfdDistribution):
 
     def after_passing(self, reach: float, further: float) -> tuple[float, Array]:
         whole = self.whole
-        # Further tests can make any blame probable. Without them, only those that are so already matter.
-        blames = whole.pieces if further else whole.attribution.blames
-        passed = [
-            {blame: whole.pieces[part][blame].pfd.after_passing(reach, further) for blame in own}
-            for part, own in enumerate(blames)
-        ]
-        attribution = whole.attribution
-        if further:
-            chances = [
-                {blame: piece.log_chance + own[blame][0] for blame, piece in pieces.items()}
-                for pieces, own in zip(whole.pieces, passed, strict=True)
-            ]
-            attribution = Attribution(whole.steps, chances)
+        attribution, transforms = whole.after_passing(reach, further)
         if attribution.log_chance == -math.inf:
             return -math.inf, np.zeros(len(WITHIN_REACH))
         transform = attribution.mean_product(
-            lambda part, blame: passed[part][blame][1] if part in self.parts else np.ones(len(WITHIN_REACH))
+            lambda part, blame: transforms[part][blame] if part in self.parts else np.ones(len(WITHIN_REACH))
         )
         return attribution.log_chance - whole.attribution.log_chance, transform
 

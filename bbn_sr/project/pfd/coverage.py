@@ -34,6 +34,7 @@ class CoveredModel(FailureModel):
     def __init__(self, fault_size: Distribution, tests: Tests | None, coverage: float) -> None:
         super().__init__(fault_size, tests)
         self.coverage = coverage
+        self._before_further: dict[int, Array] = {}  # by the length of the grid of counts
 
     def log_tests(self, counts: Array) -> Array:
         return self._log_tests_at(counts, self.middles - np.log(counts)[:, None], 0)
@@ -69,7 +70,9 @@ class CoveredModel(FailureModel):
         log_hazards = self.middles[used] - np.log(counts)[:, None]
         log = self._log_tests_at(counts, log_hazards, tests)
         if self.demands:
-            log -= self._log_tests_at(counts, log_hazards, 0)
+            if len(counts) not in self._before_further:
+                self._before_further[len(counts)] = self._log_tests_at(counts, log_hazards, 0)
+            log -= self._before_further[len(counts)]
         return cells[:, used] * np.exp(np.minimum(log, 0)), used
 
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
