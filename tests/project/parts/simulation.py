@@ -65,9 +65,9 @@ def random_tree(rng, parts):
     return files[0]
 
 
-def _defects_left(file, assume, rng, draws):
-    """Draws of one file's own work that agree with its rating and its count."""
-    factor, tried = assume.get("size_factor", 1), 4 * draws if file.found else draws
+def _agreeing_draws(file, assume, rng, tried):
+    """Those draws of one file's own work that agree with its rating and its count."""
+    factor = assume.get("size_factor", 1)
     review = "Low" if file.review and assume.get("ratings_lower") else file.review or assume.get("unrated")
     is_careful = rng.random(tried) < {None: 0.5, "High": 0.8 / 1.1, "Low": 0.2 / 0.9}[review]
     link = rng.gamma(assume["links"] ** -2, assume["links"] ** 2, tried) if "links" in assume else 1
@@ -76,9 +76,14 @@ def _defects_left(file, assume, rng, draws):
     left = made - found + rng.binomial(found, assume.get("repairs", 0))
     if file.found is not None:
         left = left[rng.binomial(found, assume.get("records", 1)) == file.found]
-    if len(left) < draws:
-        return np.append(left + file.unfixed, _defects_left(file, assume, rng, max(draws - len(left), 1000)))[:draws]
-    return left[:draws] + file.unfixed
+    return left + file.unfixed
+
+
+def _defects_left(file, assume, rng, draws):
+    kept = np.zeros(0, int)
+    while len(kept) < draws:
+        kept = np.append(kept, _agreeing_draws(file, assume, rng, draws))
+    return kept[:draws]
 
 
 def _hazards(defects, assume, rng):
