@@ -18,21 +18,9 @@ WHOLE = "the whole.residual_defects"  # no node can have this id
 
 
 def compare_programs(projects: Sequence[Project], settings: Settings, nodes: Collection[str]) -> Compared:
-    """Each is solved in turn. The means have the whole's defects as `WHOLE`, and the `nodes` of the new work.
-
-    Variants with the tables of the first read their demands as it does, so that they can be mixed.
-    """
-    solver, base = Solver(settings, nodes), projects[0]
-    programs = {0: solver.solve(base)}
-    for index, project in enumerate(projects[1:], start=1):
-        report_progress("Variants", index, len(projects))
-        try:
-            is_alike = project.network.entries is base.network.entries
-            programs[index] = solver.read_as(project, programs[0].in_full) if is_alike else solver.solve(project)
-        except CannotBeExact:
-            raise
-        except InputError:  # the variant is impossible
-            continue
+    """Each is solved in turn. The means have the whole's defects as `WHOLE`, and the `nodes` of the new work."""
+    solver = Solver(settings, nodes)
+    programs = _solve_each(projects, solver)
     is_exact = all(program.method == EXACT for program in programs.values())
     width = 2 if is_exact else GROUPS + 1
 
@@ -57,6 +45,25 @@ def compare_programs(projects: Sequence[Project], settings: Settings, nodes: Col
         draws=max(item.draws for item in posteriors),
     )
     return found.among(list(programs), len(projects))
+
+
+def _solve_each(projects: Sequence[Project], solver: Solver) -> dict[int, Program]:
+    """By their index, those that are possible.
+
+    Variants with the tables of the first read their demands as it does, so that they can be mixed.
+    """
+    base = projects[0]
+    programs = {0: solver.solve(base)}
+    for index, project in enumerate(projects[1:], start=1):
+        report_progress("Variants", index, len(projects))
+        try:
+            is_alike = project.network.entries is base.network.entries
+            programs[index] = solver.read_as(project, programs[0].in_full) if is_alike else solver.solve(project)
+        except CannotBeExact:
+            raise
+        except InputError:  # the variant is impossible
+            continue
+    return programs
 
 
 def _defects(program: Program) -> list[tuple[float, float]]:

@@ -126,10 +126,12 @@ def test_programs_of_a_system_that_share_a_part_are_named_as_not_diverse(files, 
     assert result.programs["one"].pfd.mean == bbn_sr.assess(files, engine="numpy").pfd.mean
 
 
-def test_a_dossier_stores_the_parts_and_reproduces_without_them(files):
-    dossier = files.with_name("case.zip")
-    bbn_sr.case(files, output=dossier)
-    files.with_name("old.yaml").unlink()
+def test_a_dossier_stores_the_parts_and_reproduces_without_them(write, small):
+    old = write("old.yaml", "observations: {size: 4}\ntests: {demands: 90, failures: 0}")
+    new = write("new.yaml", "observations: {size: 2}\nbuilds_on: [{evidence: old.yaml, credit: 0.5}]")
+    dossier = new.with_name("case.zip")
+    bbn_sr.case(new, output=dossier, **small)
+    old.unlink()
     with zipfile.ZipFile(dossier) as archive:
         assert "inputs/old.yaml" in archive.namelist()
         assert "A credit of 0.5" in archive.read("report.html").decode()
