@@ -12,6 +12,8 @@ from bbn_sr.report.document import Document, Headline, Table
 def describe(result: Result) -> Document:
     """The result's own view, with its cautions after the first sentence, and any entries that were replaced."""
     document: Document = import_module(f"bbn_sr.{result.view}").describe(result)
+    if document.cover:  # which has all of that among its conditions
+        return document
     if cautions := [text for text in cautions_in(result) if text not in document.conclusion]:
         document = replace(document, conclusion=[*document.conclusion[:1], *cautions, *document.conclusion[1:]])
     if result.exclusion and document.headlines:

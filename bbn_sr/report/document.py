@@ -71,11 +71,39 @@ class Headline:
 
 
 @dataclass(frozen=True)
+class Condition:
+    """Something on which a verdict rests, or that limits it, under a short `name`."""
+
+    name: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Cover:
+    """The first page of a document that is signed. `limit` is the method's gravest; `facts` say what it is of."""
+
+    verdict: str
+    figures: Sequence[Headline]
+    conditions: Sequence[Condition]
+    limit: str
+    facts: Sequence[tuple[str, str]]
+
+    def in_sentences(self) -> list[str]:
+        """For the terminal."""
+        figures = " ".join(f"{item.title}: {show(item.value)} ({item.note})." for item in self.figures)
+        return [self.verdict, figures, *map(str, self.conditions), self.limit]
+
+
+@dataclass(frozen=True)
 class Document:
     """`conclusion` is in plain words. The terminal shows no `charts`, `inputs`, `assumptions` or `headlines`.
 
-    A long document has `sections`, each a Document of its own, for the report alone. A section may have `warnings`
-    beside those of the result, and one `shows` the result's "warnings" or its "provenance".
+    A long document has `sections`, each a Document of its own, for the report alone. A section may have
+    `signers`, each a role and a name, and one that `shows` "provenance" has the result's. With a `cover`, the report
+    opens with that in place of the conclusion. An `annex` has what a reader only looks up.
     """
 
     title: str
@@ -86,8 +114,15 @@ class Document:
     assumptions: Sequence[str] = ()
     headlines: Sequence[Headline] = ()
     sections: Sequence["Document"] = ()
-    warnings: Sequence[str] = ()
+    signers: Sequence[tuple[str, str]] = ()
     shows: str = ""
+    cover: Cover | None = None
+    annex: "Document | None" = None
+
+    @property
+    def all_parts(self) -> list["Document"]:
+        """Itself, its sections, and those of its annex."""
+        return [self, *self.sections, *(self.annex.sections if self.annex else ())]
 
 
 def provenance_facts(provenance: Provenance) -> list[tuple[str, str | int]]:
@@ -132,6 +167,14 @@ def show(cell: Cell) -> str:
         return f"{cell:#.3g}"
     mantissa, exponent = f"{cell:.2e}".split("e")
     return f"{mantissa}e{int(exponent)}"
+
+
+def show_against(confidence: float, wanted: float) -> str:
+    """A confidence with enough digits that one which falls short is never shown as the one wanted."""
+    if confidence >= wanted or round(confidence, 3) < wanted:
+        return show(Confidence(confidence))
+    digits = next((digits for digits in range(4, 12) if round(confidence, digits) < wanted), 12)
+    return f"{confidence:.{digits - 2}%}"
 
 
 def _percent(fraction: float) -> str:

@@ -38,6 +38,8 @@ def html_report(
     document: Document, warnings: Sequence[str] = (), provenance: Provenance | None = None, *, drawn: bool = True
 ) -> str:
     """The same document always gives the same text: the report holds no date. Unless `drawn`, charts are left blank."""
+    if document.cover:  # a notice stands among its conditions
+        warnings = [text for text in warnings if all(text != item.text for item in document.cover.conditions)]
     return _template().render(
         document=document,
         drawing=lambda chart, number: Markup(to_svg(chart, str(number)) if drawn else "<svg></svg>\n"),

@@ -52,7 +52,7 @@ def figures(result: Result) -> dict[str, "Figure"]:
     >>> figures(assess("idips-rps"))["pfd"].savefig("pfd.png", dpi=150)
     """
     document = _document(result)
-    return {chart.name: images.render(chart) for part in (document, *document.sections) for chart in part.charts}
+    return {chart.name: images.render(chart) for part in document.all_parts for chart in part.charts}
 
 
 def report_html(result: Result, *, drawn: bool = True) -> str:
@@ -67,7 +67,7 @@ def report_xlsx(result: Result) -> bytes:
     from bbn_sr.report.workbook import workbook_report
 
     document = _document(result)
-    tables = [*document.tables, *(table for section in document.sections for table in section.tables)]
+    tables = [table for part in document.all_parts for table in part.tables]
     return workbook_report(replace(document, tables=tables), result.warnings, result.provenance)
 
 

@@ -188,7 +188,7 @@ def test_a_case_file_can_exclude_and_its_dossier_says_what_that_decides(cli, wri
     fit = {"exclude": NAMES, "reason": REASON, **CONJUGATE}
     case = write("case.yaml", yaml.safe_dump({"evidence": "near.yaml", "answers": "answers.csv", "fit": fit}))
     said = " ".join(cli("case", case, "-o", tmp_path / "d.zip").out.split())
-    assert "It is met only with Fontaine and Gruber left out of the panel." in said
+    assert "The claim is met only with Fontaine and Gruber left out of the panel: " in said
     with zipfile.ZipFile(tmp_path / "d.zip") as archive:
         results = json.loads(archive.read("results.json"))
         assert all(REASON in archive.read(name).decode() for name in ("report.html", "event.xml"))

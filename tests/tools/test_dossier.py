@@ -119,8 +119,9 @@ def test_the_same_inputs_in_another_folder_give_the_same_bytes_and_no_path_of_th
 def test_the_report_is_one_argument_that_uses_the_fitted_tables_and_keeps_text_as_text(full):
     result, home, _ = full
     report = contents(home / "one.zip")["report.html"].decode()
-    assert "&lt;b&gt;Audit" in report
-    assert "<b>Audit" not in report
+    annex = contents(home / "one.zip")["annex.html"].decode()
+    assert "&lt;b&gt;Audit" in annex
+    assert "<b>Audit" not in report + annex
     assert report.index("The claim is") < report.index("Contents") < report.index("What it rests on</h2>")
     assert "test.defect_density/Medium" in result.tables_replaced
     assert result.assess.pfd.mean == pytest.approx(result.sensitivity.base.pfd.mean, rel=1e-6)
@@ -261,7 +262,7 @@ def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_a
     text = "model: sdlc-published\nobservations: {function_points: 7}\n"
     result = bbn_sr.case(write("p.yaml", text + "tests: {demands: 900, failures: 1}"), output=tmp_path / "d.zip")
     assert (result.assess.method, result.second_opinion.agrees) == ("monte-carlo", True)
-    assert any(text.startswith("1 of the 900 tests failed") for text in describe(result).conclusion)
+    assert "Failed tests: 1 of the 900 tests failed." in describe(result).conclusion
 
 
 def test_a_goal_that_only_the_calibration_meets_is_said_to_be_so(write, tmp_path):
@@ -271,4 +272,4 @@ def test_a_goal_that_only_the_calibration_meets_is_said_to_be_so(write, tmp_path
     result = bbn_sr.case(write("e.yaml", "observations: {function_points: 20}"), model=model, goal=3e-4, draws=5000)
     assert result.met
     assert result.assess.uncalibrated.plan.tests_needed > 0
-    assert describe(result).conclusion[0].endswith("It is met only with the calibration.")
+    assert describe(result).conclusion[0].startswith("The claim is met only with the calibration: ")

@@ -58,6 +58,18 @@ def _key_figures(result: Assessment) -> list[Headline]:
 
 
 def _conclusion(result: Assessment) -> list[str]:
+    sentences = result_sentences(result)
+    if result.plan:
+        sentences += plan_sentences(result.plan)
+    return [*sentences, *which_tests_count(result), basis_sentence(result)]
+
+
+def which_tests_count(result: Assessment) -> list[str]:
+    """Only where tests are to be run. Where some are counted already, a warning says it."""
+    return [result.plan.which_tests_count] if result.plan and result.plan.tests_needed and not result.tests else []
+
+
+def result_sentences(result: Assessment) -> list[str]:
     pfd, defects = result.pfd, result.residual_defects
     sentences = [
         f"The mean probability of failure on demand (PFD) is {show(pfd.mean)}, with a 90% interval from "
@@ -66,14 +78,12 @@ def _conclusion(result: Assessment) -> list[str]:
         f"{show(defects.p95)}). The chance that there is none is {show(Percent(defects.p_zero))}.",
     ]
     sentences += [*known_sentences(result), *parts_sentences(result.parts, result.subject)]
-    if plan := result.plan:
-        sentences += [*plan_sentences(plan), plan.which_tests_count]
     if not result.is_reliable:
         sentences.insert(0, "Do not rely on these figures: too few draws stand behind them. See the warnings.")
-    return [*sentences, _basis(result)]
+    return sentences
 
 
-def _basis(result: Assessment) -> str:
+def basis_sentence(result: Assessment) -> str:
     project = result.subject
     seen = project.evidence.values
     parts = [

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, listing
+from bbn_sr.core.values import fold
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.outcome import outcome_of
 from bbn_sr.project.project import Project, Tests
@@ -12,13 +13,22 @@ def signs_of_change(old: Project, new: Project) -> list[str]:
     """What shows that the software itself changed. Ratings and counts can change by a second look at the same one."""
     was, now = old.evidence.values, new.evidence.values
     sizes = (node.id for node in new.network.with_role("size"))
-    return ["size"] if any(was.get(name) != now.get(name) for name in sizes) else []
+    signs = ["size"] if any(was.get(name) != now.get(name) for name in sizes) else []
+    for key in ("version", "checksum"):
+        if key in old.software and key in new.software and fold(old.software[key]) != fold(new.software[key]):
+            signs.append(key)
+    if [item.project.name for item in old.builds_on] != [item.project.name for item in new.builds_on]:
+        signs.append("earlier software")
+    return signs
 
 
 def without_old_tests(old: Project, new: Project) -> Project | None:
     """The new revision without the old one's clean tests. None where nothing suggests that it has taken them over."""
     if not (old.tests and new.tests and signs_of_change(old, new)):
         return None
+    build = fold(new.tests_record.get("build", ""))
+    if build and build != fold(old.tests_record.get("build") or old.software.get("version") or build):
+        return None  # the evidence says that another build was tested
     if new.tests.demands < old.tests.demands or new.tests.failures < old.tests.failures:
         return None  # it cannot hold them all, so it is another run
     demands = new.tests.demands - (old.tests.demands - old.tests.failures)

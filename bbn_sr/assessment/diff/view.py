@@ -52,7 +52,7 @@ def describe(result: Revisions) -> Document:
     )
 
 
-def results_table(title: str, outcomes: dict[str, PlannedOutcome]) -> Table:
+def results_table(title: str, outcomes: dict[str, PlannedOutcome], *, explain: bool = True) -> Table:
     """Outcomes side by side, with their errors if any has one."""
     own = list(outcomes.values())
     rows: list[list[Cell]] = []
@@ -70,7 +70,8 @@ def results_table(title: str, outcomes: dict[str, PlannedOutcome]) -> Table:
         rows.append(
             ["The same, with independent fault sizes", *(needed_cell(plan) if plan else None for plan in others)]
         )
-    return Table(title, ["", *outcomes], rows, WHY_TWO_PLANS * all(others))
+    differ = any(a and b and a.tests_needed != b.tests_needed for a, b in zip(plans, others, strict=True))
+    return Table(title, ["", *outcomes], rows, WHY_TWO_PLANS if explain and all(others) and differ else "")
 
 
 def _estimate(change: ChangedItem, base: PlannedOutcome) -> Estimate | None:

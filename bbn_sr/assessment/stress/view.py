@@ -37,8 +37,8 @@ _YARDSTICKS = {
     "tests_alone": ("Tests alone", "Show the goal at the confidence wanted, with no model."),
     "any_fault_sizes": (
         "Any fault sizes",
-        "Bring the expected PFD to the goal whatever the sizes, if each failure is repaired perfectly (Bishop and "
-        "Bloomfield 1996). It bounds a mean, and has no confidence level.",
+        "N / (e \u00d7 goal), for N residual defects before tests (Bishop and Bloomfield 1996). So many bring the mean "
+        "PFD to the goal whatever the sizes, if each failure is repaired perfectly. It has no confidence level.",
     ),
 }
 
@@ -94,23 +94,32 @@ def describe(result: Stress) -> Document:
 
 def findings(result: Stress, cases: list[StressCase]) -> list[str]:
     """Whether the goal holds, what decides that, and then what else stands out."""
-    sentences = [_verdict(result, cases)]
-    decisive = next((case for case in cases if case.name == result.decides), None)
-    harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
-    sentences.append(_what_decides(result, decisive))
-    if decisive and harshest and harshest is not decisive:
-        sentences.append(
-            f"Of the assumptions, one weighs most: {harshest.clause} ({harshest.name}), {_comes_to(harshest.outcome)}."
-        )
-    if together := result.assumptions.get(TOGETHER):
-        sentences.append(f"With the challenges to {listing(result.together, 'and')} together, {_comes_to(together)}.")
+    sentences = [_verdict(result, cases), *what_stands_out(result, cases)]
     if result.not_done:
         sentences.append(f"There is no result for {listing(result.not_done, 'or')}, so these figures leave that open.")
     return sentences
 
 
+def what_stands_out(result: Stress, cases: list[StressCase]) -> list[str]:
+    decisive = next((case for case in cases if case.name == result.decides), None)
+    harshest = next((case for case in cases if case.is_assumption and case.name != TOGETHER), None)
+    sentences = [_what_decides(result, decisive)]
+    if decisive and harshest and harshest is not decisive and not _is_met(harshest.outcome):
+        sentences.append(
+            f"Of the assumptions, one weighs most: {harshest.clause} ({harshest.name}), {_comes_to(harshest.outcome)}."
+        )
+    if together := result.assumptions.get(TOGETHER):
+        each = (f"{ASSUMPTIONS[name].words(result.challenges[name].value)} ({name})" for name in result.together)
+        sentences.append(f"If {listing(each, 'and')}, all together, {_comes_to(together)}.")
+    return sentences
+
+
+def _is_met(outcome: PlannedOutcome) -> bool:
+    return bool(outcome.plan and outcome.plan.tests_needed == 0)
+
+
 def _what_decides(result: Stress, decisive: StressCase | None) -> str:
-    is_met = bool(result.base.plan and result.base.plan.tests_needed == 0)
+    is_met = _is_met(result.base)
     if decisive is None and result.not_done:
         return "Of the cases that have a result, none alone makes it notably worse."
     if decisive is None and is_met:
@@ -139,7 +148,8 @@ def _conclusion(result: Stress, cases: list[StressCase]) -> list[str]:
     sentences = findings(result, cases)
     if (plan := result.base.plan) and (own := other_plan(plan)) and own.tests_needed != plan.tests_needed:
         plans = f"{show(needed_cell(plan))} as assessed, and {show(needed_cell(own))} with independent fault sizes"
-        sentences.append(f"Further tests needed: {plans}. {WHY_TWO_PLANS}")
+        said = "" if result.decides == "fault_sizes" else f"Further tests needed: {plans}. "
+        sentences.append(said + WHY_TWO_PLANS)
     return [*sentences, f"{NOT_CHALLENGED} {method_sentence(result.method)}"]
 
 
@@ -195,7 +205,7 @@ def _comes_to(outcome: PlannedOutcome) -> str:
     now = f"the confidence is {show(Confidence(plan.confidence_now))}"
     if plan.tests_needed is None:
         return f"{now}, and no number of tests is enough"
-    return f"{now}, and {f'{plan.tests_needed:,}' if plan.tests_needed else 'no'} further tests are needed"
+    return f"{now}, and {plan.tests_needed:,} further tests are needed" if plan.tests_needed else now
 
 
 def _cases_table(result: Stress, cases: list[StressCase]) -> Table:

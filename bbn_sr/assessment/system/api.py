@@ -93,7 +93,7 @@ def system(
     shared = shared_part_cautions({name: item.subject for name, item in assessed.items()}, digests)
     result = replace(result, cautions=(*shared, *result.cautions))
 
-    options = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
+    options: dict[str, Any] = {"goal": goal, "output": output, "event": None if event == DEFAULT_TOP_GATE else event}
     options["assume"] = assume_words(assume)
     words = ["system", "SYSTEM" if isinstance(file, Mapping) else file]
     drawn = max([result.cases, *(item.draws_made for item in assessed.values())])

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_LEAST_SPAN = 10  # the factor that the axis of the PFD covers at least
 _OVERLAPS = (0.001, 0.003, 0.01, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.45, 0.6, 0.8)
 _MOST_ROWS = 80
 _SWATCH = 0.13  # the width of a program's square, in columns
@@ -93,4 +94,8 @@ def overlap_curve(result: ProtectionFunction, figure: "Figure") -> None:
     if result.goal:
         style.goal_line(axes, result.goal, vertical=False)
     axes.set(xlabel="Overlap of the programs", ylabel="Mean PFD of the function", yscale="log", xlim=(-0.02, 1.02))
+    low, high = axes.get_ylim()
+    if high < _LEAST_SPAN * low:  # an axis fitted to a change of 0.2% would show it as a steep slope
+        room = (_LEAST_SPAN * low / high) ** 0.5
+        axes.set_ylim(low / room, high * room)
     style.legend(axes)

@@ -24,15 +24,27 @@ from bbn_sr.report.document import Cell, Document, Headline, Percent, Table
 _STANDS_OUT = 2  # times the influence of the next expert
 
 
+def _studies_done(result: Sensitivity) -> dict[str, Refit]:
+    return {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
+
+
+def _by_influence(result: Sensitivity) -> dict[str, Refit]:
+    return dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[result.ranked_by].change or 0)))
+
+
+def cases_by_title(result: Sensitivity) -> dict[str, Refit]:
+    """Every case but the base."""
+    cases = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
+    cases |= {f"Without {name}": case for name, case in _by_influence(result).items()}
+    studies = _studies_done(result).items()
+    return cases | {f"Without outliers, {title[0].lower()}{title[1:]}": case for title, case in studies}
+
+
 def describe(result: Sensitivity) -> Document:
-    output = result.ranked_by
-    studies = {_title(result, name): case for name, case in result.studies.items() if name not in result.not_done}
-    experts = dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[output].change or 0)))
+    output, studies, experts = result.ranked_by, _studies_done(result), _by_influence(result)
     without = {f"Without {name}": case for name, case in experts.items()}
     groups = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
-    every = (
-        groups | without | {f"Without outliers, {title[0].lower()}{title[1:]}": case for title, case in studies.items()}
-    )
+    every = cases_by_title(result)
     of_excluded, of_outliers = verdict_view.dropped_tables(result)
     tables = [verdict_view.verdict_table(result, every), of_excluded, _studies(result, studies)]
     tables += [_experts(result, experts), of_outliers, verdict_view.questions_table(result)]

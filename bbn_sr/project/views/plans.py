@@ -32,7 +32,10 @@ def plan_sentences(plan: Plan) -> list[str]:
     sentences = [now + _what_it_takes(plan, wanted(plan))]
     if own := other_plan(plan):
         now = f"With independent fault sizes it is {show(Confidence(own.confidence_now))}"
-        sentences.append(f"{now}{_what_it_takes(own, wanted(plan))} {WHY_TWO_PLANS}")
+        if own.tests_needed == plan.tests_needed:
+            sentences.append(f"{now}, and the plan is the same.")
+        else:
+            sentences.append(f"{now}{_what_it_takes(own, wanted(plan))} {WHY_TWO_PLANS}")
     return sentences
 
 

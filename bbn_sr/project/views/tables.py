@@ -11,7 +11,7 @@ from bbn_sr.project.count_checks import CountCheck
 from bbn_sr.project.evidence.fields import as_cell
 from bbn_sr.project.evidence.parts import is_part_item, part_field
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS
-from bbn_sr.project.evidence.settings import ITEMS, RECORD, setting_items
+from bbn_sr.project.evidence.settings import ITEMS, setting_items
 from bbn_sr.project.project import TRIED_NOTE, Project
 from bbn_sr.project.records.assessors import disputed_items
 from bbn_sr.report.document import Cell, Percent, Table
@@ -102,7 +102,7 @@ def number_table(result: ProjectResult) -> Table:
     return quantity_table("All numeric nodes", "Node", numbers, result.method, result.draws_made, detail=True)
 
 
-def _without_notes(project: Project) -> list[str]:
+def without_notes(project: Project) -> list[str]:
     nodes = project.network.nodes
     rated = [
         name
@@ -112,12 +112,6 @@ def _without_notes(project: Project) -> list[str]:
     notes = (project.notes.get(name, "").strip() for name in rated)
     bare = sum(not note or note.startswith(TRIED_NOTE) for note in notes)
     return [f"Ratings without a note on where they come from: {bare:,} of {len(rated):,}."] if rated else []
-
-
-def record_sentences(project: Project) -> list[str]:
-    """Who stands behind the evidence, if it says, and how much of it is traced to its sources."""
-    record = "; ".join(f"{RECORD[name].lower()} {text}" for name, text in project.record.items())
-    return [*[f"Its record: {record}."] * bool(record), *_without_notes(project)]
 
 
 def criteria_tables(result: HasProject) -> list[Table]:
@@ -165,5 +159,5 @@ def evidence_table(result: HasProject) -> Table:
     columns = ["Item", "Value", *["Note"] * bool(notes)]
     rows = [[title, values.get(name), notes.get(name)][: len(columns)] for name, title in titles.items()]
     return Table(
-        "Evidence", columns, rows, " ".join(["What has no value here was not observed.", *_without_notes(project)])
+        "Evidence", columns, rows, " ".join(["What has no value here was not observed.", *without_notes(project)])
     )

@@ -1,46 +1,32 @@
 """`case`: one dossier that a reviewer can check."""
 
 import os
-import tempfile
+import platform
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from bbn_sr.assessment.diff.api import diff
-from bbn_sr.assessment.export.api import event_of
-from bbn_sr.assessment.export.writer import event_bytes
-from bbn_sr.assessment.stress.api import stress
-from bbn_sr.assessment.system.api import system
-from bbn_sr.assessment.system.reader import read_system
+import numpy as np
+from threadpoolctl import threadpool_info
+
 from bbn_sr.core.limits import DEFAULT_METHOD, DEFAULT_SEED, QUICK_ENGINE
 from bbn_sr.core.results import plain
 from bbn_sr.core.values import check_probability
-from bbn_sr.elicitation.fit.api import fit
-from bbn_sr.elicitation.fit.writer import dump_fitted_tables
-from bbn_sr.elicitation.sensitivity.api import sensitivity
-from bbn_sr.elicitation.update.api import update
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.provenance import network_provenance
 from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, finding_by, read_input
 from bbn_sr.files.writing.output_kinds import DOSSIER
 from bbn_sr.files.writing.targets import check_output, output_path, write_output
-from bbn_sr.methods.growth.api import growth
-from bbn_sr.methods.orcas.api import orcas
-from bbn_sr.methods.vvqm.api import vvqm
 from bbn_sr.networks.loading import several
-from bbn_sr.project.event_name import DEFAULT_EVENT
-from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.evidence.settings import AssumeLike, assume_words
-from bbn_sr.report.output import report_html
 from bbn_sr.tools.dossier import archive
 from bbn_sr.tools.dossier.archive import Archive, CaseOptions, Manifest
-from bbn_sr.tools.dossier.dossier import Dossier, second_opinion
+from bbn_sr.tools.dossier.dossier import Dossier
 from bbn_sr.tools.dossier.inputs import Gathered, Stored
-from bbn_sr.tools.dossier.reader import CaseFile, read_case_file
-
-Progress = Callable[[str], None]
+from bbn_sr.tools.dossier.parts_api import CaseRun, Progress
+from bbn_sr.tools.dossier.writer import made_files
 
 
 def case(
@@ -58,14 +44,14 @@ def case(
     method: str = DEFAULT_METHOD,
     progress: Progress | None = None,
 ) -> Dossier:
-    """Make one dossier: a report that argues the case, the results as JSON, the PRA event, and every input.
+    """Make one dossier: a report with one verdict, its annex, the results as JSON, PRA files, and every input.
 
     `file` is a case file, or a project's evidence alone. `output` ends in .zip; without it nothing is written. `model`
     replaces that of the case, and `tables` come after its own. The other arguments are those of `assess`. `progress`
     is called with the name of each part as work on it starts.
 
     >>> dossier = case("idips-rps", goal=1e-4)
-    >>> dossier.met, dossier.second_opinion.agrees
+    >>> dossier.claim.met, dossier.second_opinion.agrees
     (False, True)
     """
     if output is not None:
@@ -103,22 +89,22 @@ def gather_case(
         **plain(vars(settings)),
     )
     with finding_by(gathered):
-        result, derived = compute_case(source, options, Stored(gathered.stored, {}), progress)
-    result = with_record(result, source.name, options, gathered.stored)
+        run = CaseRun(source, options, Stored(gathered.stored, {}), progress)
+        result = with_record(run.dossier(), source.name, options, gathered.stored)
     assert result.provenance is not None
-    versions, record = versions_now(result), result.provenance
+    record = result.provenance
 
     def make() -> bytes:
-        event = replace(event_of(result.assess, result.assess.subject.event or DEFAULT_EVENT), provenance=record)
-        files = {
-            archive.REPORT: report_html(result).encode("utf-8", "replace"),
-            archive.RESULTS: archive.json_bytes(result.results()),
-            archive.EVENT: event_bytes(event, ".xml"),
-            **{own.name: own.data for own in derived},
-            **{archive.INPUTS + name: data for name, data in gathered.stored.items()},
-        }
-        hashes = {name: archive.sha256(data) for name, data in files.items()}
-        manifest = Manifest(case=source.name, options=options, versions=versions, files=hashes, links=gathered.links)
+        files = made_files(result, run.derived)
+        files |= {archive.INPUTS + name: data for name, data in gathered.stored.items()}
+        manifest = Manifest(
+            case=source.name,
+            options=options,
+            versions=versions_now(result),
+            machine=machine_now(),
+            files={name: archive.sha256(data) for name, data in files.items()},
+            links=gathered.links,
+        )
         return archive.archive_bytes(Archive(manifest, files))
 
     return replace(result, provenance=replace(record, paths=gathered.paths)), make
@@ -129,87 +115,16 @@ def versions_now(result: Dossier) -> dict[str, str]:
     return {**result.provenance.versions, "matplotlib": version("matplotlib")}
 
 
+def machine_now() -> str:
+    """What else decides the last digits: the system, and the vector instructions of NumPy and of its linear algebra."""
+    vectors = np.show_config(mode="dicts").get("SIMD Extensions", {}).get("found", [])
+    kernels = sorted({str(library["architecture"]) for library in threadpool_info() if "architecture" in library})
+    return " ".join(filter(None, [platform.system(), platform.machine(), *platform.libc_ver(), *vectors, *kernels]))
+
+
 def with_record(result: Dossier, name: str, options: CaseOptions, stored: Mapping[str, bytes]) -> Dossier:
     settings = Settings(options.draws, options.seed, options.engine, options.method)
     files = [InputFile(archive.INPUTS + own, data) for own, data in stored.items()]
     drawn = max(result.assess.draws_made, own.draws_made if (own := result.second_opinion.outcome) else 0)
     record = network_provenance(["case", name], options.model_dump(), files, settings, result.assess.method, drawn)
     return replace(result, provenance=replace(record, tables_replaced=result.stress.tables_replaced))
-
-
-def compute_case(
-    source: InputFile, options: CaseOptions, stored: Stored, progress: Progress | None = None
-) -> tuple[Dossier, list[InputFile]]:
-    """The results, and the tables that were fitted and updated on the way. `case` and `reproduce` both come here."""
-    tell, given = progress or (lambda _: None), read_case_file(source)
-    settings = Settings(options.draws, options.seed, options.engine, options.method)
-    evidence, solving = given.files["evidence"][0], vars(settings)
-    model = given.one("model") if options.model is None else stored.file(options.model)
-    tables = [*given.files.get("tables", ()), *map(stored.file, options.tables)]
-    parts: dict[str, Any] = {}
-    # The evidence is read first, so that a slip in it is named before any long work.
-    own_model = load_project(evidence, model, tables, complete=False, assume=options.assume).model.files[0]
-    derived = _derived_tables(given, own_model, tables, parts, tell)
-    common = {"model": model, "tables": [*tables, *derived], **solving}
-    asked: dict[str, Any] = {"goal": options.goal, "confidence": options.confidence, "assume": options.assume}
-
-    for key, command in (("growth", growth), ("orcas", orcas), ("vvqm", vvqm)):
-        if own := given.one(key):
-            tell(key)
-            drawn = {"draws": settings.draws, "seed": settings.seed}
-            parts[key] = command(
-                own, **given.options.get(key, {}), **{"growth": {}, "orcas": drawn, "vvqm": solving}[key]
-            )  # type: ignore[operator]
-    tell("stress")
-    study = stress(evidence, **common, **asked)  # type: ignore[arg-type]
-    main = study.assessment
-    if previous := given.one("previous"):
-        tell("diff")
-        parts["diff"] = diff(previous, evidence, **common, **asked)  # type: ignore[arg-type]
-    if own := given.one("system"):
-        tell("system")
-        assessed = common if _assesses(own) else solving
-        parts["system"] = system(own, **assessed)  # type: ignore[arg-type]
-    if answers := given.files.get("answers"):
-        tell("sensitivity")
-        own_options = {"reference": given.one("reference"), **given.options.get("fit", {})}
-        parts["sensitivity"] = sensitivity(
-            answers, evidence, model=model, tables=tables, **own_options, **asked, **solving
-        )
-    tell("second opinion")
-    return Dossier(
-        title=given.title or main.project,
-        met=None if main.plan is None else main.plan.tests_needed == 0,
-        record=main.subject.record,
-        assess=replace(main, provenance=study.provenance),
-        second_opinion=second_opinion(main, settings),
-        stress=study,
-        exclusion=main.exclusion,
-        warnings=tuple(dict.fromkeys([*source.ledger.warnings(), *study.warnings])),
-        sources={key: tuple(own.name for own in files) for key, files in given.files.items()},
-        **parts,
-    ), derived
-
-
-def _assesses(file: InputFile) -> bool:
-    return any(isinstance(source, InputFile) for source in read_system(file).sources.values())
-
-
-def _derived_tables(
-    given: CaseFile, model: InputFile, tables: list[InputFile], parts: dict[str, Any], tell: Progress
-) -> list[InputFile]:
-    derived = []
-    if answers := given.files.get("answers"):
-        tell("fit")
-        parts["fit"] = fit(answers, model=model, **given.options.get("fit", {}))
-        derived.append(InputFile("fitted-tables.yaml", dump_fitted_tables(parts["fit"]).encode("utf-8", "replace")))
-    if reference := given.one("reference"):
-        tell("update")
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "updated-tables.yaml")
-            parts["update"] = replace(
-                update(reference, model=model, tables=[*tables, *derived], output=path), output=path.name
-            )
-            # The file records the command that wrote it, and a dossier holds no path of this machine.
-            derived.append(InputFile(path.name, path.read_bytes().replace(os.fsencode(folder + os.sep), b"")))
-    return derived

@@ -19,9 +19,12 @@ from bbn_sr.core.limits import DOSSIER_BYTES, DOSSIER_FILES, FILE_BYTES, FORMAT
 from bbn_sr.core.values import check_format
 
 REPORT, RESULTS, EVENT, MANIFEST, INPUTS = "report.html", "results.json", "event.xml", "manifest.json", "inputs/"
+ANNEX, TREE = "annex.html", "tree.xml"
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # what a desktop adds to a folder that was unpacked
 _MOST_INDEX_BYTES = 2_000_000
 _UTF8_NAME = 0x800
+# Windows Explorer writes names in the code page of its language, and does not say which.
+_CODE_PAGES = ("utf-8", "cp949", "cp850", "cp437", "cp852", "cp866", "cp857", "cp932", "gbk", "cp950", "cp1252")
 
 
 class _Strict(BaseModel):
@@ -43,12 +46,16 @@ class CaseOptions(_Strict):
 
 
 class Manifest(_Strict):
-    """How a dossier was made: from the stored file `case`, with these `options`. `files` has each one's SHA-256."""
+    """How a dossier was made: from the stored file `case`, with these `options`. `files` has each one's SHA-256.
+
+    `machine` names the system and the kind of processor. Release 1.1 did not record it.
+    """
 
     format: int = FORMAT
     case: str
     options: CaseOptions
     versions: dict[str, str]
+    machine: str = ""
     files: dict[str, str]
     links: dict[str, dict[str, str]]
 
@@ -114,36 +121,57 @@ def unpack(data: bytes, name: str) -> Archive:
         _check_limits(DOSSIER_FILES + 1, 0, name)  # before its list of files is read, which takes long
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as packed:
-            entries = [entry for entry in packed.infolist() if not entry.is_dir()]
+            entries = [entry for entry in packed.infolist() if not _spellings(entry)[0].endswith("/")]
             _check_limits(len(entries), sum(entry.file_size for entry in entries), name)
-            files: dict[str, bytes] = {}
-            for entry in entries:
-                own = _name_of(entry)
-                if own in files or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise InputError(f"{quote(own)} is in the ZIP twice, or is not packed in the usual way.", name)
-                if not (own.startswith("__MACOSX/") or own.endswith(_LITTER)):
-                    with packed.open(entry) as stream:
-                        files[own] = stream.read(entry.file_size + 1)  # whatever it really holds
+            contents = [(_spellings(entry), _read(packed, entry, name)) for entry in entries]
     except InputError:
         raise
     except Exception:  # a damaged archive raises many kinds of error
         raise InputError("This is not a ZIP file, or it is damaged or has a password.", name) from None
-    found = sorted((own for own in files if own.rpartition("/")[2] == MANIFEST), key=len)
-    if not found:
+    manifests = [item for item in contents if item[0][0].rpartition("/")[2] == MANIFEST]
+    if not manifests:
         raise InputError(f"The ZIP has no {MANIFEST}, so it is no dossier of bbn-sr case.", name)
-    manifest = _manifest(files.pop(found[0]), f"{name}, {MANIFEST}")
-    return Archive(
-        manifest, {own.removeprefix(found[0].removesuffix(MANIFEST)): own_data for own, own_data in files.items()}
-    )
+    of_manifest, content = min(manifests, key=lambda item: len(item[0][0]))
+    manifest = _manifest(content, f"{name}, {MANIFEST}")
+    files: dict[str, bytes] = {}
+    for spellings, content in contents:
+        within = [spelling.removeprefix(_folder_of(spelling, of_manifest)) for spelling in spellings]
+        file = next((spelling for spelling in within if spelling in manifest.files), within[0])
+        if file in files:
+            raise InputError(f"{quote(file)} is in the ZIP twice.", name)
+        if file in manifest.files or not _is_litter(file):
+            files[file] = content
+    files.pop(MANIFEST, None)
+    return Archive(manifest, files)
 
 
-def _name_of(entry: zipfile.ZipInfo) -> str:
-    name = entry.filename
-    for encoding in () if entry.flag_bits & _UTF8_NAME else ("utf-8", "cp949"):  # many programs do not say which
+def _read(packed: zipfile.ZipFile, entry: zipfile.ZipInfo, place: str) -> bytes:
+    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(f"{quote(entry.filename)} is not packed in the usual way.", place)
+    with packed.open(entry) as stream:
+        return stream.read(entry.file_size + 1)  # whatever it really holds
+
+
+def _is_litter(name: str) -> bool:
+    """What a desktop adds. macOS keeps a file's attributes in another, whose name starts with "._"."""
+    *folders, last = name.split("/")
+    return "__MACOSX" in folders or last in _LITTER or last.startswith("._")
+
+
+def _folder_of(name: str, of_manifest: list[str]) -> str:
+    """The folder around the dossier, as this name spells it."""
+    folders = (spelling.removesuffix(MANIFEST) for spelling in of_manifest)
+    return next((folder for folder in folders if name.startswith(folder)), "")
+
+
+def _spellings(entry: zipfile.ZipInfo) -> list[str]:
+    """What an entry may be called, the likeliest first. The manifest then tells which."""
+    names = [entry.filename] if entry.flag_bits & _UTF8_NAME else []
+    for encoding in () if names else _CODE_PAGES:
         with suppress(UnicodeError):
-            name = entry.filename.encode("cp437").decode(encoding)
-            break
-    return unicodedata.normalize("NFC", name.replace("\\", "/").removeprefix("./"))
+            names.append(entry.filename.encode("cp437").decode(encoding))
+    names = [unicodedata.normalize("NFC", name.replace("\\", "/").removeprefix("./")) for name in names]
+    return list(dict.fromkeys(names))
 
 
 def parse_json(data: bytes, place: str) -> dict[str, Any]:

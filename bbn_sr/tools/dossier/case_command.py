@@ -24,7 +24,7 @@ COMMAND = Command(
     place=4,
     summary="One dossier for a reviewer",
     example="idips-rps --goal 1e-4 -o dossier.zip",
-    help="One dossier for a reviewer: the report, the results, the PRA event and every input.",
+    help="One dossier for a reviewer: a report with one verdict, the results, PRA files and every input.",
     flags=[
         Flag("file", "FILE", "A case file, or a project's evidence alone."),
         flags.output("FILE.zip", "The dossier.", flags.REQUIRED),

@@ -21,6 +21,9 @@ from bbn_sr.methods.orcas.failure_modes import FailureModes
 from bbn_sr.methods.vvqm.assessment import VvqmAssessment
 from bbn_sr.project.assessment import Assessment
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
+from bbn_sr.project.parts.tree import all_parts
+from bbn_sr.project.project import Project
+from bbn_sr.tools.dossier.claim import Claim, assessed_programs
 
 MOST_ERRORS = 4  # standard errors by which two results may differ and still agree
 
@@ -41,15 +44,19 @@ class SecondOpinion(Record):
 class Dossier(Result):
     """What a dossier holds: the result of each command that its case calls for, under that command's name.
 
-    `met` says whether the goal is met, and is None without one. `record` has the evidence's revision and who prepared
-    and reviewed it. `output` is the ZIP. Reports also read the `sources`, which are the case's files by key.
+    `claim` is the one verdict, with its conditions. `met` is for the program alone, and None without a goal. `record`
+    has the evidence's revision and who prepared and reviewed it, and `attachments` each one's SHA-256. `output` is the
+    ZIP. Reports also read the `sources`, which are the case's files by key.
     """
 
     view = "tools.dossier.view"
 
     title: str
+    date: str | None
+    claim: Claim
     met: bool | None
     record: Mapping[str, str]
+    attachments: Mapping[str, str]
     assess: Assessment
     second_opinion: SecondOpinion
     stress: Stress
@@ -67,6 +74,18 @@ class Dossier(Result):
     @property
     def parts(self) -> dict[str, Result]:
         return {name: value for name, value in vars(self).items() if isinstance(value, Result)}
+
+    @property
+    def software(self) -> list[Project]:
+        """All that is assessed, each once: the program, the function's programs, and what any of them builds on."""
+        programs = [self.assess, *assessed_programs(self.system).values()]
+        return list({part.file: part for program in programs for part in all_parts(program.subject)}.values())
+
+    @property
+    def notices(self) -> list[str]:
+        """The warnings by which the program's evidence or tables say what they are, such as invented."""
+        stated = {text for part in self.software for text in (part.notice, *part.network.notices)}
+        return [text for text in self.warnings if text in stated]
 
     @property
     def system_has_project(self) -> bool:

@@ -9,7 +9,6 @@ from bbn_sr.tools.dossier.dossier import Dossier
 
 MODEL, DEFECTS, PFD = "the life cycle model", "Residual defects", "PFD"
 _FAR = 3  # the factor between two estimates beyond which they are said to differ
-_DEMANDS = ("demand", "test")
 
 
 @dataclass(frozen=True)
@@ -48,11 +47,9 @@ def lines_of(dossier: Dossier) -> list[Line]:
         low, high = fit.intervals.get("remaining", (None, None)) if fit else (None, None)
         lines.append(Line("reliability growth", DEFECTS, fit.remaining if fit else None, low, high))
     if orcas := dossier.orcas:
-        per_demand = any(word in orcas.unit.lower() for word in _DEMANDS) and "hour" not in orcas.unit.lower()
+        # It counts every test, unit tests too. So whatever its unit is called, this is no PFD, and no rate in service.
         total = orcas.uncertainty["total"]
-        lines.append(
-            Line("ORCAS", PFD if per_demand else f"Failures per {orcas.unit}", orcas.total, total.p05, total.p95)
-        )
+        lines.append(Line("ORCAS", f"Failures per {orcas.unit}, in all testing", orcas.total, total.p05, total.p95))
     if vvqm := dossier.vvqm:
         name = "the V&V quality model"
         lines += [_line(name, "Defects before testing", vvqm.a), _line(name, "Failures per hour", vvqm.failure_rate)]

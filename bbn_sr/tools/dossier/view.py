@@ -1,54 +1,79 @@
 """A dossier as an argument: the claim, the evidence, what it rests on, the other lines of evidence, and the limits.
 
-It is put together from the views of the single commands.
+It is put together from the views of the single commands. The items, the criteria and the long tables go to its annex.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from importlib import import_module
-from itertools import takewhile
 
+from bbn_sr.assessment.assess.records_view import record_tables
+from bbn_sr.assessment.assess.view import basis_sentence, result_sentences, which_tests_count
 from bbn_sr.assessment.diff.view import results_table
-from bbn_sr.assessment.stress.view import NOT_CHALLENGED, findings, met_only, ranked_cases
-from bbn_sr.core.errors import listing
+from bbn_sr.assessment.stress.view import NOT_CHALLENGED, ranked_cases, what_stands_out
 from bbn_sr.core.results import Result, cautions_in
-from bbn_sr.project.views.plans import plan_sentences, wanted
-from bbn_sr.project.views.tables import record_sentences
-from bbn_sr.report.document import METHOD_NAMES, Cell, Chart, Document, Table, show
-from bbn_sr.tools.dossier.archive import EVENT, INPUTS, MANIFEST, RESULTS
+from bbn_sr.files.provenance import replaced_in_words
+from bbn_sr.project.assumptions import in_words
+from bbn_sr.project.views.parts import parts_table
+from bbn_sr.project.views.plans import WHY_TWO_PLANS, other_plan
+from bbn_sr.project.views.tables import without_notes
+from bbn_sr.report.document import METHOD_NAMES, Cell, Chart, Cover, Document, Table, show
+from bbn_sr.tools.dossier.archive import ANNEX, EVENT, INPUTS, MANIFEST, RESULTS, TREE
+from bbn_sr.tools.dossier.choices import ASSUME, TABLES
+from bbn_sr.tools.dossier.claim_view import key_figures
+from bbn_sr.tools.dossier.conditions_view import conditions
 from bbn_sr.tools.dossier.dossier import MOST_ERRORS, Dossier
 from bbn_sr.tools.dossier.lines_of_evidence import Disagreement, disagreements, lines_of, shared_data
-from bbn_sr.tools.dossier.reproduce_view import TOLERANCES
+from bbn_sr.tools.dossier.reproduce_view import tolerance_table
 from bbn_sr.tools.dossier.reproduction import NO_SIGNATURE
 
-_WHAT_IT_IS = (
-    "The result is an inference from expert judgement, and no measurement. The model takes the size of the software "
-    "and the quality of each phase's work to the defects that are left. A fault size, the probability that one demand "
-    "meets a given defect, takes those to the probability of failure on demand (PFD)."
-)
-_OTHER_LINES = {"growth": "Reliability growth", "orcas": "Classified defects (ORCAS)", "vvqm": "The V&V quality model"}
+NOT_GIVEN = "not given"
+_NO_LIMITS = "The model's file states no limits, and no test of the model against real projects or failures in service."
+_MOST_ROWS = 12  # a longer table goes to the annex
+# The parts that have a section of their own: its title, and how many of the part's charts and tables it shows.
+_SECTIONS = {
+    "system": ("The protection function", 2, 3),
+    "fit": ("The experts' answers", 0, 0),
+    "update": ("The update with reference data", 0, 1),
+    "sensitivity": ("Sensitivity to the experts", 1, 0),
+    "growth": ("Reliability growth", 1, 1),
+    "orcas": ("Classified defects (ORCAS)", 0, 1),
+    "vvqm": ("The V&V quality model", 1, 1),
+    "diff": ("What changed", 0, 2),
+}
 
 
 def describe(result: Dossier) -> Document:
-    main, study = _view(result.assess), _view(result.stress)
+    views = {name: _view(part) for name, part in result.parts.items()}
+    main, study = views["assess"], views["stress"]
+    own = {name: _part(name, views[name], result) for name in _SECTIONS if name in views}
+
+    def of(*names: str) -> list[Document]:
+        return [own[name] for name in names if name in own]
+
+    limits = result.assess.subject.network.extras.get("limits") or [_NO_LIMITS]
     sections = [
-        _claim(result, main),
+        _result(result, main),
+        *of("system"),
         _evidence(result, main),
-        *_experts(result),
         _rests_on(result, study),
+        *of("fit", "update", "sensitivity"),
         *_other_lines(result),
-        *([_part("The protection function", result.system, result, charts=2, tables=3)] if result.system else []),
-        *([_part("What changed", result.diff, result, charts=1, tables=3)] if result.diff else []),
+        *of("growth", "orcas", "vvqm", "diff"),
         Document(
             "The limits",
-            [_WHAT_IT_IS, NOT_CHALLENGED, "The result takes all of the following as true."],
+            [*limits[1:], NOT_CHALLENGED, "The result takes all of the following as true."],
             assumptions=main.assumptions,
-            shows="warnings",
         ),
-        _how_to_reproduce(result),
-        Document("The evidence, item by item", [], tables=main.inputs),
+        _signatures(result),
     ]
+    cover = Cover(result.claim.verdict, key_figures(result), conditions(result), limits[0], _what_is_signed(result))
     return Document(
-        title=f"Dossier: {result.title}", conclusion=_conclusion(result), headlines=main.headlines, sections=sections
+        title=f"Dossier: {result.title}",
+        conclusion=[*cover.in_sentences(), *([f"Wrote {result.output}."] if result.output else [])],
+        cover=cover,
+        sections=sections,
+        annex=_annex(result, views, sections),
     )
 
 
@@ -58,37 +83,27 @@ def _view(result: Result) -> Document:
     return document
 
 
-def _conclusion(result: Dossier) -> list[str]:
-    main, plan = result.assess, result.assess.plan
-    if plan is None:
-        sentences = [f"No goal was given, so this dossier claims none. The mean PFD is {show(main.pfd.mean)}."]
-    else:
-        claim = (
-            f"The claim is that the PFD of {main.project} is at most {show(plan.goal)}, with {wanted(plan)} confidence."
-        )
-        met = f"met {met_only(result.stress) or 'by the model as assessed'}"
-        sentences = [f"{claim} It is {met if result.met else 'not met'}."]
-    if result.second_opinion.agrees is False:
-        sentences.insert(0, "Do not rely on these figures: a second calculation does not confirm them.")
-    sentences += [*main.cautions, *(plan_sentences(plan) if plan else [])]
-    if main.tests and main.tests.failures:
-        sentences.append(
-            f"{main.tests.failures:,} of the {main.tests.demands:,} tests failed. These figures are for the software "
-            "that failed them: once it is mended, it needs tests of its own."
-        )
-    verdict, decisive, *_ = findings(result.stress, ranked_cases(result.stress))
-    sentences += [*[verdict] * (result.met is not False), decisive]
-    if others := [item.line.method for item in disagreements(lines_of(result))]:
-        sentences.append(f"The lines of evidence disagree: see {listing(dict.fromkeys(others), 'and')} below.")
-    if result.second_opinion.agrees is None:
-        sentences.append(f"No second calculation confirms the result: {result.second_opinion.note}.")
-    if doubted := [
-        name for name, part in result.parts.items() if name not in ("assess", "stress") and _own_warnings(part, result)
-    ]:
-        sentences.append(f"The parts from {listing(doubted, 'and')} have warnings of their own.")
-    if result.output:
-        sentences.append(f"Wrote {result.output}.")
-    return sentences
+def _what_is_signed(result: Dossier) -> list[tuple[str, str]]:
+    project = result.assess.subject
+    facts = {
+        "Software": project.name,
+        "Version": project.software.get("version"),
+        "Checksum": project.software.get("checksum"),
+        "Scope": project.software.get("scope"),
+        "Date": result.date,
+        "Evidence revision": project.record.get("revision"),
+    }
+    if project.builds_on:
+        facts["Builds on"] = ", ".join(earlier.project.name for earlier in project.builds_on)
+    facts["Model"] = project.network.name
+    if TABLES not in result.claim.without and (files := result.stress.tables_replaced.values()):
+        facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))}"
+    facts["Tests counted"] = f"{project.tests.demands:,}" if project.tests else "none"
+    if project.tests or project.other_build:
+        titles = {"build": "Build tested", "profile": "Test profile", "oracle": "Test oracle"}
+        facts |= {title: project.tests_record.get(key) for key, title in titles.items()}
+    facts["Attachments"] = f"{len(result.attachments):,}, listed with the signatures" if result.attachments else "none"
+    return [(name, text or NOT_GIVEN) for name, text in facts.items()]
 
 
 def _named(tables: Iterable[Table], *titles: str) -> list[Table]:
@@ -99,12 +114,19 @@ def _charts(charts: Iterable[Chart], *names: str) -> list[Chart]:
     return [chart for chart in charts if chart.name.startswith(names)]
 
 
-def _claim(result: Dossier, main: Document) -> Document:
+def _short(tables: Iterable[Table]) -> list[Table]:
+    return [table for table in tables if 0 < len(table.rows) <= _MOST_ROWS and not table.detail]
+
+
+def _result(result: Dossier, main: Document) -> Document:
     second, own = result.second_opinion, result.assess
-    sentences = list(main.conclusion[: 2 if own.is_reliable else 3]) + (
-        [f"Which tests count towards the plan? {own.plan.which_tests_count}"] if own.plan else []
-    )
-    tables = _named(main.tables, "Result")
+    sentences = result_sentences(own)
+    if assumed := {name: x for name, x in own.assumed.items() if ASSUME + name not in result.claim.without}:
+        sentences.append(f"This is not the published model: it assumes that {in_words(assumed)}.")
+    if own.plan and own.plan.tests_needed != 0 and other_plan(own.plan):
+        sentences.append(WHY_TWO_PLANS)
+    sentences = [" ".join([*sentences, *which_tests_count(own)])]
+    tables = parts_table(own.parts)
     if second.outcome:
         verdict = "agree within" if second.agrees else "differ by more than"
         sentences.append(
@@ -114,79 +136,52 @@ def _claim(result: Dossier, main: Document) -> Document:
             f"Result ({METHOD_NAMES[own.method]})": own.outcome,
             f"Check ({METHOD_NAMES[second.outcome.method]})": second.outcome,
         }
-        tables.append(results_table("The result and its check", both))
-    return Document("The result", sentences, tables, _charts(main.charts, "pfd", "tests"))
+        tables.append(results_table("The result and its check", both, explain=False))
+    charts = _charts(main.charts, "pfd", *([] if result.met else ["tests"]))
+    charts = [replace(chart, caption=chart.caption.replace(WHY_TWO_PLANS, "")) for chart in charts]
+    return Document("The program's result", sentences, tables, charts)
 
 
 def _evidence(result: Dossier, main: Document) -> Document:
-    basis = next(text for text in reversed(main.conclusion) if text.startswith("Model "))
-    sentences = [f"The evidence is {result.sources['evidence'][0]}; the last section lists it. {basis}"]
-    sentences += record_sentences(result.assess.subject)
-    sentences += ["It does not say who reviewed it."] * ("reviewed_by" not in result.record)
-    tables = _named(main.tables, "Qualities", "How expected", "Defects by phase")
-    return Document("The evidence", sentences, tables, _charts(main.charts, "flow"))
-
-
-def _own_warnings(part: Result, result: Dossier) -> list[str]:
-    """Those that neither the main result nor an earlier part has. One may start with whose it is."""
-    earlier = takewhile(lambda other: other is not part, result.parts.values())
-    said = {*result.warnings, *(text for other in earlier for text in other.warnings)}
-    return [text for text in part.warnings if said.isdisjoint([text, text.partition(": ")[2]])]
-
-
-def _part(title: str, part: Result, result: Dossier, *, charts: int, tables: int) -> Document:
-    """The head of a command's own report. The rest is in results.json."""
-    view = _view(part)
-    said = [
-        text
-        for text in cautions_in(part)
-        if text not in view.conclusion and text not in result.assess.cautions and not _is_repeated(text, part, result)
-    ]
-    if part is result.diff:
-        said.append("Both revisions are assessed with the tables of this dossier.")
-    if part is result.system and not result.system_has_project:
-        said.insert(0, f"None of this function's programs has the evidence of {result.assess.project}.")
-    shown = [table for table in view.tables if not table.detail or part is result.diff][:tables]
-    return Document(title, [*view.conclusion, *said], shown, view.charts[:charts], warnings=_own_warnings(part, result))
-
-
-def _is_repeated(text: str, part: Result, result: Dossier) -> bool:
-    """The fit and the update know no project, so the dossier's own sentence on who was left out says more."""
-    return bool(part.exclusion and text == part.exclusion.sentence and (part is result.fit or part is result.update))
-
-
-def _experts(result: Dossier) -> list[Document]:
-    parts = (
-        ("The experts' answers", result.fit, 0, 0),
-        ("The update with reference data", result.update, 0, 1),
-        ("Sensitivity to the experts", result.sensitivity, 1, 2),
-    )
-    return [_part(title, part, result, charts=charts, tables=tables) for title, part, charts, tables in parts if part]
+    said = [f"The evidence is {result.sources['evidence'][0]}, and {ANNEX} lists it item by item."]
+    said += [basis_sentence(result.assess), *without_notes(result.assess.subject)]
+    if TABLES not in result.claim.without:
+        said.append(replaced_in_words(result.stress.tables_replaced))
+    tables = [*_short(record_tables(result.assess)), *_named(main.tables, "Qualities", "How expected")]
+    return Document("The evidence", [" ".join(said).strip()], tables, _charts(main.charts, "flow"))
 
 
 def _rests_on(result: Dossier, study: Document) -> Document:
-    said = ["The project was assessed again under each challenge to the model, and without each piece of evidence."]
-    said += findings(result.stress, ranked_cases(result.stress))[2:]
-    return Document("What it rests on", said, study.tables, study.charts)
+    said = ["The program was assessed again under each challenge to the model, and without each piece of evidence."]
+    said += what_stands_out(result.stress, ranked_cases(result.stress))
+    return Document("What it rests on", [" ".join(said)], _named(study.tables, "Yardsticks"), study.charts)
+
+
+def _part(name: str, view: Document, result: Dossier) -> Document:
+    """The head of a command's own report. Its other tables are in the annex."""
+    title, charts, tables = _SECTIONS[name]
+    said = list(view.conclusion)
+    if name in ("growth", "orcas", "vvqm"):  # the cautions of the others are among the conditions
+        said += [text for text in cautions_in(result.parts[name]) if text not in said]
+    if name == "diff":
+        said.append("Both revisions are assessed with the tables of this dossier.")
+    said = [text for text in said if text not in result.warnings]
+    return Document(title, [" ".join(said)], _short(view.tables)[:tables], view.charts[:charts])
 
 
 def _other_lines(result: Dossier) -> list[Document]:
-    parts = {title: part for name, title in _OTHER_LINES.items() if (part := getattr(result, name))}
-    if not parts:
+    if not (result.growth or result.orcas or result.vvqm):
         return []
     lines = lines_of(result)
     said = [_disagreement(item) for item in disagreements(lines)]
     said = said or ["No two estimates of one quantity differ by more than a factor of 3."]
-    said += [*shared_data(result), "Lines that share data do not confirm each other. They are never merged."]
+    said.append(" ".join([*shared_data(result), "Lines that share data do not confirm each other."]))
     rows: list[list[Cell]] = [
         [line.quantity, line.method[0].upper() + line.method[1:], line.estimate, line.low, line.high] for line in lines
     ]
-    note = "Only rows of one quantity can be compared. A blank is a figure that the method does not give."
+    note = "Only rows of one quantity can be compared, and none is merged. A blank is a figure that is not given."
     table = Table("The lines of evidence", ["Quantity", "Line", "Estimate", "5%", "95%"], rows, note)
-    return [
-        Document("The other lines of evidence", said, [table]),
-        *(_part(title, part, result, charts=1, tables=1) for title, part in parts.items()),
-    ]
+    return [Document("The other lines of evidence", said, [table])]
 
 
 def _disagreement(item: Disagreement) -> str:
@@ -198,12 +193,47 @@ def _disagreement(item: Disagreement) -> str:
     return f"{line.quantity}: {line.method} gives {value}, and {first.method} {show(first.estimate)}. {how}"
 
 
-def _how_to_reproduce(result: Dossier) -> Document:
-    said = [
-        f"The ZIP holds this report, every number in {RESULTS}, the PRA event in {EVENT}, and every input under "
-        f"{INPUTS}. {MANIFEST} has their hashes. The command bbn-sr reproduce computes it all again from the ZIP "
-        "alone, and lists what differs.",
-        TOLERANCES,
-        NO_SIGNATURE,
+def _signatures(result: Dossier) -> Document:
+    pra = f"{EVENT} has the program's basic event for the PRA"
+    if (limit := result.assess.claim_limit) and limit.beyond:
+        pra += ", and a second one at the claim limit, which is the one to use"
+    if result.system:
+        pra += f"; {TREE} has the function's fault tree"
+    said = (
+        f"In the ZIP, {ANNEX} has the items and the long tables, {RESULTS} every number, and {INPUTS} every input. "
+        f"{pra}. {MANIFEST} has their hashes, and the command bbn-sr reproduce computes them all again. {NO_SIGNATURE}"
+    )
+    tables = []
+    if result.attachments:
+        note = f"They are stored under {INPUTS}, and were not read."
+        tables.append(Table("Attachments", ["File", "SHA-256"], list(result.attachments.items()), note))
+    names = {"Prepared by": "prepared_by", "Reviewed by": "reviewed_by", "Approved by": "approved_by"}
+    signers = [(role, result.record.get(key, NOT_GIVEN)) for role, key in names.items()]
+    return Document("The files and the signatures", [said], tables, signers=signers)
+
+
+def _annex(result: Dossier, views: dict[str, Document], report: Sequence[Document]) -> Document:
+    """Every table that the report leaves out, by the part that it comes from."""
+    shown = {(table.title, tuple(table.columns)) for section in report for table in section.tables}
+
+    def rest(view: Document) -> list[Table]:
+        return [replace(item, detail=False) for item in view.tables if (item.title, tuple(item.columns)) not in shown]
+
+    main = views["assess"]
+    sections = [
+        Document("The evidence, item by item", [], main.inputs),
+        Document("The program's result", cautions_in(result.assess), rest(main)),
+        Document("What it rests on", [], rest(views["stress"])),
     ]
-    return Document("How to reproduce it", said, shows="provenance")
+    if replaced := result.stress.tables_replaced:
+        table = Table("Entries replaced", ["Question", "Taken from"], list(replaced.items()))
+        sections.append(Document("The tables", [], [table]))
+    for name, (title, _, _) in _SECTIONS.items():
+        if name in views:
+            inputs = [] if name == "sensitivity" else views[name].inputs  # which are the evidence again
+            said = [text for text in cautions_in(result.parts[name]) if text not in cautions_in(result.assess)]
+            said = said if name in ("system", "diff") else []
+            assumptions = [text for text in views[name].assumptions if not text.endswith(tuple(main.assumptions))]
+            sections.append(Document(title, said, [*rest(views[name]), *inputs], assumptions=assumptions))
+    sections.append(Document("How it is reproduced", [], [tolerance_table()], shows="provenance"))
+    return Document(f"Annex to the dossier: {result.title}", [], sections=sections)
