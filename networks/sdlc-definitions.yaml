@@ -12,13 +12,14 @@ assumptions:
 # A dossier has the first of these on its first page, and the others in its section on the limits.
 limits:
   - >
-    The result is an inference from expert judgement. The model was never tested against failures in service. On real
-    projects, none of them nuclear, the 90% interval of the model as shipped held the count of defects for only 36% of
-    270 business projects and 78% of 27 at NASA.
+    The result is an inference from expert judgement, with shipped tables that were read from a transcription and a
+    generic fault size. The model was never tested against failures in service. On real projects, none of them nuclear,
+    its 90% interval, as shipped, held the count of defects for only 36% of 270 business projects and 78% of 27 at NASA,
+    where 19% had more defects than it allowed.
   - >
-    Of NASA's projects (Software Engineering Laboratory), 19% had more defects than the interval allowed, which is the
-    unsafe side, and 4% had fewer. Of the business projects (Huijgens 2017), 3% had more and 61% fewer. Only their sizes
-    were known, so neither set tests the ratings or the PFD.
+    Too many defects is the unsafe side. Of the business projects (Huijgens 2017), 3% had more than the interval allowed
+    and 61% fewer; of NASA's (Software Engineering Laboratory), 4% had fewer. Only their sizes were used, so neither set
+    tests the ratings or the PFD.
   - >
     For Tokeneer, a high-integrity program, it expects 5.66 residual defects (90%: 0 to 20), and 4 were reported after
     release. That is one project, and a lower bound.

@@ -61,7 +61,7 @@ def _conclusion(result: Assessment) -> list[str]:
     sentences = result_sentences(result)
     if result.plan:
         sentences += plan_sentences(result.plan)
-    return [*sentences, *which_tests_count(result), basis_sentence(result)]
+    return [*sentences, *which_tests_count(result), _basis(result)]
 
 
 def which_tests_count(result: Assessment) -> list[str]:
@@ -83,7 +83,7 @@ def result_sentences(result: Assessment) -> list[str]:
     return sentences
 
 
-def basis_sentence(result: Assessment) -> str:
+def _observed(result: Assessment) -> list[str]:
     project = result.subject
     seen = project.evidence.values
     parts = [
@@ -96,9 +96,20 @@ def basis_sentence(result: Assessment) -> str:
         parts.append(f"qualities given directly: {stated}")
     if result.counts:
         parts.append(f"counts of defects: {len(result.counts)}")
+    return parts
+
+
+def evidence_in_brief(result: Assessment) -> str:
+    """What there is besides the tests."""
+    text = f"{'the new work has ' if result.parts else ''}{'; '.join(_observed(result))}."
+    return text[0].upper() + text[1:]
+
+
+def _basis(result: Assessment) -> str:
+    parts = _observed(result)
     if result.tests:
         parts.append(f"{result.tests.demands:,} tests, of which {result.tests.failures:,} failed")
-    if version := project.software.get("version"):
+    if version := result.subject.software.get("version"):
         parts.append(f"software version {version}")
     whose = "the new work has " if result.parts else ""
     return f"Model {result.model}; {whose}{'; '.join(parts)}. {method_sentence(result.method)}"

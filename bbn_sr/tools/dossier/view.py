@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from bbn_sr.assessment.assess.records_view import record_tables
-from bbn_sr.assessment.assess.view import basis_sentence, result_sentences, which_tests_count
+from bbn_sr.assessment.assess.view import evidence_in_brief, result_sentences, which_tests_count
 from bbn_sr.assessment.diff.view import results_table
 from bbn_sr.assessment.stress.view import NOT_CHALLENGED, ranked_cases, what_stands_out
 from bbn_sr.core.results import Result, cautions_in
@@ -98,6 +98,7 @@ def _what_is_signed(result: Dossier) -> list[tuple[str, str]]:
     facts["Model"] = project.network.name
     if TABLES not in result.claim.without and (files := result.stress.tables_replaced.values()):
         facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))}"
+    facts["Evidence"] = " ".join([evidence_in_brief(result.assess), *without_notes(project)])
     facts["Tests counted"] = f"{project.tests.demands:,}" if project.tests else "none"
     if project.tests or project.other_build:
         titles = {"build": "Build tested", "profile": "Test profile", "oracle": "Test oracle"}
@@ -144,7 +145,6 @@ def _result(result: Dossier, main: Document) -> Document:
 
 def _evidence(result: Dossier, main: Document) -> Document:
     said = [f"The evidence is {result.sources['evidence'][0]}, and {ANNEX} lists it item by item."]
-    said += [basis_sentence(result.assess), *without_notes(result.assess.subject)]
     if TABLES not in result.claim.without:
         said.append(replaced_in_words(result.stress.tables_replaced))
     tables = [*_short(record_tables(result.assess)), *_named(main.tables, "Qualities", "How expected")]
@@ -207,9 +207,9 @@ def _signatures(result: Dossier) -> Document:
     if result.attachments:
         note = f"They are stored under {INPUTS}, and were not read."
         tables.append(Table("Attachments", ["File", "SHA-256"], list(result.attachments.items()), note))
-    names = {"Prepared by": "prepared_by", "Reviewed by": "reviewed_by", "Approved by": "approved_by"}
+    names = {"Prepared by": "prepared_by", "Reviewed by": "reviewed_by"}
     signers = [(role, result.record.get(key, NOT_GIVEN)) for role, key in names.items()]
-    return Document("The files and the signatures", [said], tables, signers=signers)
+    return Document("The files and the signatures", [said], tables, signers=[*signers, ("Approved by", "")])
 
 
 def _annex(result: Dossier, views: dict[str, Document], report: Sequence[Document]) -> Document:
