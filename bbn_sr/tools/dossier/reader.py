@@ -143,4 +143,4 @@ def _check_meaning(given: CaseSchema, data: Mapping[str, Any], problems: Problem
             if isinstance(part, GrowthSchema | OrcasOptionsSchema):
                 read_leave_out(part.leave_out, place_of(data[key], "leave_out"))
             if isinstance(part, SystemOptionsSchema) and part.goal is not None:
-                check_probability(part.goal, "goal")
+                check_probability(part.goal, f"{place_of(data[key], 'goal')}, goal")
