@@ -8,9 +8,12 @@ from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.values import fold
 from bbn_sr.files.reading.files import FileLike, InputFile
 from bbn_sr.networks.loading import load_model
+from bbn_sr.project.evidence.assessors import BAD_NEWS, not_on_a_form
 from bbn_sr.project.evidence.log_map import why_no_log
 from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.evidence.settings import RECORD, setting_items
+from bbn_sr.project.project import Tests
 from bbn_sr.project.records.assessors import RATED_ROLES
 from bbn_sr.web.records import as_the_log_spells
 from bbn_sr.web.requests import Bench, Upload, Work, input_files, merged
@@ -69,7 +72,7 @@ def _log(bench: Bench, work: Work, new: Sequence[InputFile]) -> Attached:
 
 def _assessors(bench: Bench, work: Work, new: Sequence[InputFile]) -> Attached:
     """A form's ratings are those of whoever prepared it, or else of its file's name. The file itself is not kept."""
-    assessors = dict(work.assessors)
+    assessors, notes = dict(work.assessors), dict(work.notes)
     added: list[str] = []
     warnings: list[str] = []
     for file in new:
@@ -85,12 +88,17 @@ def _assessors(bench: Bench, work: Work, new: Sequence[InputFile]) -> Attached:
                 raise InputError(f"There is an assessor called {quote(name)} already. Rename or remove that one first.")
         assessors |= as_typed(found)
         added += found
-        unused = [node for node in given if node not in ratings] + (["its notes"] if project.notes else [])
-        unused += ["its tests"] if project.tests else []
+        items = setting_items(project) | {f"tests.{key}": n for key, n in vars(project.tests or Tests(0, 0)).items()}
+        for item in filter(items.get, BAD_NEWS):
+            raise InputError(not_on_a_form(item), file.name)
+        for item, note in project.notes.items():
+            notes[item] = f"{notes.get(item, '')}\n{listing(found, 'and')}: {note}".strip()
+        unused = [node for node in given if node not in ratings]
+        unused += [item for item, value in items.items() if value and item not in (*RECORD, "assessors")]
         if unused:
             warnings.append(f"Only ratings are taken from {file.name}, and not {listing(unused, 'and')}.")
         warnings += file.ledger.warnings()
-    return {"assessors": assessors}, f"Added the ratings of {listing(added, 'and')}.", warnings
+    return {"assessors": assessors, "notes": notes}, f"Added the ratings of {listing(added, 'and')}.", warnings
 
 
 def _earlier(bench: Bench, work: Work, new: Sequence[InputFile]) -> Attached:

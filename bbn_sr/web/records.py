@@ -16,7 +16,6 @@ from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.parts import SOFTWARE_ITEMS, TEST_ITEMS
 from bbn_sr.project.evidence.records_form import RECORD_ITEMS
 from bbn_sr.project.evidence.size import COUNT, RATIO, UNIT, size_node, units_of
-from bbn_sr.project.views.parts import parts_table
 from bbn_sr.report.document import Cell, Confidence, Percent, Table
 from bbn_sr.web.requests import FORM, Bench, Work, beside_uploads
 
@@ -90,7 +89,7 @@ def as_the_log_spells(given: Mapping[str, Any], file: InputFile, network: Networ
 
 def record_tables(found: Assessment) -> dict[str, list[Table]]:
     """The tables that stand in the form, beside what they are about."""
-    return {"log": _log_tables(found), "assessors": _assessor_tables(found), "parts": parts_table(found.parts)}
+    return {"log": _log_tables(found), "assessors": _assessor_tables(found), "parts": _part_tables(found)}
 
 
 def logged_counts(found: Assessment) -> dict[str, int]:
@@ -134,3 +133,11 @@ def _assessor_tables(found: Assessment) -> list[Table]:
     note = "The effect is the most that the mean PFD moves if all adopt one of the ratings."
     matter = [Table("The disagreements that matter most", ["Item", "Ratings", "Effect"], rows, note)] if rows else []
     return [_outcomes("If one assessor is right", "Assessor", found.assessors), *matter]
+
+
+def _part_tables(found: Assessment) -> list[Table]:
+    """Narrow enough for the form. The Tables tab has every column."""
+    rows: list[list[Cell]] = [
+        [part.project, part.residual_defects.mean, part.mean_pfd, Percent(part.share)] for part in found.parts or ()
+    ]
+    return [Table("What each part contributes", ["Part", "Defects", "Mean PFD", "Share"], rows)] if rows else []

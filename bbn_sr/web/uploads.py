@@ -30,10 +30,7 @@ from bbn_sr.web.requests import (
 from bbn_sr.web.typed import TYPED, typed_form
 from bbn_sr.web.wording import title_of_item
 
-_NO_FOLDERS = (
-    "The workbench sees only the files that you open: choose them all together. For a model whose files lie in "
-    "several folders, start it with --model."
-)
+_NO_FOLDERS = "The workbench sees only the files that you open, by their bare names: choose them all together."
 
 
 class Opening(Message):
@@ -73,6 +70,9 @@ def library(bench: Bench, _: Message) -> dict[str, Any]:
 
 
 def open_files(bench: Bench, opening: Opening) -> dict[str, Any]:
+    for upload in opening.files:
+        if upload.name.lower().endswith(".zip"):
+            raise InputError(f"{upload.name} is a ZIP. Unpack it, and choose all its files together.")
     try:
         return _open(bench, opening)
     except InputError as error:

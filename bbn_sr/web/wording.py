@@ -43,6 +43,7 @@ def title_of_item(item: str) -> str:
 def in_page_words(text: str) -> str:
     for phrase, words in _PHRASES.items():
         text = text.replace(phrase, words)
+    text = re.sub(r"List each under anomalies\.phases.*", "Choose a phase for each, or leave it out.", text)
     names = "|".join(ASSUMPTIONS)
     return re.sub(
         rf"--assume ({names})(?:=\w+(?:\.\d+)?)?", lambda found: f'the assumption "{CHOICES[found[1]][0]}"', text

@@ -16,9 +16,11 @@ from bbn_sr.engine.model.tables import with_entries
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
+from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Earlier, Project
 
 NOTES, TABLES, MODEL = "notes.", "tables", "model"
+NEW_WORK = "the new work"
 _MOST_TABLES = 12  # nodes whose entries are each tried alone; more changed tables are tried only together
 _ROUNDING = 1e-6
 
@@ -67,7 +69,7 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
     for assessment in (before, after):
         check_reliable(assessment.effective_draws, assessment.file)
     changes, tried = [], dict[int, tuple[Project, PlannedOutcome | None]]()
-    for item, was, now, alone in (*_evidence_changes(old, new), *record_changes(old, new), *_model_changes(old, new)):
+    for item, was, now, alone in _all_changes(old, new):
         change = ChangedItem(item=item, old=plain(was), new=plain(now))
         if isinstance(alone, str):
             changes.append(replace(change, why_not=alone))
@@ -93,6 +95,23 @@ def compare_revisions(old: Project, new: Project, settings: Settings) -> Revisio
         warnings=_of_each(before.warnings, after.warnings),
         assessments=(before, after),
     )
+
+
+def _all_changes(old: Project, new: Project) -> Found:
+    """Where the new revision builds on the old, its own items describe other work, and replace none of the old."""
+    found = [*_evidence_changes(old, new), *record_changes(old, new), *_model_changes(old, new)]
+    if not any(_is_same_software(old, part) for part in all_parts(new)[1:]):
+        yield from found
+        return
+    yield NEW_WORK, None, f"{new.name}, built on {old.name}", new
+    yield from ((item, was, now, f"See {NEW_WORK}. The old still counts.") for item, was, now, _ in found)
+
+
+def _is_same_software(one: Project, other: Project) -> bool:
+    def known(project: Project) -> tuple[Any, ...]:
+        return project.name, project.evidence.values, project.stated_tests, project.unfixed_defects
+
+    return known(one) == known(other)
 
 
 def _of_each(old: tuple[str, ...], new: tuple[str, ...]) -> tuple[str, ...]:

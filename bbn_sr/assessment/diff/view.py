@@ -7,6 +7,7 @@ from bbn_sr.assessment.diff.revisions import ChangedItem, Revisions
 from bbn_sr.engine.model.entries import is_distribution, parse_distribution
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.project.outcome import Estimate, PlannedOutcome
+from bbn_sr.project.plan import Plan
 from bbn_sr.project.remarks import assumptions_of
 from bbn_sr.project.views.changes_chart import changes_chart
 from bbn_sr.project.views.plans import WHY_TWO_PLANS, needed_cell, other_plan
@@ -62,16 +63,23 @@ def results_table(title: str, outcomes: dict[str, PlannedOutcome], *, explain: b
             rows.append(["Its Monte Carlo error", *errors])
     plans = [item.plan for item in own]
     others = [other_plan(plan) if plan else None for plan in plans]
-    if any(plans):
-        rows.append(["Goal", *(plan.goal if plan else None for plan in plans)])
-        rows.append(["Confidence now", *(Confidence(plan.confidence_now) if plan else None for plan in plans)])
-        rows.append(["Further tests needed", *(needed_cell(plan) if plan else None for plan in plans)])
-    if all(others):
-        rows.append(
-            ["The same, with independent fault sizes", *(needed_cell(plan) if plan else None for plan in others)]
-        )
     differ = any(a and b and a.tests_needed != b.tests_needed for a, b in zip(plans, others, strict=True))
-    return Table(title, ["", *outcomes], rows, WHY_TWO_PLANS if explain and all(others) and differ else "")
+    note = WHY_TWO_PLANS if explain and all(others) and differ else ""
+    return Table(title, ["", *outcomes], rows + _plan_rows(plans), note)
+
+
+def _plan_rows(plans: list[Plan | None]) -> list[list[Cell]]:
+    if not any(plans):
+        return []
+    rows: list[list[Cell]] = [
+        ["Goal", *(plan.goal if plan else None for plan in plans)],
+        ["Confidence now", *(Confidence(plan.confidence_now) if plan else None for plan in plans)],
+        ["Further tests needed", *(needed_cell(plan) if plan else None for plan in plans)],
+    ]
+    others = [other_plan(plan) if plan else None for plan in plans]
+    if all(others):
+        rows.append(["The same, with independent fault sizes", *(needed_cell(plan) for plan in others if plan)])
+    return rows
 
 
 def _estimate(change: ChangedItem, base: PlannedOutcome) -> Estimate | None:

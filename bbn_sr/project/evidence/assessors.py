@@ -6,17 +6,34 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bbn_sr.core.errors import InputError, Problems, place_of, quote
+from bbn_sr.core.errors import InputError, Problems, listing, place_of, quote
 from bbn_sr.core.values import clean_text, fold, is_missing
 from bbn_sr.engine.model.evidence import Observation, Value, flatten, observe
 from bbn_sr.engine.model.network import Network
+from bbn_sr.files.reading.files import InputFile
 from bbn_sr.files.reading.ledger import PROSE
 from bbn_sr.files.reading.tabular import InputTable, Row
+from bbn_sr.project.evidence.settings import KEYS
 from bbn_sr.project.records.assessors import RATED_ROLES
 
 COLUMN = "assessor"
 _NAMED_COLUMN = re.compile(r"assessor[\s_:.-]+(.+)", re.IGNORECASE | re.DOTALL)
 _NO_NAMES = {*PROSE, "confidence", "certainty"}  # such columns may well hold High and Low
+# A form may have these blank or 0. Otherwise they say that the software is worse, and must not be passed over.
+BAD_NEWS = ("tests.failures", "unfixed_defects", "service.failures", "service.defects_found")
+_OF_THE_FORM = ("format", "project", "model", "revision", "prepared_by", "reviewed_by")
+_OTHER_KEYS = (
+    *KEYS,
+    "notice",
+    "tests",
+    "software",
+    "builds_on",
+    "size",
+    "assessors",
+    "anomalies",
+    "unfixed_defects",
+    "service",
+)
 Rated = list[tuple[str, Observation]]  # each item with its assessor's name
 
 
@@ -100,7 +117,7 @@ def _holds_rating(row: Row, column: str, items: RatedItems, cell_of: Callable[[R
 
 
 def rated_in_items(
-    items: Iterable[Observation], read_sheet: Callable[[str], list[Observation]], problems: Problems
+    items: Iterable[Observation], read_sheet: Callable[[str, str], list[Observation]], problems: Problems
 ) -> Rated:
     """From `assessors`, which has each one's ratings, or the name of the file that `read_sheet` gets them from."""
     found: Rated = []
@@ -120,17 +137,47 @@ def rated_in_items(
 
 
 def _ratings(
-    who: str, ratings: Any, place: str, read_sheet: Callable[[str], list[Observation]]
+    who: str, ratings: Any, place: str, read_sheet: Callable[[str, str], list[Observation]]
 ) -> Iterable[Observation]:
     if is_missing(ratings) or ratings == {}:
         return []
     if isinstance(ratings, Mapping) and clean_text(who):
         return flatten(Observation("", ratings, place))
     if isinstance(ratings, str) and re.search(r"\.(csv|xlsx|ya?ml)$", ratings.strip(), re.IGNORECASE):
-        return read_sheet(ratings.strip())
+        return read_sheet(clean_text(who), ratings.strip())
     raise InputError(
         f"The assessor {quote(who)} needs a name, and items with ratings or the file of a form that holds them, not "
         f'{quote(ratings)}. In a table, ratings go in a column for each, such as "assessor Audit".'
+    )
+
+
+def ratings_of_form(file: InputFile, given: Iterable[Observation], network: Network) -> list[Observation]:
+    """The ratings on one assessor's form. Its other items are named, or refused if they are bad news."""
+    rated = RatedItems(network)
+    ratings: list[Observation] = []
+    others: list[Observation] = []
+    for item in (leaf for whole in given for leaf in flatten(whole)):
+        name = fold(item.name)
+        if is_missing(item.value) or item.value == {} or name in _OF_THE_FORM:
+            continue
+        if name in BAD_NEWS and clean_text(item.value) not in ("0", "0.0"):
+            raise InputError(not_on_a_form(name), item.place)
+        is_other = name in map(fold, network.nodes) or name.partition(".")[0] in _OTHER_KEYS
+        (others if is_other and not rated.find(item.name) else ratings).append(
+            item
+        )  # a misspelt item is an error later
+    if others:
+        names = listing((item.name for item in others), "and")
+        file.ledger.warn(file.name, f"only ratings are read from an assessor's form, and not {names}.")
+    if not ratings:
+        raise InputError(f"{file.name} has no rating. Fill it in, or take this assessor out.")
+    return ratings
+
+
+def not_on_a_form(item: str) -> str:
+    return (
+        f"Only ratings are read from an assessor's form, so its {item} would be lost, and the result too low. "
+        "Give that in the project's own evidence, and leave it blank on the form."
     )
 
 

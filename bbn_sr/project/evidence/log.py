@@ -156,7 +156,12 @@ class _Log:
         LeaveOut({column: tuple(own) for column, own in grouped(self.lists[LEAVE_OUT]).items()}).apply(self.table)
         rows = [self.table.rows[index] for index in kept]
         unmarked = [self.table.rows[index] for index in kept if not unfixed[index]]
-        for doubt in (*self._unused_words(), *_marked_rows(self.table, unmarked), *_repeats(self.table, rows)):
+        for doubt in (
+            *self._unused_words(),
+            *self._unfixed_left_out(),
+            *_marked_rows(self.table, unmarked),
+            *_repeats(self.table, rows),
+        ):
             self.table.warn(self.table.place, doubt)
         return Anomalies(
             file=self.given.names["file"],
@@ -215,6 +220,21 @@ class _Log:
             message = "found in an earlier phase than the one that made the defect. Check the log and the map."
             self.table.warn(self.table.place, f"{rows_in_words(early)} {message}")
         return known, others
+
+    def _unfixed_left_out(self) -> Iterator[str]:
+        """Even the result with every row takes those as repaired."""
+        marked = {(fold(entry.under), word_key(entry.word or "")) for entry in self.lists[UNFIXED]}
+        lines: dict[str, list[str]] = {}
+        for entry in self.lists[LEAVE_OUT]:
+            word, column = entry.word or "", fold(entry.under)
+            is_there = word_key(word) in self.keys[column].values()
+            if is_there and guess_filter(word) == UNFIXED and (column, word_key(word)) not in marked:
+                lines.setdefault(entry.under, []).append(word)
+        if lines:
+            yield (
+                "rows are left out that seem to be defects which are still there. The PFD is then too low, even with "
+                f"every row. If so, move these words from leave_out to unfixed: {inline_yaml(lines)}"
+            )
 
     def _unused_words(self) -> Iterator[str]:
         """A misspelt word of `unfixed` would lose defects."""

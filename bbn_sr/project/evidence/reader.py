@@ -48,6 +48,7 @@ from bbn_sr.project.evidence.settings import (
     read_settings,
     split_settings,
 )
+from bbn_sr.project.parts.remarks import check_whose_tests
 from bbn_sr.project.parts.tree import is_composite
 from bbn_sr.project.pfd.failure_models import fault_size_of
 from bbn_sr.project.project import Project, Tests
@@ -152,6 +153,7 @@ def _load(
         builds_on = read_earlier(of_parts, beside, reached, load_part, problems)
     problems.check()
     project = replace(loaded.project, builds_on=builds_on)
+    check_whose_tests(project)
     if is_composite(project) and "fault_size" not in project.network.outputs:
         message = f"The network {project.network.name} gives no PFD, so it takes no {BUILDS_ON} and no failed tests."
         raise InputError(message, file.name, BUILDS_ON)
@@ -191,6 +193,8 @@ def _own_work(
         root_distributions(loaded.network, evidence, loaded.network.nodes if complete else ())
     _check_left_out(file, tables_read, loaded.network, problems)
     notes = table_notes(tables_read, loaded.network) if data is None else mapping_notes(data, loaded.network, problems)
+    for item, note in records.notes:
+        notes[item] = f"{notes.get(item, '')}\n{note}".strip()
     name, notice = (clean_text(about[key].value) if key in about else "" for key in ("project", "notice"))
     settings |= {"notice": notice, "notes": notes, "imposed": flags}
     project = Project(name or file.stem, file.name, loaded.network, evidence, **settings)
@@ -235,10 +239,11 @@ def _observed(
 ) -> Records:
     """The evidence that the items give, directly and through the project's records."""
 
-    def items_of(form: InputFile) -> list[Observation]:
-        _, observations, sheets = _items_of_file(form, problems)
+    def items_of(form: InputFile) -> tuple[list[Observation], dict[str, str]]:
+        about, observations, sheets = _items_of_file(form, problems)
         _check_left_out(form, sheets, network, problems)
-        return split_records(split_settings(split_parts(observations, network)[0], network)[0], network, problems)[0]
+        notes = table_notes(sheets, network) if sheets else mapping_notes(read_yaml(form), network, problems)
+        return [*about.values(), *observations], notes
 
     rated, taken = rated_in_tables(tables, network, evidence_cell, problems)
     direct, of_records = split_records([item for item in items if item.place not in taken], network, problems)

@@ -13,7 +13,7 @@ from bbn_sr.core.values import fold, is_missing, parse_count
 from bbn_sr.engine.model.evidence import Evidence, Observation, Value, flatten
 from bbn_sr.engine.model.network import Network
 from bbn_sr.files.reading.files import InputFile, read_input
-from bbn_sr.project.evidence.assessors import Rated, RatedItems, own_ratings, rated_in_items
+from bbn_sr.project.evidence.assessors import Rated, own_ratings, rated_in_items, ratings_of_form
 from bbn_sr.project.evidence.log import read_log
 from bbn_sr.project.evidence.log_map import PHASES, UNFIXED, LogMap, read_log_map
 from bbn_sr.project.evidence.size import COUNT, RATIO, UNIT, is_other_measure, other_measure_advice, read_size
@@ -103,15 +103,16 @@ class Records:
     """The reading of one evidence file's records.
 
     `evidence` grows by what follows from them, `fields` are those of the Project, and `files` those that were read.
-    `beside` is the evidence's own file, and `items_of` gives the observations of another.
+    `beside` is the evidence's own file, and `items_of` gives the items and the notes of an assessor's form.
     """
 
     network: Network
     evidence: Evidence
     beside: InputFile | None
-    items_of: Callable[[InputFile], list[Observation]]
+    items_of: Callable[[InputFile], tuple[list[Observation], Mapping[str, str]]]
     fields: dict[str, Any] = field(default_factory=lambda: {"stated": {}, "derived": frozenset()})
     files: list[InputFile] = field(default_factory=list)
+    notes: list[tuple[str, str]] = field(default_factory=list)  # from assessors' forms, each with its item
 
     def read(self, items: Sequence[Observation], rated: Rated, problems: Problems) -> None:
         """`rated` has the ratings that a table gave under assessors' names."""
@@ -154,17 +155,12 @@ class Records:
         ends = [int(end) if end.is_integer() else end for end in size.per_function_point]
         self.fields["stated"] |= {k: v for k, v in {COUNT: count, UNIT: size.unit, RATIO: ends}.items() if k in given}
 
-    def _rating_sheet(self, name: str) -> list[Observation]:
-        file, rated = self._file(name), RatedItems(self.network)
-        items = [leaf for item in self.items_of(file) for leaf in flatten(item) if not is_missing(leaf.value)]
-        known = {*map(fold, self.network.nodes)}
-        others = [item for item in items if not rated.find(item.name) and fold(item.name) in known]
-        if others:
-            names = listing((item.name for item in others), "and")
-            file.ledger.warn(file.name, f"only ratings are read from an assessor's form, and not {names}.")
-        if len(others) == len(items):
-            raise InputError(f"{file.name} has no rating. Fill it in, or take this assessor out.")
-        return [item for item in items if item not in others]
+    def _rating_sheet(self, who: str, name: str) -> list[Observation]:
+        file = self._file(name)
+        items, notes = self.items_of(file)
+        ratings = ratings_of_form(file, items, self.network)
+        self.notes += [(item, f"{who}: {note}") for item, note in notes.items()]
+        return ratings
 
     def _assessors(self, rated: Rated) -> None:
         if not rated:

@@ -1,8 +1,10 @@
-"""The warnings on what a part's file says and the result does not use."""
+"""The warnings on what a part's file says and the result does not use, and tests that are another part's."""
 
 from collections.abc import Iterator
 
-from bbn_sr.core.errors import listing, quote
+from bbn_sr.core.errors import InputError, listing, quote
+from bbn_sr.core.values import fold
+from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
 
 
@@ -18,6 +20,21 @@ def build_warnings(project: Project) -> Iterator[str]:
         )
     elif project.tests and build and not version:
         yield f"The tests were run on the build {quote(build)}. Give software.version, so that it can be checked."
+
+
+def check_whose_tests(project: Project) -> None:
+    """Tests of an earlier part's build, copied into the new evidence, would vouch for work that they never ran."""
+    build = project.tests_record.get("build")
+    if not (project.tests and build) or "version" in project.software:
+        return
+    for part in all_parts(project)[1:]:
+        if fold(build) in map(fold, filter(None, [part.software.get("version"), part.tests_record.get("build")])):
+            raise InputError(
+                f"The tests were run on the build {quote(build)}, which is that of {part.name}. They belong in its "
+                "file, and earn credit only under builds_on. If they did run this software, give software.version.",
+                project.file,
+                "tests.build",
+            )
 
 
 def unused_settings(part: Project, whole: Project) -> Iterator[str]:

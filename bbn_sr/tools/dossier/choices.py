@@ -16,9 +16,11 @@ from bbn_sr.project.parts.credit import without_credit
 from bbn_sr.project.parts.tree import all_parts, each_part, handed_down
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.known_defects import with_all_rows
+from bbn_sr.project.records.overruled import as_the_assessors_rated
 
 EXPERTS, LEAVE_OUT, CREDIT, CALIBRATION = "experts", "leave_out", "credit", "calibration"
 TABLES, OWN_VALUES, OLD_TESTS, ASSUME = "tables", "own_values", "old_tests", "assume."
+AGREED = "agreed_ratings"
 Change = Callable[[Project], Project | None]  # None leaves the program as it is
 
 
@@ -45,6 +47,8 @@ def choices_in(
         yield Choice(TABLES, _in_each_part(partial(_with_own_tables, own_networks)))
     if any(map(with_all_rows, programs)):
         yield Choice(LEAVE_OUT, with_all_rows, always_named=True)
+    if any(map(as_the_assessors_rated, programs)):
+        yield Choice(AGREED, as_the_assessors_rated)
     if any(map(without_credit, programs)):
         yield Choice(CREDIT, without_credit, always_named=True)
     if any(map(without_factor, programs)):

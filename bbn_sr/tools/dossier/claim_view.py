@@ -13,6 +13,7 @@ from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.exclusion import networks_of, who_and_why
 from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.overruled import overruled_in_words
 from bbn_sr.project.views.plans import needed_cell, other_plan
 from bbn_sr.report.document import Condition, Confidence, Headline, show, show_against
 from bbn_sr.tools.dossier import choices
@@ -138,6 +139,8 @@ def _words(result: Dossier, name: str) -> _Words:
         return _Words("Experts left out", only_with, " ".join(map(who_and_why, groups)), "With the whole panel")
     if name == choices.LEAVE_OUT:
         return _Words("Rows left out", "rows left out of the log", _rows(parts), "With every row that has a phase")
+    if name == choices.AGREED:
+        return _Words("Assessors overruled", "the agreed ratings", overruled_in_words(parts), "By their own ratings")
     if name == choices.CREDIT:
         return _Words("Credit", "credit for earlier software's demands", _credits(parts), "Without any credit")
     if name == choices.CALIBRATION:

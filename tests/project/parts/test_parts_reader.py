@@ -2,6 +2,7 @@
 
 import pytest
 
+import bbn_sr
 from bbn_sr import assess
 from bbn_sr.core.errors import InputError
 from bbn_sr.files.reading.files import InputFile
@@ -134,3 +135,21 @@ def test_clean_tests_of_another_build_are_not_counted_and_a_warning_gives_both()
     assert (result.pfd, result.tests) == (assess(plain, engine="numpy").pfd, None)
     assert any('"2.0.3"' in text and '"2.1.0"' in text for text in result.warnings)
     assert assess(tested | {"software": {"version": "2.0.3"}}, engine="numpy").tests.demands == 9000
+
+
+REVISION_A = "software: {version: '1.1'}\nobservations: {function_points: 6}\nunfixed_defects: 2\n"
+
+
+def test_tests_of_an_earlier_parts_build_do_not_count_for_the_new_work(write):
+    write("a.yaml", REVISION_A)
+    copied = "observations: {function_points: 2}\nbuilds_on: [a.yaml]\ntests: {demands: 900, failures: 0, build: '1.1'}"
+    with pytest.raises(bbn_sr.InputError, match="which is that of a"):
+        bbn_sr.check(write("b.yaml", copied))
+
+
+def test_a_diff_to_a_revision_that_builds_on_the_old_one_shows_no_gain(write):
+    old, new = write("a.yaml", REVISION_A), write("b.yaml", "observations: {function_points: 2}\nbuilds_on: [a.yaml]")
+    result = bbn_sr.diff(old, new)
+    (change,) = (item for item in result.changes if item.effect is not None)
+    assert change.effect == pytest.approx(result.new.mean_pfd / result.old.mean_pfd - 1, rel=1e-4)
+    assert change.effect > 0

@@ -107,3 +107,32 @@ def test_an_agreed_rating_stands_for_all_and_shared_work_is_one_assessment(write
 def test_a_faulty_table_is_refused(write, text, message):
     with pytest.raises(InputError, match=message):
         load_project(write("plant.csv", text), complete=False)
+
+
+@pytest.mark.parametrize("rated", ["installation.vv.quality", CHECKOUT])
+def test_an_agreed_rating_that_overrules_the_assessors_has_their_own_result_beside_it(rated):
+    evidence = {"observations": {"function_points": 8}, "assessors": {"Kim": {rated: "Low"}, "Lee": {rated: "Low"}}}
+    theirs = bbn_sr.assess({"observations": {"function_points": 8, rated: "Low"}}, engine="numpy")
+    evidence["observations"]["installation.vv.quality"] = "High"
+    (caution,) = (text for text in bbn_sr.assess(evidence, engine="numpy").cautions if "overrule" in text)
+    assert f"{theirs.residual_defects.mean:#.3g} residual defects" in caution
+
+
+def test_a_dossier_names_the_agreed_ratings_among_its_conditions():
+    agreed = {"function_points": 3, "installation.vv.quality": "High"}
+    claim = bbn_sr.case({"observations": agreed, "assessors": {"Kim": {CHECKOUT: "Low"}}, "goal": 1e-3}).claim
+    assert any("overrule the assessors on installation.vv.quality" in text for text in claim.conditions)
+
+
+@pytest.mark.parametrize("line", ["tests.failures,2", "unfixed_defects,4", "service.defects_found,3"])
+def test_bad_news_on_an_assessors_form_is_refused_and_not_lost(write, line):
+    write("kim.csv", f"item,value\n{HAZARD},Low\n{line}\n")
+    with pytest.raises(InputError, match=r"kim.csv, row 3.*would be lost"):
+        bbn_sr.check(write("p.yaml", "observations: {function_points: 8}\nassessors: {Kim: kim.csv}"))
+
+
+def test_a_forms_notes_are_kept_and_its_other_items_named(write):
+    write("kim.csv", f"item,value,note\n{HAZARD},Low,Finding 7\ntests.demands,500,\ntests.failures,0,\ngoal,1e-3,\n")
+    path = write("p.yaml", "observations: {function_points: 8}\nassessors: {Kim: kim.csv}")
+    assert load_project(path).project.notes == {HAZARD: "Kim: Finding 7"}
+    assert "and not tests.demands, tests.failures and goal" in " ".join(bbn_sr.check(path).warnings)

@@ -6,6 +6,7 @@ import io
 import openpyxl
 import pytest
 
+import bbn_sr
 from bbn_sr.core.errors import InputError
 from bbn_sr.project.evidence.reader import load_project
 from tests.project.records.example import COUNTED, LOG, PHASES, with_log
@@ -134,3 +135,10 @@ def test_a_language_takes_its_whole_published_range():
 def test_a_faulty_size_or_count_says_what_to_write(evidence, item, message):
     problem = refusal(evidence)
     assert problem.item == item and message in problem.message
+
+
+def test_deferred_rows_that_are_left_out_are_said_to_be_unfixed(write):
+    write("log.csv", "Phase,Resolution\nFAT,Fixed\nFAT,Deferred\n")
+    log = "{file: log.csv, found_in: Phase, phases: {test: [FAT]}, leave_out: {Resolution: [Deferred]}}"
+    result = bbn_sr.check(write("p.yaml", f"observations: {{function_points: 8}}\nanomalies: {log}"))
+    assert "from leave_out to unfixed: {Resolution: [Deferred]}" in " ".join(result.warnings)
