@@ -89,10 +89,11 @@ class Probabilities(Record):
 class Provenance(Record):
     """What it takes to get a result again. `inputs` maps each file that was read to its SHA-256.
 
-    `unread` names what those files hold and the readers did not use. A Result adds it to its warnings.
+    `draws` are those made, or else those asked for, or else 0.
 
-    Not in its JSON: `paths` are the files read, which no output may replace, and `tables_replaced` gives, by question,
-    the file whose entry replaced the model's own.
+    Not in its JSON: `unread` names what those files hold and the readers did not use, which a Result adds to its
+    warnings. `paths` are the files read, which no output may replace, and `tables_replaced` gives, by question, the
+    file whose entry replaced the model's own.
     """
 
     command: str
@@ -124,7 +125,11 @@ class Exclusion:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Record):
-    """What a command returns."""
+    """What a command returns. Its `warnings` name conflicts, extrapolation, weak estimates and invented numbers.
+
+    With `--tables`, `tables_replaced` gives the file of each entry that was replaced. If the tables leave experts out,
+    `experts_excluded` and `exclusion_reason` say who and why, and `whole_panel` has the result with everyone.
+    """
 
     view: ClassVar[str]  # the module whose `describe` puts it in words, by its path below bbn_sr
 

@@ -52,13 +52,14 @@ class Attributes(Record):
 class Assessment(Result):
     """A project's residual defects and PFD, with the posterior of every node.
 
-    `method` says how the counts were solved, and `assumed` what differs from the published model. The `cautions`
-    belong with every use of the result. `counts` says how expected each observed count was, and where they are many,
-    `with_links` is the outcome with linked phases. `effective_draws` is what
-    the weighted draws are worth; for an exact result, the most that can be asked for. `spread` says how far the
+    `method` says how the counts were solved, and `assumed` what differs from the published model. The `cautions` belong
+    with every use of the result. `counts` says how expected each observed count was, and where their total is in the
+    model's top twentieth, `with_links` is the outcome with linked phases, unless that is slow. `effective_draws` is a
+    cautious figure for what the weighted draws are worth, and 10,000,000 for an exact result. `spread` says how far the
     qualities' probabilities move over draws of the tables.
 
-    With several `assessors`, the result is the mixture of their own, by `assessor_weights`.
+    With several `assessors`, the result is the mixture of their own, by their `assessor_weights` after the counts and
+    tests. The largest `disagreements` come first. `uncalibrated` is the outcome without a calibration.
 
     For software that builds on earlier software, the PFD, the defects and the plan are of the whole, and `parts` has
     each part's own. `nodes` and `counts` are of the new work. `without_credit` is the outcome if no earlier part's

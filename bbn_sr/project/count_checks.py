@@ -27,7 +27,9 @@ _CONFLICT = 0.01  # a tail probability below this is a conflict
 
 @dataclass(frozen=True)
 class CountCheck(Record):
-    """A count beside what the model expected from the size and ratings alone, with the chance of each tail."""
+    """An `observed` count beside what the model `expected` from the size and ratings alone, with the chance of each
+    tail.
+    """
 
     observed: int
     expected: Quantity

@@ -32,7 +32,10 @@ OUTPUTS = ("residual_defects", "pfd", "failure_rate")
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Record):
-    """A mean, and its `change` from the project as it is. Each has a Monte Carlo standard error, 0 if it is exact."""
+    """A mean, and its `change` from the project as it is. Each has a Monte Carlo standard error, 0 if it is exact.
+
+    A `change` is negative for a gain.
+    """
 
     mean: float
     mc_error: float

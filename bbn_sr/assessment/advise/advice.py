@@ -94,6 +94,8 @@ class Advice(Result):
     the `subject` that was advised on, and the number of `draws_made`.
 
     With earlier `parts`, the changes are to the new work, and their figures are of the whole.
+
+    `note` says that a gain comes from better work, not from a changed rating.
     """
 
     view = "assessment.advise.view"

@@ -35,7 +35,8 @@ class PredictionScores(Record):
     """How predictions did. `fits` is false where they miss by more than chance explains.
 
     `errs` is "high" where the model predicts more than was seen, "low" where fewer, and None where no side shows.
-    `below` and `above` are the shares of the counts on either side of the 90% interval.
+    `coverage_50` and `coverage_90` are the shares of the counts inside those central intervals, and `below` and `above`
+    the shares on either side of the second. `log_score` is the mean of the projects' own: higher is better.
     """
 
     coverage_50: float
@@ -61,7 +62,8 @@ class ScoredProject(Record):
 class Calibration(Result):
     """A model's scores on a portfolio. `factor` multiplies the defect densities of a new project.
 
-    `factor_mean` and `factor_shape` are the two parameters that were learned. Under five projects these three and
+    `before` scores the model as it is, and `after` the calibrated one, on projects that it did not learn from.
+    `factor_mean` and `factor_shape` are the two parameters that were learned. Under five projects these, `factor` and
     `after` are None. `output` is the network that was written. Not in the JSON: the factor's `distribution` in that
     network, the nodes that it `multiplies`, the most `draws_made` for one prediction, and the `lasting` warnings, which
     every result from that network repeats.

@@ -33,11 +33,12 @@ class Fit(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class BasicEvent(Result):
-    """A basic event for a fault tree. It has a `pfd`, or a `failure_rate` per hour with a `mission_time` in hours.
+    """A basic event for a fault tree. The event has a `pfd`, or a `failure_rate` per hour with a `mission_time` in
+    hours.
 
     `fits` holds each distribution that could be fitted. `family` names the one that the Open-PSA file has, and `loses`
-    says how it differs from the result. `p_zero` is the probability that the value is exactly 0. `method`,
-    `assumed`, `claim_limit` and `cautions` are those of the result.
+    says how it differs from the result. `p_zero` is the probability that the value is exactly 0. `method`, `assumed`,
+    `claim_limit` and `cautions` are those of the result.
     """
 
     view = "assessment.export.view"

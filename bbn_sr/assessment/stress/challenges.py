@@ -34,9 +34,11 @@ class Stress(Result):
     """The `base` result, the same under each of the `assumptions` challenged, and `without` each piece of evidence.
 
     `challenges` has the values that were tried, and `together` the names of those that were also tried all at once.
-    `not_applicable` and `not_done` give the reason for each that has no outcome. `decides` names the tests if
-    their failures make the result twice as bad, or a count without which it is so; or else the one case that worsens
-    it most, if any does notably. `yardsticks` are two totals of clean tests that need no fault size.
+    `not_applicable` and `not_done` give the reason for each that has no outcome. `decides` names the case that weighs
+    most, or is None. The `yardsticks` are `tests_alone` and `any_fault_sizes`.
+
+    `without` may have `ratings` (with the qualities), `counts`, `tests`, each count by its node, `service`, `leave_out`
+    (every row of the log counts) and `credit`.
 
     Reports also read the base's `assessment`.
     """

@@ -23,7 +23,10 @@ _WEAK = 0.0025  # a relative error of which four are over 1%
 
 @dataclass(frozen=True)
 class Contribution(Record):
-    """An event, of the `kind` overlap, group or alone. Without it the mean PFD would fall by `share` of itself."""
+    """An event, of the `kind` overlap, group or alone. Without it the mean PFD would fall by `share` of itself.
+
+    That is the Fussell-Vesely importance. Shares need not sum to 1.
+    """
 
     event: str
     kind: str
@@ -43,7 +46,9 @@ class Overlap(Record):
 
 @dataclass(frozen=True)
 class ProgramResult(Record):
-    """A program's own PFD. The fields from `evidence` on are those of its assessment, or None for a given PFD."""
+    """A program's own PFD. `evidence`, `method`, `assumed` and `claim_limit` are those of its assessment, or None for a
+    given PFD.
+    """
 
     pfd: Quantity
     channels: tuple[str, ...]

@@ -132,8 +132,8 @@ class FaultSize(Result):
     `population` is the PFD of a system like those observed; `fault_size` is that of one residual defect.
 
     `mu` and `sigma` are the posteriors of the population's parameters. `sensitivity` moves the hyperpriors.
-    `overstatement` is the typical software's mean PFD with this fault size, as a multiple of the population's.
-    `method` says how that software's residual defects were solved.
+    `overstatement` is the typical software's mean PFD with this fault size, as a multiple of the population's. `method`
+    says how that software's `typical_defects` were solved, which are the only source of a Monte Carlo error.
 
     Not in the JSON: `distribution` is the fault size as a table entry, and `curves` has the distribution functions of
     "population" and "fault_size", for the chart.

@@ -81,11 +81,13 @@ class Candidate(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class QuestionFit(Record):
-    """The distribution chosen for one question, and why.
+    """The distribution chosen for one question, with its `family`, `mean` and `sd`, and the `reason` for the choice.
 
-    `estimator` is "likelihood", "moments" or "constant". `candidates` come lowest AIC first, and `not_fitted` gives the
-    reason for each family that has no fit. `moved` says how far each expert's curve has its median from the one given,
-    as a share of that median; for a probability, of its distance from the nearer bound.
+    `estimator` is "likelihood", "moments" or "constant". `candidates` are the fits before truncation, lowest AIC first.
+    Each has `family`, `aic`, `bic`, `loglik`, `parameters`, `mean`, the mass `outside` the support, and the reason if
+    it is `set_aside`. `not_fitted` gives the reason for each family that has no fit. `moved` says how far each expert's
+    curve has its median from the one given, as a share of that median; for a probability, of its distance from the
+    nearer bound.
 
     Not in the JSON: `against_advice` says that the family asked for could not be used, and another was taken.
     """

@@ -31,8 +31,9 @@ _POOR_FIT = 0.5  # log-likelihood, for each number elicited, short of the best f
 class FittedTables(Result):
     """The result of `fit`: a distribution for each question that a panel answered.
 
-    `unanswered` counts the questions of the model's questionnaire that keep the model's values. `another_round` has
-    the questions that were asked again and are still unsettled. `feedback` has the files written for each expert.
+    `unanswered` counts the questions of the model's questionnaire that keep the model's values. `another_round` has the
+    questions that were asked again and are still unsettled, widest first. `feedback` has the files written for each
+    expert.
 
     Not in the JSON: `panel_used` and `network_used` are what was fitted, `tables` the entries to be written,
     `shown_questions` those that the user asked to see in full, and `output_file` where the tables were written.

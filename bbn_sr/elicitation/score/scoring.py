@@ -47,7 +47,8 @@ class Combined(Record):
 class Scores(Result):
     """The result of `score`: the scores of a panel's experts, and of the decision makers that pool them.
 
-    `effective_questions` is the least number of calibration questions that an expert answered.
+    `effective_questions` is the least number of calibration questions that an expert answered. `optimised_weights` are
+    those at the `optimised_cutoff`.
 
     Not in the JSON: `panel_used` holds the answers that were scored.
     """

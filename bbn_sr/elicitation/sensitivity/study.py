@@ -84,11 +84,10 @@ class Sensitivity(Result):
     `excluded` is the case without all those named in `exclude`, for the `reason` given. With a goal, `tipping` is the
     smallest group without whom the `verdict` changes, and `tipping_case` the case without them.
 
-    `most_influential` is the expert without whom the residual defects change most; or, if nobody moves them, the PFD
-    or the failure rate. `outliers` counts each expert's answers that the study "all" drops.
-    `dropped` gives the fewest and the most answers that a question really lost. `not_done` gives the reason for each
-    study that dropped nothing or has no result: its figures, if it has any, are the base's and show nothing.
-    `method`, `exact`, `assumed` and `cautions` are those of `Advice`.
+    `most_influential` is the expert without whom the result changes most, or None. `outliers` counts each expert's
+    answers that the study "all" drops. `dropped` gives the fewest and the most answers that a question really lost.
+    `not_done` gives the reason for each study that dropped nothing or has no result: its figures, if it has any, are
+    the base's and show nothing. `method`, `exact`, `assumed` and `cautions` are those of `Advice`.
     """
 
     view = "elicitation.sensitivity.view"

@@ -57,6 +57,8 @@ class Cause(Record):
 
 @dataclass(frozen=True)
 class NodeSpread(Record):
+    """The probability of each of a node's `states` over so many `draws`, and up to five `causes`, greatest first."""
+
     states: Mapping[str, Interval]
     causes: tuple[Cause, ...]
     draws: int
@@ -64,7 +66,7 @@ class NodeSpread(Record):
 
 @dataclass(frozen=True)
 class Spread(Record):
-    """`nodes` has those whose posterior moves. `not_counted` names the evidence that the exact step cannot take."""
+    """`nodes` has those whose posterior moves. `not_counted` names the evidence that the spread leaves out."""
 
     nodes: Mapping[str, NodeSpread]
     not_counted: tuple[str, ...] = ()

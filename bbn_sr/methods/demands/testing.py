@@ -41,7 +41,7 @@ class DemandTesting(Result):
     """What test demands show. A figure that needs a goal, or tests, is None without them.
 
     `tests_needed` counts further failure-free tests. It, `confidence_now` and `upper_bound` are classical, and owe
-    nothing to the prior. `pfd` summarises the posterior.
+    nothing to the prior. `pfd` summarises the posterior, and `bayesian` has those three figures by it.
     """
 
     view = "methods.demands.view"

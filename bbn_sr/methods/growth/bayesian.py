@@ -87,7 +87,8 @@ class Curve:
 class BayesianFit(Record):
     """The posterior of one growth model.
 
-    `remaining` is the paper's r(K), the expected number of faults left; `remaining_count` is the number itself.
+    `remaining` is the paper's r(K), the expected number of faults left; `remaining_count` is the number itself, which
+    is Poisson around that. `initial` is r(0).
 
     `reliability` is the probability of no failure in one more interval with one unit of effort. `mse` compares the
     failures in each interval with their posterior mean. `reliability_by_interval` has at most 200 intervals, evenly
@@ -115,7 +116,8 @@ class BayesianFit(Record):
 class BayesianGrowth(Result):
     """The result of `growth` by the Bayesian method.
 
-    `models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` under other priors.
+    `models` is in order of DIC, lowest first. `sensitivity` repeats `remaining` with the prior scaled to `half`,
+    `double` and `tenfold`, and with the `default`.
 
     `best` is the first of `models`, or None where `constant_rate` clearly beats it.
 

@@ -32,7 +32,8 @@ class Fit(Record):
 
     `loglik` and `aic` are then those of the limit that the model tends to, if it has one. `remaining` is the expected
     number of faults not yet found, `failure_rate` the rate at the end of testing, and `time_to_target` the further test
-    time after which the rate stays below the target. `intervals` holds 90% profile-likelihood intervals by name.
+    time after which the rate stays below the target. `intervals` holds 90% profile-likelihood intervals by name, as
+    [low, high]; a high of None means no upper bound.
 
     Not in the JSON: `fitted_curve` is the curve at the estimates, and `curve_region` has those that make its band.
     """

@@ -17,7 +17,7 @@ _LATE = 0.8  # the share of the testing after which a failure is late
 
 @dataclass(frozen=True)
 class Trend(Record):
-    """The Laplace test. `verdict` is growth, decay or none at the two-sided 5% level, or untested."""
+    """The Laplace test. `verdict` is "growth", "decay" or "none" at the two-sided 5% level, or "untested"."""
 
     laplace: float | None
     p_value: float | None

@@ -36,6 +36,7 @@ class GrowthRate(Record):
     """A growth model's account of one class. Where it is not `used`, `reason` says why.
 
     `variation` is how far the predicted `total` of defects moved in the last fifth of the effort, as a share of it.
+    `interval` is the rate's 90% interval.
     """
 
     model: str

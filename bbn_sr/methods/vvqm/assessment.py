@@ -56,8 +56,9 @@ class Goal(Record):
 class VvqmAssessment(Result):
     """The faults `a` when testing starts, their detection rate `b`, and the `failure_rate` per hour when it ends.
 
-    `region` is that of the mean failure rate; `regions` has the probability of each. `share_found` is the mean
-    of m(t) / a. `method` says how a was solved; b is integrated over by either.
+    `region` is that of the mean failure rate; `regions` has the probability of each. `share_found` is the mean share of
+    the faults that testing finds. `method` says how a was solved; b is integrated over by either. `a_from` names the
+    project that gave a.
     """
 
     view = "methods.vvqm.view"

@@ -30,9 +30,10 @@ class EvidenceSummary(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Query(Result):
-    """The posterior of each node that was asked for. `spread` is None where no uncertain entry bears on them.
+    """The posterior of each node that was asked for. `spread` is None where no uncertain entry bears on the nodes.
 
-    `explanation` and `influence` are there if they were asked for. `influence_on` is the node that the latter is about.
+    `explanation` and `influence` are there if they were asked for. `influence_on` is the node that the latter is about;
+    the largest influence comes first.
 
     Not in the JSON: `network_used` is the whole network with its tables, `draws_made` counts the Monte Carlo draws (0
     if there were none), and `evidence_notes` has the evidence file's notes, by item.

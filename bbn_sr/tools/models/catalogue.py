@@ -29,7 +29,7 @@ class ShippedExample(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Library(Result):
-    """The shipped models and examples. Their files are in `folder`."""
+    """The shipped `models` and `examples`. Their files are in `folder`."""
 
     view = "tools.models.view"
 

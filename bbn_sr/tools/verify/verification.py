@@ -11,7 +11,7 @@ PUBLISHED, DERIVED, HAND_CALCULATION = KINDS = ("published", "derived", "hand_ca
 
 @dataclass(frozen=True)
 class Check(Record):
-    """One reference figure. `tolerance` is the greatest absolute difference that counts as agreement.
+    """One reference figure. `tolerance` is the greatest absolute difference that counts as `passed`.
 
     `kind` says where the figure in `published` comes from: the paper prints it; we derived it from figures that the
     paper prints; or it is a hand calculation with the paper's formula, for inputs of our own.
