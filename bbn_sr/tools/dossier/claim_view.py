@@ -15,7 +15,7 @@ from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.overruled import overruled_in_words
 from bbn_sr.project.views.plans import needed_cell, other_plan
-from bbn_sr.report.document import Condition, Confidence, Headline, show, show_against
+from bbn_sr.report.document import Condition, Headline, show, show_against
 from bbn_sr.tools.dossier import choices
 from bbn_sr.tools.dossier.claim import ALL_CHOICES, FUNCTION, PROGRAM, Goal, Standing, Standings, all_met
 from bbn_sr.tools.dossier.dossier import Dossier
@@ -101,9 +101,6 @@ def key_figures(result: Dossier) -> list[Headline]:
         if other := other_plan(plan):
             note += f"; {show(needed_cell(other))} if each defect has a fault size of its own"
         figures.append(Headline("Further tests needed", needed_cell(plan), note))
-    if plan and plan.tests_needed == 0 and not result.claim.met:
-        note = f"that its own PFD is at most {show(plan.goal)}"
-        figures.append(Headline("Confidence in the program", Confidence(plan.confidence_now), note))
     return figures
 
 
