@@ -124,6 +124,13 @@ def test_a_kinder_choice_stands_beside_the_result_without_it(choice, name, kinde
     assert result.claim.verdict.startswith("The claim is met only with") and name in names(result)
 
 
+def test_entries_of_a_model_of_ones_own_are_a_condition(platform, write):
+    write("kind.yaml", "entries: {fault_size: 1e-7}")
+    result = bbn_sr.case(SMALL, model=write("ours.yaml", "extends: sdlc\ntables: kind.yaml"), **QUICK)
+    assert result.claim.conditions[0].startswith("Own model: The authors' own model gives the entries for fault_size.")
+    assert "Own model" not in names(platform[0])
+
+
 def test_credit_and_an_earlier_parts_failure_are_conditions():
     earlier = {
         "project": "Platform",

@@ -6,6 +6,7 @@ from bbn_sr.assessment.stress.challenges import TESTS, TOGETHER
 from bbn_sr.assessment.stress.view import ranked_cases
 from bbn_sr.core.errors import listing
 from bbn_sr.elicitation.sensitivity.view import cases_by_title
+from bbn_sr.networks.learned_on import FACTOR
 from bbn_sr.project.plan import Plan
 from bbn_sr.report.document import Condition, show, show_against
 from bbn_sr.tools.dossier.claim import FUNCTION, PROGRAM, assessed_programs
@@ -13,6 +14,7 @@ from bbn_sr.tools.dossier.claim_view import choice_conditions, confidence_of, is
 from bbn_sr.tools.dossier.dossier import Dossier
 from bbn_sr.tools.dossier.lines_of_evidence import disagreements, lines_of
 
+_SHIPPED = "networks/"  # only a shipped file is stored under this name
 _ALL = 100  # the most cases that are named
 
 
@@ -21,6 +23,7 @@ def conditions(result: Dossier) -> list[Condition]:
         *_notices(result),
         *_failures(result),
         *choice_conditions(result),
+        *_own_model(result),
         *_function(result),
         *_failing_cases(result),
         *_limits_of_the_claim(result),
@@ -50,6 +53,20 @@ def _failures(result: Dossier) -> Iterator[Condition]:
         yield Condition("Failed tests", f"{listing(failed, 'and', _ALL)} failed.")
     if known:
         yield Condition("Known defects", f"The figures include {listing(known, 'and', _ALL)}.")
+
+
+def _own_model(result: Dossier) -> Iterator[Condition]:
+    """Entries that a model of the authors' own holds. There is nothing to undo them to, so they are only named."""
+    laid_over = result.stress.tables_replaced
+    names = {
+        name: None
+        for part in result.software
+        for name, entry in part.network.entries.items()
+        if name != FACTOR and name not in laid_over and not (entry.origin and entry.origin.name.startswith(_SHIPPED))
+    }
+    if names:
+        text = f"The authors' own model gives the entries for {listing(names, 'and', 3)}."
+        yield Condition("Own model", f"{text} They are not published ones, and no result without them is given.")
 
 
 def _function(result: Dossier) -> Iterator[Condition]:
