@@ -127,7 +127,7 @@ def test_verify_holds_every_row_of_the_published_tables():
 def test_models_lists_the_library(cli):
     result = cli("models", "--json").json
     assert [model["name"] for model in result["models"]] == ["sdlc", "sdlc-published", "vvqm"]
-    assert len(result["examples"]) == 11
+    assert len(result["examples"]) == 12
 
 
 def test_without_pgmpy_our_own_engine_stands_in_and_the_provenance_says_so(cli, monkeypatch):
