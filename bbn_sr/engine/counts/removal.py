@@ -68,6 +68,9 @@ class Removed:
     `wholes` is that of the inputs, `removed` and `kept` those of their two parts, and `total` that of all that is
     removed. There are no `tables` where the evidence says nothing of p. `trimmed` has the posteriors of those numbers
     kept whose tails this case has trimmed, for `backwards` to check.
+
+    Where removed items come back, a `PlainRemoval`'s `kept` includes them and a `CountedRemoval`'s does not. It is
+    then not reported: such a step has no `kept_names`.
     """
 
     wholes: list[Array]
@@ -108,7 +111,7 @@ class PlainRemoval:
         found = Removed(wholes=[])
         for thinning, whole, kept, side_gain in zip(self._net, self._wholes, self._kept, gains, strict=True):
             found.wholes.append(whole * thinning.expected(side_gain, len(whole)))  # W(n) E[g1(r) | n]
-            found.kept.append(kept * side_gain)  # K(r) g1(r)
+            found.kept.append(kept * side_gain)  # K(r) g1(r); r includes what came back
         if details:
             self._add_details(found, gain, gains)
         return found
@@ -127,7 +130,10 @@ class PlainRemoval:
         return found
 
     def _add_details(self, found: Removed, gain: Array, gains: list[Array]) -> None:
-        """Add the posteriors of the numbers removed, and of the tables. Nothing else is computed from them."""
+        """Add the posteriors of the numbers removed, and of the tables.
+
+        `backwards` derives the offshoots and p from them. The residual defects and the PFD do not depend on them.
+        """
         removed = [np.arange(length_within(whole, _TABLE_TAIL)) for whole in found.wholes]
         mass = found.wholes[0].sum()
         if self._step.returned:
@@ -294,7 +300,7 @@ class CountedRemoval:
         return min(max(length_within(kept, tolerance), self._step.reach) + _MARGIN, len(kept))
 
     def back(self, gain: Array, flat: float | None, details: bool) -> Removed:
-        """All posteriors, by the formula (back). The arguments are those of `PlainRemoval.back`; it needs only one."""
+        """All posteriors, by the formula (back). `flat` and `details` are ignored: they are for `PlainRemoval.back`."""
         if self.fft:  # no more can be kept than is left
             gain = gain[: length_within(resized(self.left, len(gain)) * gain, _FINE_TAIL)]
         gain = correlate(gain, self._returns_at_end, len(gain))

@@ -77,7 +77,10 @@ class OwnSizesModel(FailureModel):
         return hazards, chances
 
     def _terms(self, hazards: Array, further: float) -> Array:
-        """M before the expectation is taken, with `further` clean tests added to d. Axes: i, j, hazard."""
+        """M before the expectation is taken, with `further` clean tests added to d. Axes: i, j, hazard.
+
+        It includes the coverage, as c M + (1 - c) I, and has s times `_lift` in place of s.
+        """
         failures = self.failures
         i, j = np.triu_indices(failures + 1)
         sizes = -np.expm1(-hazards)
@@ -144,7 +147,8 @@ class OwnSizesModel(FailureModel):
         return passing, passing * share_meeting
 
     def mean_fault_size(self, defects: Array) -> Array:
-        return np.full(len(defects), self.fault_size.mean)  # as `_OwnSizesPfd.fault_size` says
+        """The prior mean for every N, not updated by the tests: see `_OwnSizesPfd.fault_size`."""
+        return np.full(len(defects), self.fault_size.mean)
 
     def given(self, defects: Array, probabilities: Array) -> PfdDistribution:
         return _OwnSizesPfd(self, defects, probabilities)
@@ -185,7 +189,10 @@ class _OwnSizesPfd(PfdByCount):
         return cells_from_lattices(self.model.edges, self.p_zero, lambda reach: self.after_passing(reach, 0)[1])
 
     def after_passing(self, reach: float, further: float) -> tuple[float, Array]:
-        """The transform is the sum over N of P(N | passing) transform^N[0, f] / M^N[0, f]."""
+        """ln P(passing `further` tests), and the damped transform of H given that they pass.
+
+        That is the sum over N of P(N | passing) transform^N[0, f] / M^N[0, f].
+        """
         matrix, transform = self.model.lattice(reach, further)
         log_chance, given = 0.0, self.probabilities
         if further:
@@ -206,5 +213,8 @@ class _OwnSizesPfd(PfdByCount):
         return one_fails, math.sqrt(max(variance, 0))
 
     def fault_size(self) -> Quantity:
-        """Tests say that the defects which are left are small, and nothing of the size of any other."""
+        """The prior distribution from which each defect's size is drawn. It is not updated by the tests.
+
+        Tests bear on the sizes of the defects that are there, and the PFD allows for that. This is not their posterior.
+        """
         return self.model.fault_size.summary()
