@@ -114,6 +114,7 @@ class Exclusion:
     """The `experts` who were left out of a result's tables, the `reason` given, and the figures of the `whole_panel`.
 
     Those are None where they are not known. `sentence` says all of it, and `brief` is the note under a headline.
+    `withdrawn` pairs each expert who withdrew answers with their number. With only those, there are no `experts`.
     """
 
     experts: tuple[str, ...]
@@ -121,6 +122,12 @@ class Exclusion:
     whole_panel: Any
     sentence: str
     brief: str
+    withdrawn: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Everyone of whom any answer is left out."""
+        return tuple(dict.fromkeys([*self.experts, *dict(self.withdrawn)]))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +182,8 @@ class Result(Record):
         if self.exclusion:
             data["experts_excluded"] = list(self.exclusion.experts)
             data["exclusion_reason"] = self.exclusion.reason or None
+            if self.exclusion.withdrawn:
+                data["answers_withdrawn"] = dict(self.exclusion.withdrawn)
             data["whole_panel"] = plain(self.exclusion.whole_panel)
         for key in ("warnings", "provenance"):
             data[key] = data.pop(key)

@@ -84,10 +84,20 @@ def beside(groups: Sequence[LeftOut], solve: Callable[[], WholePanel]) -> Exclus
 def stated(groups: Sequence[LeftOut], whole: WholePanel | None, comparison: str) -> Exclusion:
     everyone = LeftOut.together(groups)
     sentence = " ".join([*map(who_and_why, groups), comparison]).strip()
-    return Exclusion(everyone.experts, everyone.reason, whole, sentence, _in_brief(whole))
+    return Exclusion(everyone.experts, everyone.reason, whole, sentence, _in_brief(whole), everyone.withdrawn)
 
 
 def who_and_why(group: LeftOut) -> str:
+    sentences = [_experts_and_reason(group)] if group.experts else []
+    if group.withdrawn:
+        counts = [f"{name} withdrew {count:,} answer{'s' * (count != 1)}" for name, count in group.withdrawn]
+        sentences.append(
+            f"{listing(counts, 'and', most=_MOST_NAMED)}, which the tables leave out and the whole panel includes."
+        )
+    return " ".join(sentences)
+
+
+def _experts_and_reason(group: LeftOut) -> str:
     who = f"the expert{'s' if len(group.experts) > 1 else ''} {listing(group.experts, 'and', most=_MOST_NAMED)}"
     why = f'The reason given is "{group.reason.rstrip(".")}".' if group.reason else "No reason was recorded."
     return f"The tables leave out {who}. {why}"
@@ -144,6 +154,14 @@ def met_only_without_them(plan: Plan | None, exclusion: Exclusion | None) -> boo
         return False
     whole = exclusion.whole_panel
     return not (whole and whole.plan and whole.plan.tests_needed == 0)
+
+
+def gone_in_words(experts: Sequence[str], withdrawn: Iterable[tuple[str, int]]) -> str:
+    """As it follows "only with", such as "F and G left out of the panel"."""
+    gone = [f"{listing(experts, 'and')} left out of the panel"] if experts else []
+    if partly := [expert for expert, _ in withdrawn if expert not in experts]:
+        gone.append(f"answers of {listing(partly, 'and')} withdrawn")
+    return " and ".join(gone)
 
 
 def in_words(whole: WholePanel) -> str:

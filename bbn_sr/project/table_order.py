@@ -91,6 +91,6 @@ def order_warnings(network: Network) -> list[str]:
     )
     return [
         "The tables are out of order: by entries that replace the model's own, better work gives more defects or finds "
-        f"fewer. In the mean, {listing(pairs, 'and', most=_MOST_NAMED)}. A worse rating may then give a better result. "
-        "Ask the experts for every state of the quality."
+        f"fewer. In the mean, before a project's evidence, {listing(pairs, 'and', most=_MOST_NAMED)}. A worse rating "
+        "may then give a better result. Ask the experts for every state of the quality."
     ]

@@ -17,9 +17,9 @@ def describe(result: Result) -> Document:
     if cautions := [text for text in cautions_in(result) if text not in document.conclusion]:
         document = replace(document, conclusion=[*document.conclusion[:1], *cautions, *document.conclusion[1:]])
     if result.exclusion and document.headlines:
-        headline = Headline(
-            "Experts left out", listing(result.exclusion.experts, "and", most=4), result.exclusion.brief
-        )
+        names = result.exclusion.names
+        title = "Experts left out" if names == result.exclusion.experts else "Answers left out, of"
+        headline = Headline(title, listing(names, "and", most=4), result.exclusion.brief)
         document = replace(document, headlines=[*document.headlines, headline])
     if not (replaced := result.tables_replaced):
         return document

@@ -43,7 +43,19 @@ def test_each_case_is_a_fit_and_an_assessment_of_its_own(tmp_path, asked, refere
 def test_a_verdict_that_holds_says_so_first():
     study = bbn_sr.sensitivity(CAMPS, NEAR, confidence=0.9, **CONJUGATE)
     assert (study.verdict.met, study.verdict.holds, study.tipping) == (True, True, None)
-    assert describe(study).conclusion[0].startswith("The verdict holds in all 9 cases.")
+    assert describe(study).conclusion[0].startswith("The verdict holds in all 8 cases.")  # 7 experts, and the outliers
+
+
+def test_the_report_opens_with_a_deciding_exclusion_and_counts_its_answers_once(tmp_path):
+    study = bbn_sr.sensitivity(CAMPS, NEAR, exclude=["F", "G"], **CONJUGATE)
+    document, tables = describe(study), tmp_path / "t.yaml"
+    text = " ".join(document.conclusion)
+    assert text.startswith("The exclusion decides the verdict.")
+    assert "it changes in 1 of 8 (without F and G)" in text and "The answers are to 1 question " in text
+    assert len({repr(table.rows) for table in document.tables}) == len(document.tables)
+    bbn_sr.fit(CAMPS, exclude=["F", "G"], output=tables, **CONJUGATE)
+    alone = bbn_sr.assess(NEAR, tables=tables, assume="fault_sizes=independent")
+    assert f"Without F and G, they are {alone.plan.confidence_now:.1%}" in text
 
 
 def test_a_case_without_a_result_is_not_counted_as_holding():

@@ -146,3 +146,14 @@ def test_a_filter_that_matches_nothing_is_named():
     ):
         with pytest.raises(InputError, match=message):
             growth(as_csv(LOG), leave_out=given, **DATED)
+
+
+def test_with_all_rows_the_headlines_own_model_is_given_though_another_fits_best():
+    days = [1, 2, 3, 5, 7, 10, 14, 19, 27, 38]
+    rows = [["failure_time", "Resolution"], *([day, "Fixed"] for day in days)]
+    rows += [[day, "Duplicate"] for day in (40, 55, 70, 85)]
+    result = growth(as_csv(rows), end_time=90, leave_out="Resolution=Duplicate")
+    whole, beside = growth(as_csv(rows), end_time=90), result.left_out.with_all_rows
+    assert beside["same_model"] == result.best != whole.best == beside["best"]
+    assert beside["same_model_remaining"] == whole.models[result.best].remaining
+    assert f"and {result.best} gives" in result.left_out.sentence and whole.best in result.left_out.sentence

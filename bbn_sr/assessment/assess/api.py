@@ -107,7 +107,7 @@ def _of_each(assessments: Iterable[Assessment]) -> Exclusion | None:
     found = {item.file: item.exclusion for item in assessments if item.exclusion}
     if not found:
         return None
-    groups = list(dict.fromkeys(LeftOut(item.experts, item.reason) for item in found.values()))
+    groups = list(dict.fromkeys(LeftOut(item.experts, item.reason, item.withdrawn) for item in found.values()))
     exclusion = stated(groups, None, "Each result has the whole panel's beside it, where that is known.")
     return replace(exclusion, whole_panel={file: item.whole_panel for file, item in found.items()}, brief="")
 

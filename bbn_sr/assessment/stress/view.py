@@ -16,7 +16,7 @@ from bbn_sr.assessment.stress.challenges import (
 from bbn_sr.assessment.stress.charts import stress_chart
 from bbn_sr.core.errors import listing
 from bbn_sr.project.assumptions import ASSUMPTIONS, show_assumed
-from bbn_sr.project.exclusion import met_only_without_them
+from bbn_sr.project.exclusion import gone_in_words, met_only_without_them
 from bbn_sr.project.outcome import PlannedOutcome
 from bbn_sr.project.remarks import assumptions_of
 from bbn_sr.project.views.plans import WHY_TWO_PLANS, needed_cell, other_plan, plan_headlines, wanted
@@ -170,8 +170,8 @@ def met_only(result: Stress) -> str:
     conditions = ["the calibration"] if needs_calibration(result) else []
     conditions += [words for case, words in _KINDER_CHOICES.items() if _needs(result, case)]
     is_shown = bool(conditions) or result.whole_panel  # tables of earlier releases cannot show the "only"
-    if met_only_without_them(result.base.plan, result.exclusion):
-        conditions.append(f"{listing(result.experts_excluded, 'and')} left out of the panel")
+    if result.exclusion and met_only_without_them(result.base.plan, result.exclusion):
+        conditions.append(gone_in_words(result.exclusion.experts, result.exclusion.withdrawn))
     if not conditions:
         return ""
     return f"{'only with' if is_shown else 'with'} {' and '.join(conditions)}"

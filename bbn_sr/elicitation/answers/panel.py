@@ -1,6 +1,7 @@
 """Experts' answers, and what is known about the questions that they answer."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
@@ -124,6 +125,24 @@ class Panel:
             for question, given in latest.items()
             if given
         }
+
+    @cached_property
+    def answering(self) -> tuple[str, ...]:
+        """The experts of whom an answer stands. One who withdrew every answer has left the panel."""
+        heard = {answer.expert for answers in self.standing.values() for answer in answers}
+        return tuple(expert for expert in self.experts if expert in heard)
+
+    @cached_property
+    def before_withdrawals(self) -> "Panel":
+        """The panel with each expert's last answer standing, even if it was withdrawn."""
+        return replace(self, withdrawals=()) if self.withdrawals else self
+
+    @cached_property
+    def withdrawn(self) -> Mapping[str, int]:
+        """How many answers each expert withdrew and did not give again, for those who did."""
+        counts = Counter(answer.expert for answers in self.before_withdrawals.standing.values() for answer in answers)
+        counts.subtract(answer.expert for answers in self.standing.values() for answer in answers)
+        return {expert: counts[expert] for expert in self.experts if counts[expert]}
 
     @cached_property
     def _latest_notes(self) -> Mapping[tuple[str, str, bool], str]:

@@ -3,9 +3,9 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from bbn_sr.core.results import Record
+from bbn_sr.core.results import OPTIONAL, Record
 from bbn_sr.elicitation.answers.panel import Answer, Panel, Topic
 
 SETTLED = 0.2  # the spread up to which a panel is taken to agree
@@ -41,7 +41,10 @@ class Change(Record):
 class Round(Record):
     """One round. The spreads are means over its questions that two experts or more had answered before.
 
+    Both are of the same experts: those whose answer to the question stood both before the round and after it.
+
     `fall` is the share of the spread that the round took away. It is negative if the experts moved apart.
+    Where experts are excluded, `whole_panel_fall` is the same with them.
     """
 
     round: int
@@ -50,6 +53,7 @@ class Round(Record):
     spread_before: float | None
     spread_after: float | None
     fall: float | None = None
+    whole_panel_fall: float | None = field(default=None, metadata=OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ def spread(answers: Sequence[Answer], topic: Topic) -> float:
 
 def standings(panel: Panel, weights: Mapping[str, float]) -> dict[str, Standing]:
     """Percentiles and estimates count half each, or a thousand table entries would drown a dozen densities."""
-    distances: dict[str, dict[bool, list[float]]] = {expert: defaultdict(list) for expert in panel.experts}
+    distances: dict[str, dict[bool, list[float]]] = {expert: defaultdict(list) for expert in panel.answering}
     answered, furthest = Counter[str](), Counter[str]()
     for question, answers in panel.standing.items():
         answered.update(answer.expert for answer in answers)
@@ -137,6 +141,30 @@ def _after(
     return kept | {answer.expert: answer for answer in answers}, changes
 
 
+def _spreads_of_the_same(
+    earlier: Mapping[str, Answer], now: Mapping[str, Answer], topic: Topic
+) -> tuple[float, float] | None:
+    """Before and after, among the experts in both, if there are two. One who leaves or joins has changed no mind."""
+    same = [expert for expert in earlier if expert in now]
+    if len(same) < 2:
+        return None
+    return spread([earlier[expert] for expert in same], topic), spread([now[expert] for expert in same], topic)
+
+
+def _unsettled(
+    question: str, earlier: Mapping[str, Answer], now: Mapping[str, Answer], topic: Topic, changed: int
+) -> Unsettled:
+    """Every answer that stands counts here, since a newcomer too can give cause for another round."""
+    stayed = [answer for expert, answer in earlier.items() if expert in now]
+    before, after = spread(stayed or [*earlier.values()], topic), spread([*now.values()], topic)
+    return Unsettled(question, before, after, changed, _why_unsettled([*now.values()], after))
+
+
+def with_whole_panel_falls(summaries: Sequence[Round], whole_panel: Panel) -> list[Round]:
+    falls = {item.round: item.fall for item in rounds(whole_panel)[0]}
+    return [replace(item, whole_panel_fall=falls[item.round]) for item in summaries]
+
+
 def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
     """What each round did, the answers that were replaced, and the questions that deserve another, widest first."""
     by_round: dict[int, dict[str, list[Answer]]] = defaultdict(lambda: defaultdict(list))
@@ -158,10 +186,11 @@ def rounds(panel: Panel) -> tuple[list[Round], list[Change], list[Unsettled]]:
             changed += revised
             # A form carries the calibration answers along, and they would water down what the round did.
             if len(earlier) > 1 and standing[question] and (revised or panel.topics[question].true_value is None):
-                before.append(spread([*earlier.values()], panel.topics[question]))
-                after.append(spread([*standing[question].values()], panel.topics[question]))
-                reason = _why_unsettled([*standing[question].values()], after[-1])
-                again[question] = Unsettled(question, before[-1], after[-1], len(revised), reason)
+                topic, now = panel.topics[question], standing[question]
+                again[question] = _unsettled(question, earlier, now, topic, len(revised))
+                if both := _spreads_of_the_same(earlier, now, topic):
+                    before.append(both[0])
+                    after.append(both[1])
         fall = 1 - _mean(after) / _mean(before) if any(before) else None
         spreads = (_mean(before), _mean(after), fall) if before else (None, None, None)
         summaries.append(Round(number, sum(map(len, questions.values())), len(changed), *spreads))

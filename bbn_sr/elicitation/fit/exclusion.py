@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.values import clean_text
 from bbn_sr.elicitation.answers.panel import Panel
 from bbn_sr.elicitation.fit.fitting import Method, QuestionFit, fit_questions
@@ -30,7 +30,7 @@ def left_out_by(panel: Panel, excluded: list[str], weighting: Weighting, reason:
     if len(text) > _LONGEST_REASON:
         message = f"The reason has {len(text):,} characters, over the limit of {_LONGEST_REASON:,}. Cite a document."
         raise InputError(message, "reason", "reason")
-    names = {*excluded, *weighting.silenced([expert for expert in panel.experts if expert not in excluded])}
+    names = {*excluded, *weighting.silenced([expert for expert in panel.answering if expert not in excluded])}
     if text and not names:
         raise InputError(
             "This says why experts are left out, and none is. Name them with --exclude.", "reason", "reason"
@@ -38,9 +38,23 @@ def left_out_by(panel: Panel, excluded: list[str], weighting: Weighting, reason:
     return LeftOut(tuple(expert for expert in panel.experts if expert in names), text) if names else None
 
 
+def with_withdrawals(left_out: LeftOut | None, panel: Panel) -> LeftOut | None:
+    """The record with the panel's withdrawn answers too. Whoever withdrew every answer is left out, for that reason."""
+    if not panel.withdrawn:
+        return left_out
+    chosen, reason = (left_out.experts, left_out.reason) if left_out else ((), "")
+    departed = [expert for expert in panel.experts if expert not in panel.answering and expert not in chosen]
+    if departed:
+        theirs = f"{listing(departed, 'and', most=len(departed))} withdrew every answer"
+        others = f"for {listing(chosen, 'and', most=len(panel.experts))}: {reason.rstrip('.') or 'none recorded'}"
+        reason = f"{others}; {theirs}" if chosen else theirs
+    experts = tuple(expert for expert in panel.experts if expert in chosen or expert in departed)
+    return LeftOut(experts, reason, tuple(panel.withdrawn.items()))
+
+
 def whole_panel_fits(panel: Panel, method: Method, weighting: Weighting) -> dict[str, QuestionFit]:
-    """The fits with every expert heard. Weights that lack or silence one give way to equal weights."""
-    given = weighting.given
+    """The fits with every expert heard, and nothing withdrawn. Weights that lack or silence one give way to equal."""
+    panel, given = panel.before_withdrawals, weighting.given
     if given is not None and (not given.keys() >= set(panel.experts) or weighting.silenced(panel.experts)):
         weighting = Weighting()
     answers = {question: given for question, given in panel.standing.items() if panel.topics[question].in_tables}

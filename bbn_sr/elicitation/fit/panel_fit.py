@@ -11,8 +11,16 @@ from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Result
 from bbn_sr.elicitation.answers.panel import Answer, Panel
 from bbn_sr.elicitation.answers.questions import asked, row_of, takes_percentiles
-from bbn_sr.elicitation.fit.disagreement import Change, Round, Standing, Unsettled, rounds, standings
-from bbn_sr.elicitation.fit.exclusion import MarkedEntries, left_out_by, whole_panel_fits, with_marks
+from bbn_sr.elicitation.fit.disagreement import (
+    Change,
+    Round,
+    Standing,
+    Unsettled,
+    rounds,
+    standings,
+    with_whole_panel_falls,
+)
+from bbn_sr.elicitation.fit.exclusion import MarkedEntries, left_out_by, whole_panel_fits, with_marks, with_withdrawals
 from bbn_sr.elicitation.fit.fitting import Method, QuestionFit, fit_questions
 from bbn_sr.elicitation.fit.weights import Weighting
 from bbn_sr.engine.model.entries import Entry
@@ -94,20 +102,21 @@ def fit_panel(
     named = set(panel.named(exclude, "exclude"))
     excluded = tuple(expert for expert in panel.experts if expert in named)
     whole_panel, panel = panel, panel.without(excluded)
-    left_out = left_out_by(whole_panel, list(excluded), weighting, reason)
+    chosen = left_out_by(whole_panel, list(excluded), weighting, reason)
+    left_out = with_withdrawals(chosen, whole_panel)
     weights, weight_warnings = weighting.of(panel)
     fits = fit_questions(panel.standing, panel.topics, replace(method, weights=weights))
     if not fits:
         raise InputError("No expert with a weight above 0 answered any question.", "weights", "weights")
     warnings = [*filter(None, [panel.notice]), *panel.warnings, *weight_warnings, *_about_fits(fits, panel, method)]
-    if not any(panel.topics[question].in_model for question in whole_panel.standing):
+    if not any(panel.topics[question].in_model for question in whole_panel.before_withdrawals.standing):
         network = None
     tables, unanswered = MarkedEntries(table_entries(fits, panel), {}), 0
     exclusion = None
     if left_out:
         tables, failure = _with_whole_panel(tables.entries, left_out, whole_panel, method, weighting)
         exclusion = stated([left_out], None, failure)
-        warnings += _about_exclusion(left_out, excluded)
+        warnings += _about_exclusion(chosen, excluded)
     if network:
         laid = with_withheld(with_entries(network, tables.entries), (), tables.withheld)
         missing = [question.id for question in asked(network) if question.id not in tables.entries]
@@ -118,6 +127,8 @@ def fit_panel(
         if left_out and not failure:
             exclusion = beside([left_out], lambda: entries_of(laid))
     summaries, changes, unsettled = rounds(panel)
+    if excluded:
+        summaries = with_whole_panel_falls(summaries, whole_panel)
     warnings += _about_changes(changes, panel)
     return FittedTables(
         model=network.name if network else None,
@@ -144,14 +155,14 @@ def _with_whole_panel(
 ) -> tuple[MarkedEntries, str]:
     """The entries with the whole `panel`'s beside them; and, if that cannot be fitted, a sentence that says why."""
     try:
-        whole = table_entries(whole_panel_fits(panel, method, weighting), panel)
+        whole = table_entries(whole_panel_fits(panel, method, weighting), panel.before_withdrawals)
     except InputError as error:
         return with_marks(entries, left_out, None), f"The whole panel cannot be fitted: {error.problems[0].message}"
     return with_marks(entries, left_out, whole), ""
 
 
-def _about_exclusion(left_out: LeftOut, excluded: Sequence[str]) -> Iterator[str]:
-    silenced = [quote(expert) for expert in left_out.experts if expert not in excluded]
+def _about_exclusion(left_out: LeftOut | None, excluded: Sequence[str]) -> Iterator[str]:
+    silenced = [quote(expert) for expert in (left_out.experts if left_out else ()) if expert not in excluded]
     if silenced:
         yield (
             f"The weight of {listing(silenced, 'and')} is under {LEAST_HEARD:g} of the mean weight, which counts as an "

@@ -12,6 +12,7 @@ from bbn_sr.elicitation.fit.panel_fit import MOST_MOVED, FittedTables
 from bbn_sr.report.document import Cell, Chart, Document, Percent, Table, show
 
 _MOST_IN_TERMINAL = 30
+_LEAST_FALL = 0.0005
 _FEW = 3  # with no more questions than this, each gets its ranking and chart unasked
 _WEIGHTS = {
     "equal": "equal weights",
@@ -123,15 +124,22 @@ def _worth(result: FittedTables) -> Iterator[str]:
             yield f"To see what round {last.round} changed, name the files of the earlier rounds too."
         return
     spreads = f"the mean spread went from {show(last.spread_before)} to {show(last.spread_after)}"
-    if last.fall and abs(last.fall) >= 0.0005:
-        moved = f"{'fell' if last.fall > 0 else 'rose'} by {show(Percent(abs(last.fall)))}"
-        yield f"In round {last.round} the disagreement {moved}: {spreads}. Agreeing is not the same as being right."
-    else:
-        yield f"In round {last.round} the disagreement did not fall: {spreads}."
+    text = f"In round {last.round} the disagreement {_fall_in_words(last.fall)}: {spreads}."
+    if any(change.round == last.round and not change.after for change in result.changes):
+        text += " Answers that were withdrawn count in neither figure."
+    if last.whole_panel_fall is not None:
+        text += f" With {listing(result.excluded, 'and')} too, it {_fall_in_words(last.whole_panel_fall)}."
+    yield text + (" Agreeing is not the same as being right." if abs(last.fall or 0) >= _LEAST_FALL else "")
     if not (names := [item.question for item in result.another_round]):
         yield "Of the questions that were asked again, none needs another round."
     else:
         yield f"Another round is deserved by {_count(len(names), 'question')}: {listing(names, 'and', most=3)}."
+
+
+def _fall_in_words(fall: float | None) -> str:
+    if fall is None or abs(fall) < _LEAST_FALL:
+        return "did not fall"
+    return f"{'fell' if fall > 0 else 'rose'} by {show(Percent(abs(fall)))}"
 
 
 def _experts(result: FittedTables) -> Table:
@@ -181,15 +189,17 @@ def _numbers(values: Sequence[float]) -> str:
 
 def _rounds(result: FittedTables) -> Iterator[Table]:
     if len(result.rounds) > 1:
-        yield Table(
-            "Rounds",
-            ("Round", "Answers", "Changed", "Spread before", "Spread after", "Fall"),
-            [
-                [str(r.round), r.answers, r.changed, r.spread_before, r.spread_after, r.fall and Percent(r.fall)]
-                for r in result.rounds
-            ],
-            "The spreads are means over the questions that the round took up again.",
-        )
+        columns = ["Round", "Answers", "Changed", "Spread before", "Spread after", "Fall"]
+        rows: list[list[Cell]] = [
+            [str(r.round), r.answers, r.changed, r.spread_before, r.spread_after, r.fall and Percent(r.fall)]
+            for r in result.rounds
+        ]
+        if result.excluded:
+            columns.append("Fall, with those excluded")
+            for row, item in zip(rows, result.rounds, strict=True):
+                row.append(item.whole_panel_fall and Percent(item.whole_panel_fall))
+        note = "The spreads are means over the questions that the round took up again, among the same experts."
+        yield Table("Rounds", columns, rows, note)
     if result.another_round:
         yield Table(
             "Questions that deserve another round",

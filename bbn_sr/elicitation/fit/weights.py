@@ -27,21 +27,21 @@ class Weighting:
         return silenced({expert: given[expert] for expert in experts if expert in given})
 
     def of(self, panel: Panel) -> tuple[dict[str, float], tuple[str, ...]]:
-        """The weights of the panel's experts, which sum to 1, and any warnings.
+        """The weights of the experts of whom an answer stands, which sum to 1, and any warnings.
 
         Cooke's are worked out for this panel: an expert who is left out changes the others' scores.
         """
-        raw: Mapping[str, float] = dict.fromkeys(panel.experts, 1.0)
+        raw: Mapping[str, float] = dict.fromkeys(panel.answering, 1.0)
         warnings: tuple[str, ...] = ()
         if self.given is not None:
             raw = self.given
-            if missing := [quote(expert) for expert in panel.experts if expert not in raw]:
+            if missing := [quote(expert) for expert in panel.answering if expert not in raw]:
                 message = f"There is no weight for {listing(missing, 'and')}. Give every expert one; it may be 0."
                 raise InputError(message, "weights", "weights")
         elif self.rule != "equal":
             scores = score_panel(panel)
             global_weights = {expert: score.weight for expert, score in scores.experts.items()}
             raw, warnings = global_weights if self.rule == "cooke" else scores.optimised_weights, scores.warnings
-        if not (total := sum(raw.get(expert, 0.0) for expert in panel.experts)) > 0:
+        if not (total := sum(raw.get(expert, 0.0) for expert in panel.answering)) > 0:
             raise InputError("Every expert's weight is 0. At least one must be above 0.", "weights", "weights")
-        return {expert: raw.get(expert, 0.0) / total for expert in panel.experts}, warnings
+        return {expert: raw.get(expert, 0.0) / total for expert in panel.answering}, warnings

@@ -18,6 +18,7 @@ def dump_fitted_tables(result: FittedTables) -> str:
         "experts": {name: standing.weight for name, standing in result.experts.items()},
         "excluded": result.excluded,
         "reason": result.exclusion and result.exclusion.reason,
+        "withdrawn": result.exclusion and dict(result.exclusion.withdrawn),
         "command": record and record.command,
         "versions": record and record.versions,
         "inputs": record and record.inputs,

@@ -96,7 +96,7 @@ class Cases:
 
     def refitted(self, fits: Mapping[str, QuestionFit], network: Network | None = None) -> Network:
         """The project's network, or another, with these fits in place of its entries."""
-        entries = _from(_FITTED, table_entries(fits, self.panel))
+        entries = _from(_FITTED, table_entries(fits, self.panel.before_withdrawals))
         return with_withheld(with_entries(network or self.project.network, entries), entries, {})
 
     def _with(self, fits: Mapping[str, QuestionFit], network: Network | None = None) -> tuple[Project, list[str]]:

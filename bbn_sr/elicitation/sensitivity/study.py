@@ -8,6 +8,7 @@ from bbn_sr.core.errors import InputError, listing
 from bbn_sr.core.limits import DEFAULT_CONFIDENCE
 from bbn_sr.core.progress import report_progress
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Exclusion, Record, Result
+from bbn_sr.elicitation.fit.exclusion import with_withdrawals
 from bbn_sr.elicitation.fit.fitting import Method
 from bbn_sr.elicitation.sensitivity.cases import (
     EXCLUDED,
@@ -138,11 +139,11 @@ def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Setti
     """Refit, update and assess again for each case. Questions that nobody answered keep the project's tables."""
     base, panel = cases.base, cases.panel
     outliers = _add_cases(cases, drop, exclude)
-    plan = _base_plan(base, settings)
+    plan = _both_plans(base, settings)
     tipping = _tipping(cases, plan, settings) if plan else None
     shown = _shown_nodes(base)
     variants = compare([as_assumed(project) for project in (base, *(c.project for c in cases.others))], settings, shown)
-    found = _refits(cases, variants, shown, settings)
+    found = _refits(cases, variants, shown, plan, settings)
     first = replace(_refit(variants, 0, 0, shown), plan=plan)
     ranked_by, most_influential = _most_influential(found[EXPERT])
     cautions = cautions_of(base, settings, first.pfd.mean if first.pfd else None)
@@ -171,7 +172,7 @@ def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Setti
         tipping_case=next(iter(found[TIPPING].values()), None),
         tipping_search=TippingSearch(tipping.how, tipping.most, tipping.tried) if tipping else None,
         most_influential=most_influential,
-        outliers={expert: outliers[expert] for expert in panel.experts},
+        outliers={expert: outliers[expert] for expert in panel.answering},
         dropped_answers=tuple(cases.dropped_answers),
         warnings=tuple(dict.fromkeys((*panel.warnings, *variants.warnings, *cases.warnings))),
         subject=base,
@@ -185,7 +186,7 @@ def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Setti
 
 def _add_cases(cases: Cases, drop: int, exclude: LeftOut) -> Mapping[str, int]:
     """Returns how many of each expert's answers are outliers."""
-    outliers, experts = cases.add_studies(drop), cases.panel.experts
+    outliers, experts = cases.add_studies(drop), cases.panel.answering
     for done, expert in enumerate(experts if len(experts) > 1 else ()):
         report_progress("refits", done, len(experts))
         cases.add_without(EXPERT, [expert])
@@ -203,7 +204,7 @@ def _shown_nodes(project: Project) -> list[str]:
     ]
 
 
-def _base_plan(project: Project, settings: Settings) -> Plan | None:
+def _both_plans(project: Project, settings: Settings) -> Plan | None:
     """With the plan for independent fault sizes beside it, as in an assessment."""
     if project.goal is None:
         return None
@@ -231,7 +232,7 @@ def _tipping(cases: Cases, plan: Plan, settings: Settings) -> Tipping:
         return solved.pfd.confidence(plan.goal)
 
     wanted = cases.base.confidence or DEFAULT_CONFIDENCE
-    tipping = find_tipping(cases.panel.experts, confidence_without, plan.confidence_now, wanted)
+    tipping = find_tipping(cases.panel.answering, confidence_without, plan.confidence_now, wanted)
     if tipping.group:
         cases.add_without(TIPPING, tipping.group)
     failed = [listing(group, "and") for group in tipping.failed if len(group) > 1]
@@ -242,7 +243,9 @@ def _tipping(cases: Cases, plan: Plan, settings: Settings) -> Tipping:
     return tipping
 
 
-def _refits(cases: Cases, variants: Variants, shown: Sequence[str], settings: Settings) -> dict[str, dict[str, Refit]]:
+def _refits(
+    cases: Cases, variants: Variants, shown: Sequence[str], of_base: Plan | None, settings: Settings
+) -> dict[str, dict[str, Refit]]:
     """The cases that have a result, by kind and name."""
     found: dict[str, dict[str, Refit]] = {kind: {} for kind in (STUDY, EXPERT, EXCLUDED, TIPPING)}
     for index, case in enumerate(cases.others, start=1):
@@ -250,7 +253,7 @@ def _refits(cases: Cases, variants: Variants, shown: Sequence[str], settings: Se
         try:
             if not variants.log_evidence[index, 0] > -float("inf"):
                 raise InputError("its tables make the project's evidence impossible.")
-            plan = _plan(case, settings)
+            plan = _plan(case, of_base, settings)
         except InputError as error:
             cases.give_up(case.kind, case.name, error.problems[0].message)
         else:
@@ -258,8 +261,15 @@ def _refits(cases: Cases, variants: Variants, shown: Sequence[str], settings: Se
     return found
 
 
-def _plan(case: Case, settings: Settings) -> Plan | None:
-    return None if case.project.goal is None else outcome_of(case.project, settings).plan
+def _plan(case: Case, of_base: Plan | None, settings: Settings) -> Plan | None:
+    """A case on which a claim might come to rest has the plan for independent fault sizes too."""
+    if of_base is None:
+        return None
+    if case.kind in (EXCLUDED, TIPPING):
+        return _both_plans(case.project, settings)
+    plan = outcome_of(case.project, settings).plan
+    turns_to_met = plan is not None and plan.tests_needed == 0 and of_base.tests_needed != 0
+    return _both_plans(case.project, settings) if turns_to_met else plan
 
 
 def _refit(variants: Variants, index: int, left_out: int, shown: Sequence[str]) -> Refit:
@@ -299,9 +309,10 @@ def _most_influential(experts: Mapping[str, Refit]) -> tuple[str, str | None]:
 
 
 def _exclusion(cases: Cases, reason: str, settings: Settings) -> Exclusion | None:
-    """The base itself leaves experts out if its weights silence them, or if the tables of the other questions do."""
-    silenced = tuple(cases.weighting.silenced(cases.panel.experts))
-    groups = [LeftOut(silenced, reason)] if silenced else []
+    """The base itself leaves experts out if they withdrew, its weights silence them, or the other tables do."""
+    silenced = tuple(cases.weighting.silenced(cases.panel.answering))
+    own = with_withdrawals(LeftOut(silenced, reason) if silenced else None, cases.panel)
+    groups = [own] if own else []
     groups += left_out_in(cases.base.network)
     if not groups:
         return None

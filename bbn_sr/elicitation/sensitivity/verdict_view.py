@@ -1,6 +1,7 @@
 """What a regulator reads first in a study: the verdict, who would be left out, why, and what that changes."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from statistics import median
 from typing import TYPE_CHECKING
@@ -74,20 +75,33 @@ def verdict_sentence(result: Sensitivity, cases: Mapping[str, Refit]) -> str:
     return f"{opening} {base_title(result)}, {goal} is {_comes_to(result.base)}."
 
 
+def exclusion_decides(result: Sensitivity) -> bool:
+    return result.excluded is not None and result.excluded.met != result.base.met
+
+
 def excluded_sentences(result: Sensitivity) -> Iterator[str]:
     if not result.exclude:
         return
     why = f'The reason given is "{result.reason.rstrip(".")}".' if result.reason else "No reason was given."
-    yield f"The exclusion under study is of {names(result.exclude)}, from a panel of {len(result.outliers)}. {why}"
-    case = result.excluded
+    who, case = names(result.exclude), result.excluded
+    subject = f"The exclusion under study is of {who}, from a panel of {len(result.outliers)}. {why}"
     if case is None:
-        yield f"There is no result without {names(result.exclude)}: see the warnings."
+        yield subject
+        yield f"There is no result without {who}: see the warnings."
         return
-    text = f"Without {names(result.exclude)} the means are: {in_words(case)}."
+    means = f"Without {who} the means are: {in_words(case)}."
+    if exclusion_decides(result):
+        yield (
+            f"The exclusion decides the verdict. Without {who} the goal is {_comes_to(case)}. With them it is "
+            f"{_met(result.base)}, at {_confidence(result.base)}. {subject}"
+        )
+        yield means
+        return
+    yield subject
     if case.plan:
-        change = "That is the same verdict." if case.met == result.base.met else "So the exclusion decides the verdict."
-        text += f" The goal is then {_comes_to(case)}, against {_confidence(result.base)} with them. {change}"
-    yield text
+        means += f" The goal is then {_comes_to(case)}, against {_confidence(result.base)} with them."
+        means += " That is the same verdict."
+    yield means
 
 
 def tipping_sentences(result: Sensitivity) -> Iterator[str]:
@@ -112,32 +126,43 @@ def tipping_sentences(result: Sensitivity) -> Iterator[str]:
         yield "Each confidence is drawn, so a verdict that is close may change with the seed."
 
 
-def independent_sentences(plan: Plan | None) -> Iterator[str]:
+def independent_sentences(plan: Plan | None, cases: Mapping[str, Refit]) -> Iterator[str]:
     other = other_plan(plan) if plan else None
-    if other:
-        yield (
-            f"If each defect has a fault size of its own, the confidence before any answer is dropped is "
-            f"{show(Confidence(other.confidence_now))}, and the further tests needed are {show(needed_cell(other))}. "
-            "To study the cases so, assume fault_sizes=independent."
-        )
+    if not other:
+        return
+    text = (
+        f"If each defect has a fault size of its own, the confidence before any answer is dropped is "
+        f"{show(Confidence(other.confidence_now))}, and the further tests needed are {show(needed_cell(other))}."
+    )
+    plans = [(title, case.plan.independent_sizes) for title, case in cases.items() if case.plan]
+    for title, own in [(title, own) for title, own in plans if own][:_MOST_NAMED]:
+        text += f" {title}, they are {show(Confidence(own.confidence_now))} and {show(needed_cell(own))}."
+    yield f"{text} To study every case so, assume fault_sizes=independent."
 
 
 def verdict_headlines(result: Sensitivity) -> list[Headline]:
     cases = {base_title(result): result.base} | {f"Without {names(group)}": c for group, c in result.groups.items()}
-    return [
-        Headline(title, Confidence(case.plan.confidence_now), f"confidence in the goal: {_met(case)}")
-        for title, case in cases.items()
-        if case.plan
-    ]
+    found = []
+    for title, case in cases.items():
+        if case.plan:
+            note = f"confidence in the goal: {_met(case)}"
+            if other := other_plan(case.plan):
+                note += f"; {show(Confidence(other.confidence_now))} with independent fault sizes"
+            found.append(Headline(title, Confidence(case.plan.confidence_now), note))
+    return found
 
 
-def verdict_table(result: Sensitivity, cases: Mapping[str, Refit]) -> Table:
+def verdict_table(result: Sensitivity, cases: Mapping[str, Refit], repeats: Mapping[str, str]) -> Table:
+    """`repeats` has the title of each case that is not shown, with that of the case which it repeats."""
     rows: list[list[Cell]] = []
     for title, case in {base_title(result): result.base, **cases}.items():
         if case.plan:
             verdict = _met(case) if case.met == result.base.met else f"{_met(case)} (changes)"
             rows.append([title, case.left_out, Confidence(case.plan.confidence_now), needed_cell(case.plan), verdict])
     note = f"The goal is met at a confidence of {wanted(result.base.plan)} or more." if result.base.plan else ""
+    for first in dict.fromkeys(repeats.values()):
+        same = listing((f'"{title}"' for title, other in repeats.items() if other == first), "and")
+        note += f' "{first}" also stands for {same}: the same answers are dropped.'
     return Table(
         "The verdict in each case", ["Case", "Answers dropped", "Confidence", "Tests needed", "Goal"], rows, note
     )
@@ -146,10 +171,12 @@ def verdict_table(result: Sensitivity, cases: Mapping[str, Refit]) -> Table:
 def dropped_tables(result: Sensitivity) -> list[Table]:
     """Every other outlier study drops a part of what the study of all does."""
     titles = {EXCLUDED: f"The answers of {names(result.exclude)}", ALL: "The answers that the outlier studies drop"}
-    return [
-        _dropped(result, title, [item for item in result.dropped_answers if item.study == study])
-        for study, title in titles.items()
-    ]
+    dropped = {study: [item for item in result.dropped_answers if item.study == study] for study in titles}
+    of_excluded, of_outliers = (_dropped(result, title, dropped[study]) for study, title in titles.items())
+    if {item.answer for item in dropped[ALL]} != {item.answer for item in dropped[EXCLUDED]}:
+        return [of_excluded, of_outliers]
+    note = f"The outlier studies drop the same answers. {of_excluded.note}"
+    return [replace(of_excluded, note=note), replace(of_outliers, rows=[])]
 
 
 def _dropped(result: Sensitivity, title: str, dropped: Sequence[DroppedAnswer]) -> Table:

@@ -1,7 +1,10 @@
 """The sensitivity studies, as a facilitator reads them: whether one expert drives the result."""
 
+import math
+
 from bbn_sr.core.errors import listing
 from bbn_sr.core.limits import EXACT
+from bbn_sr.elicitation.answers.questions import asked
 from bbn_sr.elicitation.sensitivity import verdict_view
 from bbn_sr.elicitation.sensitivity.outliers import ALL, ATTRIBUTES, LEAST_KEPT, group_of
 from bbn_sr.elicitation.sensitivity.study import Refit, Sensitivity
@@ -21,6 +24,7 @@ from bbn_sr.project.views.outcomes import (
 from bbn_sr.project.views.tables import evidence_table
 from bbn_sr.report.document import Cell, Document, Headline, Percent, Table
 
+_FEW_QUESTIONS = 3
 _STANDS_OUT = 2  # times the influence of the next expert
 
 
@@ -32,12 +36,44 @@ def _by_influence(result: Sensitivity) -> dict[str, Refit]:
     return dict(sorted(result.experts.items(), key=lambda item: -abs(item[1].outputs[result.ranked_by].change or 0)))
 
 
+def _every_case(result: Sensitivity) -> dict[str, tuple[Refit, frozenset[tuple[str, str]]]]:
+    """Each case but the base, by its title, with the question and the expert of each answer that it drops."""
+    groups = result.groups | {(name,): case for name, case in _by_influence(result).items()}
+    given = [(question, answer.expert) for question, answers in result.standing.items() for answer in answers]
+    cases = {
+        f"Without {verdict_view.names(names)}": (case, frozenset(pair for pair in given if pair[1] in names))
+        for names, case in groups.items()
+    }
+    for study, case in result.studies.items():
+        if study not in result.not_done:
+            title = _title(result, study)
+            dropped = frozenset((item.question, item.expert) for item in result.dropped_answers if item.study == study)
+            cases[f"Without outliers, {title[0].lower()}{title[1:]}"] = (case, dropped)
+    return cases
+
+
+def _repeats(result: Sensitivity) -> dict[str, str]:
+    """The title of each case that is an earlier one over again, with that one's.
+
+    To drop the same answers is not enough: Cooke's weights change when an expert goes, and not when outliers do.
+    """
+    cases, first_to_drop, repeats = _every_case(result), dict[frozenset, str](), {}
+    for title, (case, dropped) in cases.items():
+        first = first_to_drop.setdefault(dropped, title)
+        if dropped and first != title and _is_same_result(case, cases[first][0]):
+            repeats[title] = first
+    return repeats
+
+
+def _is_same_result(case: Refit, other: Refit) -> bool:
+    pairs = ((value.mean, other.outputs[name].mean) for name, value in case.outputs.items())
+    return case.met == other.met and all(math.isclose(one, two, rel_tol=1e-6) for one, two in pairs)
+
+
 def cases_by_title(result: Sensitivity) -> dict[str, Refit]:
-    """Every case but the base."""
-    cases = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
-    cases |= {f"Without {name}": case for name, case in _by_influence(result).items()}
-    studies = _studies_done(result).items()
-    return cases | {f"Without outliers, {title[0].lower()}{title[1:]}": case for title, case in studies}
+    """Every case but the base, each once."""
+    repeats = _repeats(result)
+    return {title: case for title, (case, _) in _every_case(result).items() if title not in repeats}
 
 
 def describe(result: Sensitivity) -> Document:
@@ -46,10 +82,13 @@ def describe(result: Sensitivity) -> Document:
     groups = {f"Without {verdict_view.names(names)}": case for names, case in result.groups.items()}
     every = cases_by_title(result)
     of_excluded, of_outliers = verdict_view.dropped_tables(result)
-    tables = [verdict_view.verdict_table(result, every), of_excluded, _studies(result, studies)]
+    tables = [verdict_view.verdict_table(result, every, _repeats(result)), of_excluded, _studies(result, studies)]
     tables += [_experts(result, experts), of_outliers, verdict_view.questions_table(result)]
     tables.append(_in_full(result, studies | without | groups))
-    tables += [_phases(result, title, case) for title, case in studies.items()]
+    by_phase = dict(studies)
+    if _all_repeats_another(result):
+        del by_phase[_title(result, ALL)]
+    tables += [_phases(result, title, case) for title, case in by_phase.items()]
     figures = [
         *verdict_view.verdict_headlines(result),
         *headlines(result.base, verdict_view.base_title(result).lower()),
@@ -88,6 +127,12 @@ def describe(result: Sensitivity) -> Document:
     )
 
 
+def _all_repeats_another(result: Sensitivity) -> bool:
+    """Each other study drops a part of what "all" does, so one that drops as many drops the same."""
+    counts = {name: case.left_out for name, case in result.studies.items() if name not in result.not_done}
+    return counts.pop(ALL, None) in counts.values()
+
+
 def _title(result: Sensitivity, study: str) -> str:
     if study in (ALL, ATTRIBUTES):
         return "All together" if study == ALL else "Attributes"
@@ -100,7 +145,10 @@ def _conclusion(result: Sensitivity, experts: dict[str, Refit], every: dict[str,
     updated = ", updated with the reference data" if result.was_updated else ""
     sentences = [verdict_view.verdict_sentence(result, every)] if result.verdict else []
     sentences.append(f"{verdict_view.base_title(result)}{updated}, the means are: {in_words(result.base)}.")
-    sentences += [*verdict_view.excluded_sentences(result), *verdict_view.tipping_sentences(result)]
+    of_exclusion = list(verdict_view.excluded_sentences(result))
+    if verdict_view.exclusion_decides(result):
+        sentences.insert(0, of_exclusion.pop(0))
+    sentences += [*of_exclusion, *verdict_view.tipping_sentences(result), _extent(result)]
     if name := result.most_influential:
         sizes = [abs(case.outputs[result.ranked_by].change or 0) for case in experts.values()]
         sentence = f"{name} has the most influence. Without that expert: {in_words(experts[name])}."
@@ -113,9 +161,18 @@ def _conclusion(result: Sensitivity, experts: dict[str, Refit], every: dict[str,
         sentences.append(f"The study of all outliers was not done: {result.not_done[ALL]}")
     else:
         sentences.append(f"Without {_what_was_dropped(result)}: {in_words(result.studies[ALL])}.")
-    sentences += verdict_view.independent_sentences(result.base.plan)
+    sentences += verdict_view.independent_sentences(result.base.plan, every)
     cases = [*result.studies.values(), *experts.values()]
     return [*sentences, precision(cases, result.method, result.exact, result.draws_made)]
+
+
+def _extent(result: Sensitivity) -> str:
+    questions, total = list(result.standing), len(asked(result.subject.network))
+    named = f" ({listing(questions, 'and')})" if len(questions) <= _FEW_QUESTIONS else ""
+    text = f"The answers are to {len(questions):,} question{'s' * (len(questions) != 1)}{named}"
+    if unanswered := sum(question.id not in result.standing for question in asked(result.subject.network)):
+        return f"{text}. Of the model's {total:,}, {unanswered:,} keep their tables in every case, and are not studied."
+    return f"{text}."
 
 
 def _what_was_dropped(result: Sensitivity) -> str:
@@ -176,7 +233,8 @@ def _phases(result: Sensitivity, study: str, case: Refit) -> Table:
         if (after := case.nodes[name])
     ]
     columns = ["Node", "Mean", "SD", "Mean without", "SD without", "Change in mean"]
-    return Table(f"By phase: {study}", columns, rows, "With every answer, and without this study's outliers.", True)
+    note = "After the project's evidence: with every answer, and without this study's outliers."
+    return Table(f"By phase: {study}", columns, rows, note, True)
 
 
 def _method(result: Sensitivity) -> Table:

@@ -132,7 +132,7 @@ class PlainRemoval:
     def _add_details(self, found: Removed, gain: Array, gains: list[Array]) -> None:
         """Add the posteriors of the numbers removed, and of the tables.
 
-        `backwards` derives the offshoots and p from them. The residual defects and the PFD do not depend on them.
+        `backwards` derives the offshoots and p from them. What is left, and the inputs, do not depend on them.
         """
         removed = [np.arange(length_within(whole, _TABLE_TAIL)) for whole in found.wholes]
         mass = found.wholes[0].sum()

@@ -4,6 +4,8 @@ Each such entry says so under its `about`, so that the record goes wherever the 
 
     about: {excluded: [F, G], reason: ..., whole_panel: {gamma: {shape: 1.1, rate: 2.0}}}
 
+Answers that their authors withdrew are recorded likewise, as `withdrawn: {D: 2}`. The whole panel's entry counts them.
+
 A question that only those experts answered has no fitted entry. The whole panel's is among the network's `withheld`.
 """
 
@@ -11,27 +13,36 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bbn_sr.core.errors import located
+from bbn_sr.core.errors import InputError, located
+from bbn_sr.core.values import parse_count
 from bbn_sr.engine.model.entries import Entry, entry_to_data, parse_entry
 from bbn_sr.engine.model.network import Network
 from bbn_sr.engine.model.tables import with_entries
 
-EXCLUDED, REASON, WHOLE_PANEL = "excluded", "reason", "whole_panel"
+EXCLUDED, REASON, WITHDRAWN, WHOLE_PANEL = "excluded", "reason", "withdrawn", "whole_panel"
 LEAST_HEARD = 0.1  # of the mean weight
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """The `experts` who were left out of a fit, and the `reason` given, if any."""
+    """The `experts` who were left out of a fit, and the `reason` given, if any.
+
+    `withdrawn` pairs each expert who withdrew answers with their number. Only one who withdrew all is among `experts`.
+    """
 
     experts: tuple[str, ...]
     reason: str = ""
+    withdrawn: tuple[tuple[str, int], ...] = ()
 
     @classmethod
     def together(cls, groups: Iterable["LeftOut"]) -> "LeftOut":
         groups = list(groups)
         experts = dict.fromkeys(name for group in groups for name in group.experts)
-        return cls(tuple(experts), "; ".join(dict.fromkeys(group.reason for group in groups if group.reason)))
+        reasons = dict.fromkeys(group.reason for group in groups if group.reason)
+        withdrawn: dict[str, int] = {}
+        for name, count in (pair for group in groups for pair in group.withdrawn):
+            withdrawn[name] = max(count, withdrawn.get(name, 0))  # two groups may record the same answers
+        return cls(tuple(experts), "; ".join(reasons), tuple(withdrawn.items()))
 
 
 def silenced(weights: Mapping[str, float]) -> list[str]:
@@ -48,9 +59,17 @@ def names_in(value: Any) -> tuple[str, ...]:
 
 
 def left_out_of(entry: Entry) -> LeftOut | None:
-    if not entry.about.get(EXCLUDED):
+    if not (entry.about.get(EXCLUDED) or entry.about.get(WITHDRAWN)):
         return None
-    return LeftOut(names_in(entry.about[EXCLUDED]), str(entry.about.get(REASON) or ""))
+    return LeftOut(names_in(entry.about.get(EXCLUDED)), str(entry.about.get(REASON) or ""), _withdrawn_in(entry))
+
+
+def _withdrawn_in(entry: Entry) -> tuple[tuple[str, int], ...]:
+    given = entry.about.get(WITHDRAWN) or {}
+    with located(f"{entry.place}, {WITHDRAWN}"):
+        if not isinstance(given, Mapping):
+            raise InputError("Give each expert with the number of answers withdrawn, such as {D: 2}.")
+        return tuple((str(name), parse_count(count)) for name, count in given.items())
 
 
 def left_out_in(network: Network) -> list[LeftOut]:
@@ -60,7 +79,7 @@ def left_out_in(network: Network) -> list[LeftOut]:
 
 
 def unmarked(entry: Entry) -> Entry:
-    about = {key: value for key, value in entry.about.items() if key not in (EXCLUDED, REASON, WHOLE_PANEL)}
+    about = {key: value for key, value in entry.about.items() if key not in (EXCLUDED, REASON, WITHDRAWN, WHOLE_PANEL)}
     return replace(entry, about=about)
 
 
@@ -69,6 +88,8 @@ def marked(entry: Entry, left_out: LeftOut, whole: Entry | None) -> Entry:
     about = {**unmarked(entry).about, EXCLUDED: list(left_out.experts)}
     if left_out.reason:
         about[REASON] = left_out.reason
+    if left_out.withdrawn:
+        about[WITHDRAWN] = dict(left_out.withdrawn)
     if whole is not None:
         about[WHOLE_PANEL] = entry_to_data(Entry(whole.distribution, whole.sources))
     return replace(entry, about=about)

@@ -15,6 +15,7 @@ from bbn_sr.files.provenance import provenance
 from bbn_sr.files.reading.dates import readings
 from bbn_sr.files.reading.files import FileLike, InputFile, TableLike, read_input
 from bbn_sr.files.reading.leave_out import LeaveOutLike, read_leave_out
+from bbn_sr.methods.growth.all_rows_view import beside_headline
 from bbn_sr.methods.growth.bayesian import MOST_FURTHER_INTERVALS, BayesianGrowth, fit_bayesian, plan_tests
 from bbn_sr.methods.growth.classical import Growth, fit_growth
 from bbn_sr.methods.growth.columns_reader import LARGEST
@@ -23,7 +24,6 @@ from bbn_sr.methods.growth.priors import Prior, gaffney_estimates
 from bbn_sr.methods.growth.reader import MOST_FAILURES, FailureFile, read_failure_data
 from bbn_sr.methods.headlines import left_out
 from bbn_sr.project.outcome import check_reliable
-from bbn_sr.report.document import show
 
 if TYPE_CHECKING:
     from bbn_sr.engine.posterior import Settings
@@ -123,7 +123,7 @@ def growth(
     if row_filter:
         try:
             whole = _fitted(_all_rows(file, reading, bayes), options, prior) if read.left_out else result
-            figures, words = _in_brief(whole)
+            figures, words = beside_headline(whole, result.best)
         except InputError as error:
             figures, words = None, f"there is no result to compare: {error.problems[0]}"
         result = replace(result, left_out=left_out(row_filter.values, read.left_out, read.rows, figures, words))
@@ -156,25 +156,6 @@ def _all_rows(file: InputFile, reading: Mapping[str, Any], with_effort: bool) ->
     # A row that was left out lies after the end, and so ends the testing itself.
     open_ended: dict[str, Any] = {**reading, "end_time": None}
     return read_failure_data(replace(file), **open_ended, with_effort=with_effort)
-
-
-def _in_brief(result: Growth | BayesianGrowth) -> tuple[dict[str, Any], str]:
-    """The headline's figures, and the same in words."""
-    remaining = rate = None
-    if result.best is None:
-        rate = result.constant_rate.failure_rate
-        words = f"no model is best, and the mean failure rate is {show(rate)}"
-    elif isinstance(result, BayesianGrowth):
-        remaining = result.models[result.best].remaining.mean
-        words = f"{result.best} expects that {show(remaining)} faults remain"
-    else:
-        fit = result.models[result.best]
-        remaining, rate = fit.remaining, fit.failure_rate or 0.0
-        words = f"{result.best} fits best, with a failure rate of {show(rate)}"
-        if remaining is not None:
-            words += f" and {show(remaining)} faults remaining"
-    figures = {"failures": result.failures, "best": result.best, "remaining": remaining, "failure_rate": rate}
-    return figures, f"there are {result.failures:,} failures, and {words}."
 
 
 def _flag(name: str) -> str:

@@ -77,9 +77,12 @@ def with_all_rows(left_out: LeftOut | None) -> list[Headline]:
     if not (left_out and left_out.rows and left_out.with_all_rows):
         return []
     figures, title = left_out.with_all_rows, f"With all {left_out.of:,} rows"
-    if figures["remaining"] is None:
-        return [Headline(title, figures["failure_rate"], "failures per unit of time")]
-    return [Headline(title, figures["remaining"], f"faults remaining; {figures['best']}")]
+    model = figures["same_model"] or "mean of the whole test"
+    notes = {"same_model_remaining": "faults remaining", "same_model_failure_rate": "failures per unit of time"}
+    found = [
+        Headline(title, figures[key], f"{note}; {model}") for key, note in notes.items() if figures[key] is not None
+    ]
+    return found or [Headline(title, "no estimate", str(model))]
 
 
 def _rate_interval(constant: ConstantRate) -> str:

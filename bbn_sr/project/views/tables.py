@@ -1,12 +1,14 @@
 """The tables that every result of a project's network has."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Protocol
 
 from bbn_sr.core.results import Probabilities, Quantity, plain
 from bbn_sr.engine.model.evidence import show_value
 from bbn_sr.engine.model.network import Network
 from bbn_sr.networks.criteria import criteria_of
+from bbn_sr.project.assumptions import INDEPENDENT
 from bbn_sr.project.count_checks import CountCheck
 from bbn_sr.project.evidence.fields import as_cell
 from bbn_sr.project.evidence.parts import is_part_item, part_field
@@ -99,7 +101,12 @@ def count_table(result: ProjectResult) -> Table:
 
 def number_table(result: ProjectResult) -> Table:
     numbers = {name: node for name, node in result.nodes.items() if isinstance(node, Quantity)}
-    return quantity_table("All numeric nodes", "Node", numbers, result.method, result.draws_made, detail=True)
+    table = quantity_table("All numeric nodes", "Node", numbers, result.method, result.draws_made, detail=True)
+    size = result.subject.network.outputs.get("fault_size")
+    if size in numbers and result.subject.assumed.get("fault_sizes") == INDEPENDENT:
+        note = f"{size} is the prior from which each defect's size is drawn. The tests do not update it."
+        return replace(table, note=f"{table.note} {note}".strip())
+    return table
 
 
 def without_notes(project: Project) -> list[str]:

@@ -10,7 +10,7 @@ from bbn_sr.engine.model.excluded import LeftOut, left_out_in
 from bbn_sr.files.provenance import replaced_in_words
 from bbn_sr.project.assumptions import changed, in_words
 from bbn_sr.project.density_factor import factor_of
-from bbn_sr.project.exclusion import networks_of, who_and_why
+from bbn_sr.project.exclusion import gone_in_words, networks_of, who_and_why
 from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.overruled import overruled_in_words
@@ -132,8 +132,10 @@ def _words(result: Dossier, name: str) -> _Words:
     if name == choices.EXPERTS:
         networks = (network for part in parts for network in networks_of(part))
         groups = list(dict.fromkeys(group for network in networks for group in left_out_in(network)))
-        only_with = f"{listing(LeftOut.together(groups).experts, 'and')} left out of the panel"
-        return _Words("Experts left out", only_with, " ".join(map(who_and_why, groups)), "With the whole panel")
+        everyone = LeftOut.together(groups)
+        title = "Experts left out" if everyone.experts else "Answers withdrawn"
+        only_with = gone_in_words(everyone.experts, everyone.withdrawn)
+        return _Words(title, only_with, " ".join(map(who_and_why, groups)), "With the whole panel")
     if name == choices.LEAVE_OUT:
         return _Words("Rows left out", "rows left out of the log", _rows(parts), "With every row that has a phase")
     if name == choices.AGREED:

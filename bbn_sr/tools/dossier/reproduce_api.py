@@ -158,7 +158,7 @@ class _Comparison:
         if met == again.met != again.claim.met:
             found.append(Mismatch(archive.REPORT, "left out the protection function", "The verdict", met, not met))
         if again.exclusion:
-            experts = ", ".join(again.exclusion.experts)
+            experts = ", ".join(again.exclusion.names)
             found.append(Mismatch(archive.REPORT, "did not name the experts left out", "The claim", None, experts))
         return found
 
