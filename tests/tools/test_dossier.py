@@ -262,7 +262,7 @@ def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_a
     text = "model: sdlc-published\nobservations: {function_points: 7}\n"
     result = bbn_sr.case(write("p.yaml", text + "tests: {demands: 900, failures: 1}"), output=tmp_path / "d.zip")
     assert (result.assess.method, result.second_opinion.agrees) == ("monte-carlo", True)
-    assert "Failed tests: 1 of the 900 tests failed." in describe(result).conclusion
+    assert any(text.startswith("Failed tests: 1 of the 900 tests failed.") for text in describe(result).conclusion)
 
 
 def test_a_goal_that_only_the_calibration_meets_is_said_to_be_so(write, tmp_path):

@@ -138,9 +138,56 @@ def test_credit_and_an_earlier_parts_failure_are_conditions():
         "tests": {"demands": 90000, "failures": 1},
     }
     result = bbn_sr.case(SMALL | {"builds_on": [{"evidence": earlier, "credit": 0.5}]}, **QUICK)
-    assert result.claim.conditions[0] == "Failed tests: 1 of the 90,000 tests of Platform failed."
+    assert result.claim.conditions[0] == (
+        "Failed tests: 1 of the 90,000 tests of Platform failed. "
+        "The software that failed needs mending, and then tests of its own."
+    )
     assert result.claim.conditions[1].startswith("Credit: A credit of 0.5 is claimed for the 90,000 demands")
+
+
+def test_the_first_page_has_the_earlier_parts_and_what_is_not_given_of_their_tests():
+    tests = {"demands": 60000, "failures": 0, "oracle": "Report 2"}
+    earlier = {"project": "Platform", "observations": {"function_points": 3}, "tests": tests}
+    cover = describe(bbn_sr.case(SMALL | {"builds_on": [{"evidence": earlier, "credit": 0.8}]}, **QUICK)).cover
+    assert dict(cover.facts)["Parts, by size"] == "8 in all: the new work (5) and Platform (3)"
+    assert "For Platform, no version, test build or test profile is given." in str(cover.conditions[0])
+    assert "subject to the conditions" in cover.figures[0].note
+
+
+def test_the_phase_that_lost_the_largest_share_of_its_rows_is_named(write):
+    rows = ["FAT,Fixed"] * 3 + ["FAT,Duplicate"] * 3 + ["Site,Fixed"] + ["Site,Duplicate"] * 2
+    write("log.csv", "\n".join(["Found,Resolution", *rows]))
+    log = {"file": "log.csv", "found_in": "Found", "phases": {"test": ["FAT"], "installation": ["Site"]}}
+    evidence = SMALL | {"anomalies": log | {"leave_out": {"Resolution": ["Duplicate"]}}}
+    result = bbn_sr.case(write("e.yaml", json.dumps(evidence)), **QUICK)
+    assert "The largest share is lost from installation: 2 of 3." in result.claim.conditions[0]
+
+
+@pytest.mark.parametrize(
+    ("notes", "said"),
+    [({}, "records no reason for it."), ({"assume.fault_size_factor": "Report 9"}, 'reason given is "Report 9".')],
+)
+def test_a_kind_assumption_has_its_reason_and_the_figure_and_the_cases_own_to_it(notes, said):
+    evidence = SMALL | {"goal": 1e-6, "assume": {"fault_size_factor": 0.001}, "notes": notes}
+    result = bbn_sr.case(evidence, **QUICK)
+    conditions = dict(text.split(": ", 1) for text in result.claim.conditions)
+    assert said in conditions["Kind assumption"]
+    assert "keeps the kinder choices above" in conditions["Cases in which it fails"]
+    assert conditions["Cases in which it fails"].endswith("replaces that value.")
+    document = describe(result)
+    assert "the claim needs what the verdict names" in document.cover.figures[0].note
+    rests_on = next(part for part in document.sections if part.title == "What it rests on")
+    assert "Of the challenges, one weighs most" in rests_on.conclusion[0]
 
 
 def test_a_confidence_that_falls_short_is_never_shown_as_the_one_wanted():
     assert [show_against(value, 0.95) for value in (0.94996, 0.943, 0.9502)] == ["94.996%", "94.3%", "95.0%"]
+
+
+def test_the_first_page_says_how_many_questions_the_panel_answered(write):
+    write("e.yaml", json.dumps(SMALL))
+    rows = [f"{expert},test.defect_density/Medium,0.1,0.4,0.9" for expert in "ABC"]
+    write("a.csv", "\n".join(["expert,question,p05,p50,p95", *rows]))
+    text = "evidence: e.yaml\nanswers: a.csv\nfit: {family: conjugate, exclude: [C], reason: Late}"
+    result = bbn_sr.case(write("case.yaml", text), **QUICK)
+    assert "These tables answer 1 of the model's" in result.claim.conditions[0]

@@ -128,8 +128,8 @@ def _what_decides(result: Stress, decisive: StressCase | None) -> str:
         return "No single assumption or piece of evidence that was tried makes the result notably worse."
     comes_to, tests = _comes_to(decisive.outcome), result.assessment.tests
     if decisive.is_assumption:
-        does = "decides the case" if is_met else "weighs most"
-        return f"One assumption {does}: {decisive.clause} ({decisive.name}), {comes_to}."
+        opening = "Of the challenges, one weighs most" if is_met else "One assumption weighs most"
+        return f"{opening}: {decisive.clause} ({decisive.name}), {comes_to}."
     if decisive.name == TESTS and tests and tests.failures:
         return (
             f"The tests decide the case: {tests.failures:,} of {tests.demands:,} failed. Without them, {comes_to}. "

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 from bbn_sr.assessment.diff.retests import signs_of_change
 from bbn_sr.core.errors import listing
+from bbn_sr.core.values import fold
 from bbn_sr.engine.model.evidence import show_value
-from bbn_sr.engine.model.excluded import LeftOut, left_out_in
+from bbn_sr.engine.model.excluded import LeftOut, left_out_in, left_out_of
 from bbn_sr.files.provenance import replaced_in_words
 from bbn_sr.project.assumptions import changed, in_words
 from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.exclusion import gone_in_words, networks_of, who_and_why
 from bbn_sr.project.parts.tree import all_parts
 from bbn_sr.project.project import Project
+from bbn_sr.project.records.facts import Anomalies
 from bbn_sr.project.records.overruled import overruled_in_words
 from bbn_sr.project.views.plans import needed_cell, other_plan
 from bbn_sr.report.document import Condition, Headline, show, show_against
@@ -88,13 +90,18 @@ def _how_met(result: Dossier) -> str:
     return how
 
 
-def key_figures(result: Dossier) -> list[Headline]:
+def key_figures(result: Dossier, has_conditions: bool) -> list[Headline]:
     """The only PFD that is shown large is the one that may be claimed, and the function's where there is one."""
     goals, plan = result.claim.goals, result.assess.plan
     whole = goals.get(FUNCTION) or goals[PROGRAM]
-    note = "held above the calculated mean by the claim limit" if is_held_up(whole) else "the mean"
+    note = "set by the claim limit" if is_held_up(whole) else "the mean"
+    if any(map(result.claim.needs, result.claim.without)):
+        note += "; the claim needs what the verdict names, and is subject to the conditions"
+    elif has_conditions:
+        note += "; subject to the conditions"
     if FUNCTION in goals:
         note = f"for the function: {note}. For the program alone, {show(goals[PROGRAM].claimable_pfd)}"
+        note += ", likewise" if has_conditions else ""
     figures = [Headline("PFD that may be claimed", whole.claimable_pfd, note)]
     if plan and plan.tests_needed != 0:
         note = "without a failure, for the program's goal"
@@ -135,7 +142,8 @@ def _words(result: Dossier, name: str) -> _Words:
         everyone = LeftOut.together(groups)
         title = "Experts left out" if everyone.experts else "Answers withdrawn"
         only_with = gone_in_words(everyone.experts, everyone.withdrawn)
-        return _Words(title, only_with, " ".join(map(who_and_why, groups)), "With the whole panel")
+        what = " ".join([*map(who_and_why, groups), *_reach_of_the_panel(parts)])
+        return _Words(title, only_with, what, "With the whole panel")
     if name == choices.LEAVE_OUT:
         return _Words("Rows left out", "rows left out of the log", _rows(parts), "With every row that has a phase")
     if name == choices.AGREED:
@@ -143,7 +151,7 @@ def _words(result: Dossier, name: str) -> _Words:
     if name == choices.CREDIT:
         return _Words("Credit", "credit for earlier software's demands", _credits(parts), "Without any credit")
     if name == choices.CALIBRATION:
-        return _Words("Calibration", "the calibration", _calibration(parts), "Uncalibrated")
+        return _Words("Calibration", "the calibration", _calibration(result), "Uncalibrated")
     if name == choices.TABLES:
         what = replaced_in_words(result.stress.tables_replaced)
         return _Words("Own tables", "tables other than the model's", what, "With the model's own")
@@ -163,6 +171,19 @@ def _words(result: Dossier, name: str) -> _Words:
     return _Words("All kinder choices", "", "", "With none of them")
 
 
+def _reach_of_the_panel(parts: list[Project]) -> Iterator[str]:
+    """Leaving experts out of one question is not leaving them out of the whole model."""
+    entries = [item for part in parts for network in networks_of(part) for item in network.entries.items()]
+    fitted = {name for name, entry in entries if left_out_of(entry)}
+    if fitted:
+        questions = {name for name, _ in entries}
+        yield f"These tables answer {len(fitted):,} of the model's {len(questions):,} questions."
+
+
+def _reason(text: str) -> str:
+    return f'The reason given is "{" ".join(text.split()).rstrip(".")}".'
+
+
 def _assumption(name: str, parts: list[Project]) -> _Words:
     by_value: dict[str | float, list[str]] = {}
     for part in parts:
@@ -172,6 +193,9 @@ def _assumption(name: str, parts: list[Project]) -> _Words:
         f"It is assumed{f' for {listing(names)}' if parts[0].name not in names else ''} that {in_words({name: value})}."
         for value, names in by_value.items()
     ]
+    notes = (part.notes.get(fold(choices.ASSUME + name), "").strip() for part in parts if name in changed(part.assumed))
+    reasons = [_reason(note) for note in dict.fromkeys(notes) if note]
+    sentences += reasons or ["The evidence records no reason for it."]
     only_with = f"the assumption that {in_words({name: next(iter(by_value))})}"
     return _Words("Kind assumption", only_with, " ".join(sentences), "As published")
 
@@ -183,30 +207,54 @@ def _rows(parts: list[Project]) -> str:
     logs = [part.anomalies for part in parts if part.anomalies and part.anomalies.left_out]
     return " ".join(
         f"Of the {log.rows:,} rows of {log.file}, {log.left_out:,} are not counted: {reasons(log.left_out_for)}."
+        f"{_greatest_loss(log)}"
         for log in logs
     )
+
+
+def _greatest_loss(log: Anomalies) -> str:
+    """The phase that lost the largest share of its rows, which the total can hide. Of equals, the one with most."""
+    rows = log.with_all_rows.counted
+    lost = {phase: count - log.counted[phase] for phase, count in rows.items() if count > log.counted[phase]}
+    if not lost:
+        return ""
+    phase = max(lost, key=lambda name: (lost[name] / rows[name], lost[name]))
+    return f" The largest share is lost from {phase}: {lost[phase]:,} of {rows[phase]:,}."
 
 
 def _credits(parts: list[Project]) -> str:
     sentences = []
     for earlier in (earlier for part in parts for earlier in part.builds_on if earlier.credit):
         demands = sum(held.demands.demands for held in all_parts(earlier.project) if held.demands)
-        why = f'The reason given is "{earlier.reason.rstrip(".")}".' if earlier.reason else "No reason is given."
+        why = _reason(earlier.reason) if earlier.reason else "No reason is given."
         sentences.append(
             f"A credit of {earlier.credit:.10g} is claimed for the {demands:,} demands of {earlier.project.name}. {why}"
         )
-    return " ".join(sentences)
+        sentences += filter(None, map(_not_given, all_parts(earlier.project)))
+    return " ".join(dict.fromkeys(sentences))
 
 
-def _calibration(parts: list[Project]) -> str:
+def _not_given(part: Project) -> str:
+    """What a reviewer would ask of credited demands. Those in service have no build, profile or oracle."""
+    if not part.demands:
+        return ""
+    missing = [] if part.software.get("version") else ["version"]
+    if part.tests:
+        missing += [f"test {key}" for key in ("build", "profile", "oracle") if not part.tests_record.get(key)]
+    return f"For {part.name}, no {listing(missing, 'or')} is given." if missing else ""
+
+
+def _calibration(result: Dossier) -> str:
     sentences = []
-    for network in (part.network for part in parts):
+    for network in (part.network for part in result.software):
         if factor := factor_of(network):
             record = network.extras["calibration"]
             sentences.append(
                 f"The defect densities have a mean factor of {factor.mean:.3g}, learned from "
                 f"{len(record['projects']):,} projects in {record['portfolio']}."
             )
+            if record.get("sha256") not in result.attachments.values():
+                sentences.append("That portfolio is not in the ZIP.")
             if factor.mean < 1:
                 sentences.append("A factor under 1 may come from weaker testing or thinner records.")
     return " ".join(dict.fromkeys(sentences))

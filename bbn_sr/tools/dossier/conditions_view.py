@@ -9,6 +9,7 @@ from bbn_sr.elicitation.sensitivity.view import cases_by_title
 from bbn_sr.networks.learned_on import FACTOR
 from bbn_sr.project.plan import Plan
 from bbn_sr.report.document import Condition, show, show_against
+from bbn_sr.tools.dossier.choices import ASSUME
 from bbn_sr.tools.dossier.claim import FUNCTION, PROGRAM, assessed_programs
 from bbn_sr.tools.dossier.claim_view import choice_conditions, confidence_of, is_held_up
 from bbn_sr.tools.dossier.dossier import Dossier
@@ -50,7 +51,8 @@ def _failures(result: Dossier) -> Iterator[Condition]:
         if part.service and part.service.defects_found:
             known.append(f"{part.service.defects_found:,} found in service{whose}")
     if failed:
-        yield Condition("Failed tests", f"{listing(failed, 'and', _ALL)} failed.")
+        mending = "The software that failed needs mending, and then tests of its own."
+        yield Condition("Failed tests", f"{listing(failed, 'and', _ALL)} failed. {mending}")
     if known:
         yield Condition("Known defects", f"The figures include {listing(known, 'and', _ALL)}.")
 
@@ -99,6 +101,17 @@ def _failing(plans: Mapping[str, Plan | None]) -> list[str]:
     return [f"{words} ({show_against(plan.confidence_now, plan.confidence)})" for words, plan in in_order]
 
 
+def _kept(result: Dossier) -> str:
+    """The cases start from the result as assessed, so they are kinder than they look."""
+    chosen = result.claim.without
+    if not chosen:
+        return ""
+    text = " Each keeps the kinder choices above, but for any that it changes."
+    if any(name.startswith(ASSUME) for name in chosen):
+        text += " A challenge to an assumed value replaces that value."
+    return text
+
+
 def _failing_cases(result: Dossier) -> Iterator[Condition]:
     """Only for a goal that is met as assessed. A case without a result is never counted as passed."""
     goals, cases = result.claim.goals, ranked_cases(result.stress)
@@ -111,7 +124,7 @@ def _failing_cases(result: Dossier) -> Iterator[Condition]:
         if failing := _failing({clauses[case.name]: case.outcome.plan for case in cases}):
             tried = len(cases) + len(result.stress.not_done)
             text = f"{goal} fails in {len(failing)} of the {tried} cases tried, with this confidence: "
-            yield Condition("Cases in which it fails", f"{text}{'; '.join(failing)}.")
+            yield Condition("Cases in which it fails", f"{text}{'; '.join(failing)}.{_kept(result)}")
         assessors = (result.assess.assessors or {}).items()
         if failing := _failing({name: outcome.plan for name, outcome in assessors}):
             yield Condition("Assessors", f"{goal} fails on the ratings of {listing(failing, 'and', _ALL)}.")
@@ -126,7 +139,7 @@ def _failing_cases(result: Dossier) -> Iterator[Condition]:
     ]
     if failing:
         text = f"Its goal fails in {len(failing)} of the {len(of_function)} cases tried, with this confidence: "
-        yield Condition("Cases in which the function fails", f"{text}{'; '.join(failing)}.")
+        yield Condition("Cases in which the function fails", f"{text}{'; '.join(failing)}.{_kept(result)}")
 
 
 def _of_the_experts(result: Dossier, goal: str) -> Iterator[Condition]:

@@ -11,9 +11,11 @@ from bbn_sr.assessment.assess.records_view import record_tables
 from bbn_sr.assessment.assess.view import evidence_in_brief, result_sentences, which_tests_count
 from bbn_sr.assessment.diff.view import results_table
 from bbn_sr.assessment.stress.view import NOT_CHALLENGED, ranked_cases, what_stands_out
+from bbn_sr.core.errors import listing
 from bbn_sr.core.results import Result, cautions_in
 from bbn_sr.files.provenance import replaced_in_words
 from bbn_sr.project.assumptions import in_words
+from bbn_sr.project.parts.results import PartOutcome
 from bbn_sr.project.views.parts import parts_table
 from bbn_sr.project.views.plans import WHY_TWO_PLANS, other_plan
 from bbn_sr.project.views.tables import without_notes
@@ -67,7 +69,9 @@ def describe(result: Dossier) -> Document:
         ),
         _signatures(result),
     ]
-    cover = Cover(result.claim.verdict, key_figures(result), conditions(result), limits[0], _what_is_signed(result))
+    attached = conditions(result)
+    figures = key_figures(result, has_conditions=bool(attached))
+    cover = Cover(result.claim.verdict, figures, attached, limits[0], _what_is_signed(result))
     return Document(
         title=f"Dossier: {result.title}",
         conclusion=[*cover.in_sentences(), *([f"Wrote {result.output}."] if result.output else [])],
@@ -93,18 +97,35 @@ def _what_is_signed(result: Dossier) -> list[tuple[str, str]]:
         "Date": result.date,
         "Evidence revision": project.record.get("revision"),
     }
-    if project.builds_on:
-        facts["Builds on"] = ", ".join(earlier.project.name for earlier in project.builds_on)
+    if project.builds_on and result.assess.parts:
+        facts["Parts, by size"] = _sizes(result.assess.parts)
     facts["Model"] = project.network.name
     if TABLES not in result.claim.without and (files := result.stress.tables_replaced.values()):
         facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))}"
+        facts["Model"] += f" for {len(files):,} of its {len(project.network.entries):,} questions"
     facts["Evidence"] = " ".join([evidence_in_brief(result.assess), *without_notes(project)])
     facts["Tests counted"] = f"{project.tests.demands:,}" if project.tests else "none"
+    if project.builds_on:
+        facts["Tests counted"] += " with the new work"
     if project.tests or project.other_build:
         titles = {"build": "Build tested", "profile": "Test profile", "oracle": "Test oracle"}
         facts |= {title: project.tests_record.get(key) for key, title in titles.items()}
+        if project.builds_on and project.tests_record.get("profile"):
+            facts["Test profile"] = f"{facts['Test profile']}, for those tests only"
     facts["Attachments"] = f"{len(result.attachments):,}, listed with the signatures" if result.attachments else "none"
     return [(name, text or NOT_GIVEN) for name, text in facts.items()]
+
+
+def _sizes(parts: Sequence[PartOutcome]) -> str:
+    """The new work, and then the largest of the earlier parts."""
+
+    def size(value: float) -> str:
+        return f"{round(value, 1):,.10g}"
+
+    new, *earlier = parts
+    named = [f"{part.project} ({size(part.size)})" for part in sorted(earlier, key=lambda part: -part.size)]
+    whole = size(sum(part.size for part in parts))
+    return f"{whole} in all: {listing([f'the new work ({size(new.size)})', *named], 'and', most=6)}"
 
 
 def _named(tables: Iterable[Table], *titles: str) -> list[Table]:
@@ -153,6 +174,7 @@ def _evidence(result: Dossier, main: Document) -> Document:
 
 def _rests_on(result: Dossier, study: Document) -> Document:
     said = ["The program was assessed again under each challenge to the model, and without each piece of evidence."]
+    said.append("What follows ranks those cases. The conditions of the claim are on the first page.")
     said += what_stands_out(result.stress, ranked_cases(result.stress))
     return Document("What it rests on", [" ".join(said)], _named(study.tables, "Yardsticks"), study.charts)
 
@@ -200,7 +222,7 @@ def _signatures(result: Dossier) -> Document:
     if result.system:
         pra += f"; {TREE} has the function's fault tree"
     said = (
-        f"In the ZIP, {ANNEX} has the items and the long tables, {RESULTS} every number, and {INPUTS} every input. "
+        f"In the ZIP, {ANNEX} has the items and the long tables, {RESULTS} every number, and {INPUTS} every file read. "
         f"{pra}. {MANIFEST} has their hashes, and the command bbn-sr reproduce computes them all again. {NO_SIGNATURE}"
     )
     tables = []
