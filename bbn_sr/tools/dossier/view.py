@@ -101,12 +101,11 @@ def _what_is_signed(result: Dossier) -> list[tuple[str, str]]:
         facts["Parts, by size"] = _sizes(result.assess.parts)
     facts["Model"] = project.network.name
     if TABLES not in result.claim.without and (files := result.stress.tables_replaced.values()):
-        facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))}"
-        facts["Model"] += f" for {len(files):,} of its {len(project.network.entries):,} questions"
+        reach = f"{len(files):,} of its {len(project.network.entries):,} questions"
+        facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))} for {reach}"
     facts["Evidence"] = " ".join([evidence_in_brief(result.assess), *without_notes(project)])
-    facts["Tests counted"] = f"{project.tests.demands:,}" if project.tests else "none"
-    if project.builds_on:
-        facts["Tests counted"] += " with the new work"
+    counted = f"{project.tests.demands:,}" if project.tests else "none"
+    facts["Tests counted"] = f"{counted} with the new work" if project.builds_on else counted
     if project.tests or project.other_build:
         titles = {"build": "Build tested", "profile": "Test profile", "oracle": "Test oracle"}
         facts |= {title: project.tests_record.get(key) for key, title in titles.items()}
