@@ -136,6 +136,7 @@ class Result(Record):
 
     With `--tables`, `tables_replaced` gives the file of each entry that was replaced. If the tables leave experts out,
     `experts_excluded` and `exclusion_reason` say who and why, and `whole_panel` has the result with everyone.
+    `answers_withdrawn` counts the answers that each expert withdrew, which the whole panel still has.
     """
 
     view: ClassVar[str]  # the module whose `describe` puts it in words, by its path below bbn_sr

@@ -112,11 +112,17 @@ def key_figures(result: Dossier, has_conditions: bool) -> list[Headline]:
 
 
 def choice_conditions(result: Dossier) -> Iterator[Condition]:
-    """Each kinder choice, with the result without it."""
+    """Each kinder choice, with the result without it, and then what else is assumed."""
     for name, standings in result.claim.without.items():
         words = _words(result, name)
         then = comes_to(result, standings) if standings else "no result can be given, so the goal is not shown to hold"
         yield Condition(words.name, f"{words.what} {words.undone}, {then}.".lstrip())
+    cautious = {
+        name: x for name, x in result.assess.assumed.items() if choices.ASSUME + name not in result.claim.without
+    }
+    if cautious:
+        said = f"It is assumed that {in_words(cautious)}. That is no kinder than the published model."
+        yield Condition("Cautious assumptions", said)
 
 
 def comes_to(result: Dossier, standings: Standings) -> str:
