@@ -33,8 +33,10 @@ def clean_text(value: object) -> str:
 
 def fold(name: object) -> str:
     """The form in which names are compared: letter case, and spaces for underscores, make no difference."""
+    if isinstance(name, str) and name.isascii() and name.isprintable() and " " not in name:
+        return name.lower()  # as for every id, of which one assessment folds a thousand
     text = unicodedata.normalize("NFKC", clean_text(name)).casefold()
-    if text.isprintable() and " " not in text:  # as most are, and the rest is slow
+    if text.isprintable() and " " not in text:  # the rest is slow
         return text
     return re.sub(r"\s+", "_", re.sub(r" ?([./]) ?", r"\1", " ".join(text.split())))
 
