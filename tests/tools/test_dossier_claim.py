@@ -37,6 +37,8 @@ def test_a_function_that_misses_its_goal_fails_the_claim_in_the_first_sentence(p
     assert re.match(r"The claim is not met: [^.]* the protection function", describe(result).conclusion[0])
     assert describe(result).cover.figures[0].value == approx(4e-3, rel=1e-3)
     assert fromstring(files["tree.xml"]).find("define-fault-tree") is not None
+    (condition,) = (text for text in result.claim.conditions if text.startswith("The function"))
+    assert "without hardware" in condition and "independently, its mean PFD is higher: 4.01e-3" in condition
 
 
 def test_a_second_event_stands_at_the_claim_limit(platform):

@@ -182,7 +182,7 @@ def _reach_of_the_panel(parts: list[Project]) -> Iterator[str]:
     entries = [item for part in parts for network in networks_of(part) for item in network.entries.items()]
     fitted = {name for name, entry in entries if left_out_of(entry)}
     if fitted:
-        questions = {name for name, _ in entries}
+        questions = {name for part in parts for network in networks_of(part) for name in network.questions}
         yield f"These tables answer {len(fitted):,} of the model's {len(questions):,} questions."
 
 

@@ -75,7 +75,7 @@ def _function(result: Dossier) -> Iterator[Condition]:
     function = result.system
     if function is None:
         return
-    said = []
+    said = ["It is the software's part alone, without hardware, sensors or actuators."]
     if not result.system_has_project:
         said.append(f"None of its programs has the evidence of {result.assess.project}.")
     assessed = assessed_programs(function)
@@ -90,8 +90,10 @@ def _function(result: Dossier) -> Iterator[Condition]:
             f"It takes credit for {listing(dict.fromkeys(judged), 'and', 5)}, by judgement. With channels and programs "
             f"fully dependent, its mean PFD is {show(function.fully_dependent.mean)}."
         )
-    if said:
-        yield Condition("The function", " ".join(said))
+    apart = function.overlap.at_0.mean if function.overlap else 0.0
+    if apart > function.pfd.mean and show(apart) != show(function.pfd.mean):  # as where any one program fails it
+        said.append(f"If its programs fail independently, its mean PFD is higher: {show(apart)}.")
+    yield Condition("The function", " ".join(said))
 
 
 def _failing(plans: Mapping[str, Plan | None]) -> list[str]:
