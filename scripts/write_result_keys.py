@@ -12,7 +12,7 @@ import bbn_sr
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Result
 from bbn_sr.elicitation.update.cases import CaseUpdate
 from bbn_sr.numerics.distributions import Distribution
-from bbn_sr.project.evidence.log_survey import LogSurvey
+from bbn_sr.project.exclusion import WholePanel
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "results.md"
 OPENING = """\
@@ -54,8 +54,6 @@ RESULTS: dict[type, str] = {
     bbn_sr.Library: "`models`",
     bbn_sr.Verification: "`verify`",
 }
-# Fields whose annotation cannot name the class, which lies on a higher floor.
-UNTYPED: dict[tuple[type, str], Any] = {(bbn_sr.Form, "log"): LogSurvey}
 # A docstring turns to the HIDDEN fields with one of these, and stays with them to the end of its paragraph.
 _ON_HIDDEN = re.compile(r"(Not in (the|its) JSON|Reports also read).*")
 # A result's first sentence says what its command does, which the command's page says too, unless it explains a key.
@@ -75,9 +73,9 @@ def _classes_in(annotation: Any) -> Iterator[type]:
         yield from _classes_in(argument)
 
 
-def held_by(kind: type, item: Field[Any]) -> list[type]:
+def held_by(item: Field[Any]) -> list[type]:
     """The classes of the objects that a field can hold."""
-    return list(_classes_in(UNTYPED.get((kind, item.name), item.type)))
+    return list(_classes_in(item.type))
 
 
 def meaning(kind: type) -> str:
@@ -96,7 +94,7 @@ def is_plain(kind: type) -> bool:
     """Whether an object needs no section: its docstring explains no key, and it holds no other object."""
     items = json_fields(kind)
     explained = any(f"`{item.name}`" in meaning(kind) for item in items)
-    return kind not in RESULTS and not explained and not any(held_by(kind, item) for item in items)
+    return kind not in RESULTS and not explained and not any(held_by(item) for item in items)
 
 
 def headings() -> dict[type, str]:
@@ -105,7 +103,7 @@ def headings() -> dict[type, str]:
 
     def add_objects(kind: type, result: type) -> None:
         for item in json_fields(kind):
-            for held in held_by(kind, item):
+            for held in held_by(item):
                 if held not in found and held not in RESULTS and not is_plain(held):
                     taken = held.__name__ in found.values()
                     found[held] = f"{result.__name__}.{held.__name__}" if taken else held.__name__
@@ -114,6 +112,8 @@ def headings() -> dict[type, str]:
     for result in RESULTS:
         found[result] = result.__name__
         add_objects(result, result)
+        if result is Result:  # `whole_panel` is no field, since its class lies on a higher floor
+            found[WholePanel] = WholePanel.__name__
     return found
 
 
@@ -121,13 +121,13 @@ def _link(text: str, heading: str) -> str:
     return f"[{text}](#{heading.lower().replace('.', '')})"
 
 
-def _key(kind: type, item: Field[Any], names: dict[type, str]) -> str:
+def _key(item: Field[Any], names: dict[type, str]) -> str:
     text = f"`{item.name}`" + ("†" if item.metadata == OPTIONAL else "")
-    held = held_by(kind, item)
+    held = held_by(item)
     if not held:
         return text
     if is_plain(held[0]):
-        inner = ", ".join(_key(held[0], inner_item, names) for inner_item in json_fields(held[0]))
+        inner = ", ".join(_key(inner_item, names) for inner_item in json_fields(held[0]))
         return f"{text} {{{inner}}}"
     others = [_link(names[other], names[other]) for other in held[1:]]
     return " or ".join([_link(text, names[held[0]]), *others])
@@ -140,8 +140,8 @@ def _section(kind: type, names: dict[type, str]) -> str:
     if base in names and base is not Result:
         others.append(f"those of {_link(names[base], names[base])}")
         items = [item for item in items if item not in json_fields(base)]
-    named = {f"`{item.name}`": _key(kind, item, names) for item in items if f"`{item.name}`" in text}
-    others += [_key(kind, item, names) for item in items if f"`{item.name}`" not in text]
+    named = {f"`{item.name}`": _key(item, names) for item in items if f"`{item.name}`" in text}
+    others += [_key(item, names) for item in items if f"`{item.name}`" not in text]
     listed = f"{'Also' if named else 'Keys'}: {', '.join(others)}." if others else ""
     text = re.sub(r"`\w+`", lambda word: named.pop(word[0], word[0]), text)
     if kind in RESULTS:

@@ -162,8 +162,18 @@ class Result(Record):
 
     @property
     def experts_excluded(self) -> tuple[str, ...]:
-        """The experts who were left out of the tables. If there are none, the JSON has neither this nor the next."""
+        """The experts who were left out of the tables. In the JSON only where some answer is left out."""
         return self.exclusion.experts if self.exclusion else ()
+
+    @property
+    def exclusion_reason(self) -> str | None:
+        """The reason that was given for leaving them out."""
+        return (self.exclusion.reason or None) if self.exclusion else None
+
+    @property
+    def answers_withdrawn(self) -> Mapping[str, int]:
+        """How many answers each expert withdrew. Left out of the JSON if empty."""
+        return FrozenDict(self.exclusion.withdrawn if self.exclusion else ())
 
     @property
     def whole_panel(self) -> Any:
@@ -182,9 +192,9 @@ class Result(Record):
             data["tables_replaced"] = dict(self.tables_replaced)
         if self.exclusion:
             data["experts_excluded"] = list(self.exclusion.experts)
-            data["exclusion_reason"] = self.exclusion.reason or None
-            if self.exclusion.withdrawn:
-                data["answers_withdrawn"] = dict(self.exclusion.withdrawn)
+            data["exclusion_reason"] = self.exclusion_reason
+            if self.answers_withdrawn:
+                data["answers_withdrawn"] = dict(self.answers_withdrawn)
             data["whole_panel"] = plain(self.exclusion.whole_panel)
         for key in ("warnings", "provenance"):
             data[key] = data.pop(key)

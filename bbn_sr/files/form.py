@@ -19,10 +19,10 @@ class Form(Result):
     """A blank form that was written. `kind` is "evidence", "answers", "orcas" or "portfolio".
 
     A short questionnaire has its `questions`, largest share first; the sum of their shares, `covered`; and the projects
-    that they were `ranked_for`. `listed` has the questions that came from the user's own list. A form that was
-    made from a `log` has its columns and words, with our guesses.
+    that they were `ranked_for`. `listed` has the questions that came from the user's own list.
 
-    Not in the JSON: `next_command` is the command that takes the form once it is filled in.
+    Not in the JSON: `next_command` is the command that takes the form once it is filled in. A form that was made from
+    a `log` has its columns and words, with our guesses.
     """
 
     view = "tools.template.view"
@@ -34,7 +34,7 @@ class Form(Result):
     covered: float | None = field(default=None, metadata=OPTIONAL)
     ranked_for: str | None = field(default=None, metadata=OPTIONAL)
     listed: tuple[str, ...] | None = field(default=None, metadata=OPTIONAL)
-    log: Any = field(default=None, metadata=OPTIONAL, repr=False)
+    log: Any = field(default=None, metadata=HIDDEN, repr=False)
     next_command: str = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:

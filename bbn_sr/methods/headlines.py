@@ -27,27 +27,33 @@ class ConstantRate(Record):
 
 
 @dataclass(frozen=True)
-class LeftOut(Record):
-    """The `rows` that were left out of a log, `of` so many, `by` each column's words.
+class FilteredLog(Record):
+    """Of a log's `rows`, so many were `left_out`: those with the words under `leave_out`, by column.
 
-    `with_all_rows` has the main figures if they count, or is None where the log then gives no result. `sentence` says
-    all that in words.
+    `with_all_rows` has the main figures if they count, or is None where the log then gives no result. `note` says all
+    that in words.
     """
 
-    by: Mapping[str, tuple[str, ...]]
     rows: int
-    of: int
+    left_out: int
+    leave_out: Mapping[str, tuple[str, ...]]
     with_all_rows: Mapping[str, float | str | None] | None
-    sentence: str
+    note: str
 
 
-def left_out(
-    by: Mapping[str, tuple[str, ...]], rows: int, of: int, figures: Mapping[str, float | str | None] | None, words: str
-) -> LeftOut:
+def filtered_log(
+    leave_out: Mapping[str, tuple[str, ...]],
+    left_out: int,
+    rows: int,
+    figures: Mapping[str, float | str | None] | None,
+    words: str,
+) -> FilteredLog:
     """`words` follow "With all the rows,"."""
-    which = "; ".join(f"{column} is {listing(map(quote, values))}" for column, values in by.items())
-    sentence = f"Rows left out: {rows:,} of {of:,} ({which})."
-    return LeftOut(by, rows, of, figures, f"{sentence} With all the rows, {words}" if rows else sentence)
+    which = "; ".join(f"{column} is {listing(map(quote, values))}" for column, values in leave_out.items())
+    note = f"Rows left out: {left_out:,} of {rows:,} ({which})."
+    if left_out:
+        note += f" With all the rows, {words}"
+    return FilteredLog(rows, left_out, leave_out, figures, note)
 
 
 def constant_rate(data: FailureData) -> ConstantRate:

@@ -31,9 +31,9 @@ _NOT_RECORDED = (
 
 @dataclass(frozen=True, kw_only=True)
 class WholePanel(Record):
-    """A result with nobody left out. It has those of these figures that the result beside it has.
+    """The `whole_panel`: a result with nobody left out. It has those of these figures that the result beside it has.
 
-    The first four are an outcome's. `region` is of `vvqm`; `confidence_now` and `programs` of `system`; `nodes` of
+    `region` is of `vvqm`; `confidence_now` and `programs` of `system`; `nodes` of
     `query`; `remaining`, by model, of `growth`; and `factor` of `calibrate`. Where there is no project, `questions` has
     the mean of each entry that differs.
     """

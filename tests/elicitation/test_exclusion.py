@@ -157,7 +157,7 @@ def test_weights_that_silence_an_expert_are_an_exclusion(tables, tmp_path, weigh
     for result in (assess(tmp_path / "t.yaml"), study):
         assert result.experts_excluded == (tuple(NAMES) if silenced else ())
         assert not silenced or result.whole_panel.plan.confidence_now == approx(0.943, abs=5e-4)
-    assert ("with the whole panel" in study.verdict.changes) == silenced
+    assert ("with the whole panel" in study.stability.changes_in) == silenced
 
 
 ENTRY = {"installation.defect_density/Medium": {"gamma": {"shape": 3.3, "rate": 22}, "about": {"experts": ["A"]}}}

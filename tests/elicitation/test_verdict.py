@@ -19,8 +19,8 @@ def test_one_command_shows_that_two_experts_decide_the_verdict(cli):
     result = cli("sensitivity", CAMPS, NEAR, *flags, "--json").json
     confidences = [result[case]["plan"]["confidence_now"] for case in ("base", "tipping_case")]
     assert confidences == approx([0.943, 0.957], abs=5e-4)
-    assert (result["tipping"], result["verdict"]["met"], result["verdict"]["holds"]) == (["F", "G"], False, False)
-    assert result["tipping_search"] == {"method": "exhaustive", "most": 2, "groups_tried": 7 + 21}
+    assert (result["tipping"], result["stability"]["met"], result["stability"]["holds"]) == (["F", "G"], False, False)
+    assert result["tipping_search"] == {"exhaustive": True, "most": 2, "groups_tried": 7 + 21}
     assert cli("sensitivity", CAMPS, NEAR, *flags).out.splitlines()[1].startswith("The verdict does not hold")
 
 
@@ -42,7 +42,7 @@ def test_each_case_is_a_fit_and_an_assessment_of_its_own(tmp_path, asked, refere
 
 def test_a_verdict_that_holds_says_so_first():
     study = bbn_sr.sensitivity(CAMPS, NEAR, confidence=0.9, **CONJUGATE)
-    assert (study.verdict.met, study.verdict.holds, study.tipping) == (True, True, None)
+    assert (study.stability.met, study.stability.holds, study.tipping) == (True, True, None)
     assert describe(study).conclusion[0].startswith("The verdict holds in all 8 cases.")  # 7 experts, and the outliers
 
 
@@ -61,7 +61,7 @@ def test_the_report_opens_with_a_deciding_exclusion_and_counts_its_answers_once(
 def test_a_case_without_a_result_is_not_counted_as_holding():
     weights = dict.fromkeys("ABCDEFG", 0) | {"A": 1}
     study = bbn_sr.sensitivity(CAMPS, NEAR, confidence=0.5, weights=weights, **CONJUGATE)
-    assert study.verdict.holds is None and "without A" in study.verdict.no_result
+    assert study.stability.holds is None and "without A" in study.stability.no_result_in
 
 
 def test_the_report_lists_the_answers_dropped_with_their_reasons(write):

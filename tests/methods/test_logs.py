@@ -104,8 +104,8 @@ def test_growth_with_a_filter_is_that_of_the_edited_log_with_the_whole_beside_it
     result = growth(as_file(LOG), leave_out=leave_out, bayes=bayes, **DATED)
     edited, whole = (growth(as_csv(rows), bayes=bayes, **DATED) for rows in (LOG[:-2], LOG))
     assert result.to_dict()["models"] == edited.to_dict()["models"]
-    assert (result.left_out.rows, result.left_out.of) == (2, 11)
-    assert (result.left_out.with_all_rows["failures"], result.left_out.with_all_rows["best"]) == (11, whole.best)
+    assert (result.log.left_out, result.log.rows) == (2, 11)
+    assert (result.log.with_all_rows["failures"], result.log.with_all_rows["best"]) == (11, whole.best)
     assert not any("rows marked" in text for text in result.warnings)
     assert any("row 11 is left out" in text for text in result.warnings)
     assert "--leave-out" in result.provenance.command
@@ -119,21 +119,21 @@ def test_orcas_with_a_filter_has_the_whole_beside_it(cli, write):
     flags = ["--effort", 1000, "--leave-out", "Resolution=Duplicate", "--leave-out", "Resolution=Rejected"]
     result = cli("orcas", path, *flags, "--json").json
     assert result["all_modes"] == pytest.approx(9 / 1000)
-    assert result["left_out"]["with_all_rows"]["all_modes"] == pytest.approx(11 / 1000)
+    assert result["log"]["with_all_rows"]["all_modes"] == pytest.approx(11 / 1000)
     assert "With all the rows" in " ".join(cli("orcas", path, *flags).out.split())
     case = write("case.yaml", "effort: 1000\ndefects: log.csv")
-    assert orcas(case, leave_out=FILTERS[0]).left_out.to_dict()["with_all_rows"] == result["left_out"]["with_all_rows"]
+    assert orcas(case, leave_out=FILTERS[0]).log.to_dict()["with_all_rows"] == result["log"]["with_all_rows"]
     listed = write("list.yaml", "effort: 1000\ndefects:\n- {class: timing, note: Duplicate}\n- {class: timing}")
     assert orcas(listed, leave_out="note=Duplicate").all_modes == pytest.approx(1 / 1000)
 
 
 def test_rows_that_are_left_out_need_no_class_and_no_date():
     rows = [*LOG[:-2], ["T-40", "", "", "Duplicate"]]
-    left_out = orcas(as_csv(rows), effort=1000, leave_out="Resolution=Duplicate").left_out
-    assert left_out.with_all_rows["all_modes"] == pytest.approx(10 / 1000)
-    left_out = growth(as_csv(rows), leave_out="Resolution=Duplicate", **DATED).left_out
-    assert left_out.with_all_rows is None
-    assert "row 11: created has no date" in left_out.sentence
+    log = orcas(as_csv(rows), effort=1000, leave_out="Resolution=Duplicate").log
+    assert log.with_all_rows["all_modes"] == pytest.approx(10 / 1000)
+    log = growth(as_csv(rows), leave_out="Resolution=Duplicate", **DATED).log
+    assert log.with_all_rows is None
+    assert "row 11: created has no date" in log.note
 
 
 def test_a_filter_that_matches_nothing_is_named():
@@ -153,7 +153,7 @@ def test_with_all_rows_the_headlines_own_model_is_given_though_another_fits_best
     rows = [["failure_time", "Resolution"], *([day, "Fixed"] for day in days)]
     rows += [[day, "Duplicate"] for day in (40, 55, 70, 85)]
     result = growth(as_csv(rows), end_time=90, leave_out="Resolution=Duplicate")
-    whole, beside = growth(as_csv(rows), end_time=90), result.left_out.with_all_rows
+    whole, beside = growth(as_csv(rows), end_time=90), result.log.with_all_rows
     assert beside["same_model"] == result.best != whole.best == beside["best"]
     assert beside["same_model_remaining"] == whole.models[result.best].remaining
-    assert f"and {result.best} gives" in result.left_out.sentence and whole.best in result.left_out.sentence
+    assert f"and {result.best} gives" in result.log.note and whole.best in result.log.note

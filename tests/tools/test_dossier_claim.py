@@ -102,7 +102,7 @@ def test_tests_that_a_changed_revision_keeps_are_questioned(write):
     untested = bbn_sr.assess({"observations": {"function_points": 18}}, goal=1e-4, engine="numpy").plan.confidence_now
     result = bbn_sr.case(write("case.yaml", "evidence: b.yaml\nprevious: a.yaml"), **QUICK)
     assert "tests run again?" in result.diff.cautions[0] and f"{untested:.1%}" in result.diff.cautions[0]
-    assert result.claim.without["old_tests"]["program"].confidence_now == approx(untested)
+    assert result.claim.without_choice["old_tests"]["program"].confidence_now == approx(untested)
     assert result.claim.verdict.startswith("The claim is met only with tests that may not have been run again")
     rerun = json.loads(new.read_text()) | {"tests": tested["tests"] | {"build": "B"}}
     earlier = json.loads(old.read_text()) | {"software": {"version": "A"}}
@@ -122,7 +122,7 @@ def test_a_kinder_choice_stands_beside_the_result_without_it(choice, name, kinde
     plain = {"observations": {"function_points": 20}, "goal": 1e-4}
     result = bbn_sr.case(plain | kinder, **QUICK)
     expected = bbn_sr.assess(plain, engine="numpy").plan.confidence_now
-    assert result.claim.without[choice]["program"].confidence_now == approx(expected)
+    assert result.claim.without_choice[choice]["program"].confidence_now == approx(expected)
     assert result.claim.verdict.startswith("The claim is met only with") and name in names(result)
 
 

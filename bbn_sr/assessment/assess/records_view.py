@@ -75,8 +75,10 @@ def _account_table(log: Anomalies, project: Project) -> Table:
 
 def _origins(log: Anomalies, project: Project) -> list[tuple[str, list[int]]]:
     """Each phase that made defects, and then each word that is no listed phase, with its rows by the phase found."""
-    known = [(_phase_title(phase, project), list(found.values())) for phase, found in log.made_and_found.items()]
-    others = [(f'"{word}"' if word else "(blank)", list(found.values())) for word, found in log.made_elsewhere.items()]
+    known = [(_phase_title(phase, project), list(found.values())) for phase, found in log.introduced_and_found.items()]
+    others = [
+        (f'"{word}"' if word else "(blank)", list(found.values())) for word, found in log.introduced_elsewhere.items()
+    ]
     return [*(item for item in known if any(item[1])), *sorted(others, key=_mean_phase)]
 
 
@@ -92,7 +94,7 @@ def _origin_table(log: Anomalies, project: Project) -> Table:
 
 
 def _origin_note(log: Anomalies) -> str:
-    others = " Words in quotes, and blanks, are under no listed phase." if log.made_elsewhere else ""
+    others = " Words in quotes, and blanks, are under no listed phase." if log.introduced_elsewhere else ""
     return f"Counted rows of the log. Where a defect was made is no evidence, and changes no result.{others}"
 
 
@@ -151,7 +153,7 @@ def _agenda_tables(result: Assessment) -> list[Table]:
         for name, rating in found.ratings.items():
             by_rating.setdefault(show_value(rating), []).append(name)
         ratings = "; ".join(f"{rating}: {', '.join(names)}" for rating, names in by_rating.items())
-        ends = min(found.changes.values()), max(found.changes.values())
+        ends = min(found.effects.values()), max(found.effects.values())
         rows.append([found.item, ratings, *map(Difference, ends)])
     columns = ["Item", "Ratings", "PFD at best", "At worst"]
     note = "How the mean PFD moves if all adopt one of the ratings, for that item alone. To settle one, give the agreed"

@@ -66,7 +66,7 @@ class ProtectionFunction(Result):
     `pfd_of_means` is the logic solved for the programs' means alone, as a fault tree tool's point value is.
     `confidence_now` is the probability that the PFD meets the `goal`. `cautions` must go wherever the PFD goes.
     Where a program's model is calibrated, `uncalibrated` is the PFD without that. Where a program's mean is
-    under its claim limit, `at_the_limits` is the mean PFD with the program at that limit.
+    under its claim limit, `pfd_at_limits` is the mean PFD with the program at that limit.
     Reports also read the `design`, its `sources`, and the number of `cases` that were drawn with the `seed`.
     """
 
@@ -83,7 +83,7 @@ class ProtectionFunction(Result):
     contributions: tuple[Contribution, ...]
     unused_channels: tuple[str, ...]
     uncalibrated: Quantity | None = field(default=None, metadata=OPTIONAL)
-    at_the_limits: float | None = field(default=None, metadata=OPTIONAL)
+    pfd_at_limits: float | None = field(default=None, metadata=OPTIONAL)
     cautions: tuple[str, ...]
     output: str | None = None
     design: System = field(metadata=HIDDEN, repr=False, compare=False)
@@ -115,7 +115,7 @@ def solve_system(
     assessed = {name: item.source for name, item in programs.items() if isinstance(item.source, Assessment)}
     summaries = {value: _summary(found, programs) for value, found in at.items()}
     warnings = [f"{name}: {warning}" for name, item in assessed.items() for warning in item.warnings]
-    at_the_limits, of_limits = _at_the_limits(system, programs, seed)
+    pfd_at_limits, of_limits = _pfd_at_limits(system, programs, seed)
     return ProtectionFunction(
         title=system.title,
         pfd=summaries[system.overlap],
@@ -127,7 +127,7 @@ def solve_system(
         programs={name: _program_result(item, system.channels_of(name)) for name, item in programs.items()},
         contributions=_contributions(system, events, cases, outcomes),
         unused_channels=tuple(name for name in system.channels if name not in system.used_channels),
-        at_the_limits=at_the_limits,
+        pfd_at_limits=pfd_at_limits,
         cautions=(*_cautions(assessed, outcomes.mean), *of_limits),
         warnings=(*warnings, *_precision_warnings(at)),
         design=system,
@@ -164,7 +164,7 @@ def _cautions(assessed: Mapping[str, Assessment], mean: float) -> Iterator[str]:
         )
 
 
-def _at_the_limits(system: System, programs: Mapping[str, Program], seed: int) -> tuple[float | None, list[str]]:
+def _pfd_at_limits(system: System, programs: Mapping[str, Program], seed: int) -> tuple[float | None, list[str]]:
     """A function must not be built on a PFD that may not be claimed for its program."""
     limits = {
         name: limit.pfd

@@ -22,7 +22,7 @@ from bbn_sr.elicitation.sensitivity.cases import (
     case_title,
 )
 from bbn_sr.elicitation.sensitivity.outliers import ATTRIBUTES, group_of
-from bbn_sr.elicitation.sensitivity.tipping import Group, Tipping, find_tipping
+from bbn_sr.elicitation.sensitivity.tipping import EXHAUSTIVE, Group, Tipping, find_tipping
 from bbn_sr.engine.model.excluded import LeftOut, left_out_in, whole_network
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.assumed_network import as_assumed
@@ -57,23 +57,29 @@ class Refit(Outcome):
 
 
 @dataclass(frozen=True)
-class Verdict(Record):
+class Stability(Record):
     """Whether the goal is `met` with every answer, and whether that `holds` in every case.
 
-    It `changes` in some cases, and others have `no_result`. Where only those keep it from holding, `holds` is None.
+    `changes_in` and `no_result_in` name cases. Where only the latter keep it from holding, `holds` is None.
     """
 
     met: bool
     holds: bool | None
-    changes: tuple[str, ...]
-    no_result: tuple[str, ...]
+    changes_in: tuple[str, ...]
+    no_result_in: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class StudiedExclusion(Record):
+    experts_excluded: tuple[str, ...]
+    exclusion_reason: str | None
 
 
 @dataclass(frozen=True)
 class TippingSearch(Record):
-    """How `tipping` was looked for: by the `method` "exhaustive" or "search", among groups of up to `most` experts."""
+    """How `tipping` was looked for: among groups of up to `most` experts, and `exhaustive` if among all of those."""
 
-    method: str
+    exhaustive: bool
     most: int
     groups_tried: int
 
@@ -82,8 +88,8 @@ class TippingSearch(Record):
 class Sensitivity(Result):
     """The `base` has every answer. Each of the `studies` drops a group's outliers, and each of `experts` one expert.
 
-    `excluded` is the case without all those named in `exclude`, for the `reason` given. With a goal, `tipping` is the
-    smallest group without whom the `verdict` changes, and `tipping_case` the case without them.
+    `excluded` is the case without the experts that are `under_study`. With a goal, `stability` says whether the verdict
+    holds, `tipping` is the smallest group without whom it changes, and `tipping_case` the case without them.
 
     `most_influential` is the expert without whom the result changes most, or None. `outliers` counts each expert's
     answers that the study "all" drops. `dropped` gives the fewest and the most answers that a question really lost.
@@ -103,12 +109,11 @@ class Sensitivity(Result):
     exact: bool
     assumed: Assumed
     cautions: tuple[str, ...]
-    verdict: Verdict | None
+    stability: Stability | None
     base: Refit
     studies: Mapping[str, Refit]
     experts: Mapping[str, Refit]
-    exclude: tuple[str, ...]
-    reason: str | None
+    under_study: StudiedExclusion | None
     excluded: Refit | None
     tipping: tuple[str, ...] | None
     tipping_case: Refit | None
@@ -124,9 +129,13 @@ class Sensitivity(Result):
     draws_made: int = field(metadata=HIDDEN, repr=False)
 
     @property
+    def studied_experts(self) -> tuple[str, ...]:
+        return self.under_study.experts_excluded if self.under_study else ()
+
+    @property
     def groups(self) -> dict[tuple[str, ...], Refit]:
         """The cases without the group that was named and without the tipping one, by their experts."""
-        pairs = ((self.exclude, self.excluded), (self.tipping, self.tipping_case))
+        pairs = ((self.studied_experts, self.excluded), (self.tipping, self.tipping_case))
         return {names: case for names, case in pairs if names and case}
 
     def _rows(self) -> list[dict[str, Any]]:
@@ -161,16 +170,15 @@ def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Setti
         assumed=cautions.assumed,
         cautions=tuple(text for text in cautions.sentences if text != stated),
         exclusion=exclusion,
-        verdict=_verdict(first, found, cases.failed, exclusion),
+        stability=_stability(first, found, cases.failed, exclusion),
         base=first,
         studies=found[STUDY],
         experts=found[EXPERT],
-        exclude=exclude.experts,
-        reason=exclude.reason or None,
+        under_study=StudiedExclusion(exclude.experts, exclude.reason or None) if exclude.experts else None,
         excluded=next(iter(found[EXCLUDED].values()), None),
         tipping=tipping.group if tipping else None,
         tipping_case=next(iter(found[TIPPING].values()), None),
-        tipping_search=TippingSearch(tipping.how, tipping.most, tipping.tried) if tipping else None,
+        tipping_search=TippingSearch(tipping.how == EXHAUSTIVE, tipping.most, tipping.tried) if tipping else None,
         most_influential=most_influential,
         outliers={expert: outliers[expert] for expert in panel.answering},
         dropped_answers=tuple(cases.dropped_answers),
@@ -213,9 +221,10 @@ def _both_plans(project: Project, settings: Settings) -> Plan | None:
     plan, own_sizes = solved.outcome.plan, solved.with_own_sizes(settings)
     other = own_sizes.outcome.plan if own_sizes else None
     if plan and other:
-        return replace(
-            plan, independent_sizes=IndependentPlan(other.confidence_now, other.tests_needed, other.mc_error)
+        independent = IndependentPlan(
+            other.confidence_now, other.tests_needed, other.mc_error, other.confidence_mc_error
         )
+        return replace(plan, independent_sizes=independent)
     return plan
 
 
@@ -283,9 +292,9 @@ def _refit(variants: Variants, index: int, left_out: int, shown: Sequence[str]) 
     return Refit(left_out=left_out, nodes=nodes, **outputs)
 
 
-def _verdict(
+def _stability(
     base: Refit, found: Mapping[str, Mapping[str, Refit]], failed: Sequence[str], exclusion: Exclusion | None
-) -> Verdict | None:
+) -> Stability | None:
     """Where the base itself leaves experts out, the whole panel is one more case."""
     if base.met is None:
         return None
@@ -296,7 +305,7 @@ def _verdict(
         failed = [*failed, WHOLE_PANEL]
     changes = tuple(title for title, is_met in met.items() if is_met != base.met)
     holds = None if failed and not changes else not changes
-    return Verdict(base.met, holds, changes, tuple(dict.fromkeys(failed)))
+    return Stability(base.met, holds, changes, tuple(dict.fromkeys(failed)))
 
 
 def _most_influential(experts: Mapping[str, Refit]) -> tuple[str, str | None]:

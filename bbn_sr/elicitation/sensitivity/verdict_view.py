@@ -12,7 +12,6 @@ from bbn_sr.elicitation.answers.questions import wording
 from bbn_sr.elicitation.sensitivity.cases import EXCLUDED, DroppedAnswer
 from bbn_sr.elicitation.sensitivity.outliers import ALL
 from bbn_sr.elicitation.sensitivity.study import WHOLE_PANEL, Refit, Sensitivity
-from bbn_sr.elicitation.sensitivity.tipping import SEARCH
 from bbn_sr.project.plan import Plan
 from bbn_sr.project.views.outcomes import in_words
 from bbn_sr.project.views.plans import needed_cell, other_plan, wanted
@@ -56,17 +55,17 @@ def _comes_to(case: Refit) -> str:
 
 def verdict_sentence(result: Sensitivity, cases: Mapping[str, Refit]) -> str:
     """`cases` are all but the base, by their titles."""
-    verdict, plan = result.verdict, result.base.plan
+    verdict, plan = result.stability, result.base.plan
     assert verdict and plan
     changed = [title for title, case in cases.items() if case.met != verdict.met]
-    if WHOLE_PANEL in verdict.changes:
+    if WHOLE_PANEL in verdict.changes_in:
         opening = f"The verdict does not hold in every case: it changes {WHOLE_PANEL}."
     elif changed:
         which = "; ".join(title[0].lower() + title[1:] for title in changed[:_MOST_NAMED])
         which += "; and others" if len(changed) > _MOST_NAMED else ""
         opening = f"The verdict does not hold in every case: it changes in {len(changed)} of {len(cases)} ({which})."
-    elif verdict.no_result:
-        opening = f"The verdict is not shown to hold in every case: there is no result {listing(verdict.no_result)}."
+    elif verdict.no_result_in:
+        opening = f"The verdict is not shown to hold in every case: there is no result {listing(verdict.no_result_in)}."
     elif cases:
         opening = f"The verdict holds in all {len(cases)} cases."
     else:
@@ -80,10 +79,11 @@ def exclusion_decides(result: Sensitivity) -> bool:
 
 
 def excluded_sentences(result: Sensitivity) -> Iterator[str]:
-    if not result.exclude:
+    if not result.under_study:
         return
-    why = f'The reason given is "{result.reason.rstrip(".")}".' if result.reason else "No reason was given."
-    who, case = names(result.exclude), result.excluded
+    reason = result.under_study.exclusion_reason
+    why = f'The reason given is "{reason.rstrip(".")}".' if reason else "No reason was given."
+    who, case = names(result.studied_experts), result.excluded
     subject = f"The exclusion under study is of {who}, from a panel of {len(result.outliers)}. {why}"
     if case is None:
         yield subject
@@ -111,11 +111,13 @@ def tipping_sentences(result: Sensitivity) -> Iterator[str]:
     if not search.most:
         yield f"A third of a panel of {count} is less than one expert, so no group was tried."
     elif result.tipping and result.tipping_case:
-        which = "The smallest group that a search found" if search.method == SEARCH else "The smallest group"
+        which = "The smallest group" if search.exhaustive else "The smallest group that a search found"
         text = f"{which} without whom the verdict changes is {names(result.tipping)}"
-        text += "." if result.tipping == result.exclude else f". The goal is then {_comes_to(result.tipping_case)}."
-        yield text + (" Not every group was tried, so a smaller one may exist." if search.method == SEARCH else "")
-    elif search.method == SEARCH:
+        text += (
+            "." if result.tipping == result.studied_experts else f". The goal is then {_comes_to(result.tipping_case)}."
+        )
+        yield text + ("" if search.exhaustive else " Not every group was tried, so a smaller one may exist.")
+    elif not search.exhaustive:
         yield (
             f"A search of {search.groups_tried:,} groups of up to {search.most} of the {count} experts found none "
             "without whom the verdict changes. Not every group was tried."
@@ -170,7 +172,10 @@ def verdict_table(result: Sensitivity, cases: Mapping[str, Refit], repeats: Mapp
 
 def dropped_tables(result: Sensitivity) -> list[Table]:
     """Every other outlier study drops a part of what the study of all does."""
-    titles = {EXCLUDED: f"The answers of {names(result.exclude)}", ALL: "The answers that the outlier studies drop"}
+    titles = {
+        EXCLUDED: f"The answers of {names(result.studied_experts)}",
+        ALL: "The answers that the outlier studies drop",
+    }
     dropped = {study: [item for item in result.dropped_answers if item.study == study] for study in titles}
     of_excluded, of_outliers = (_dropped(result, title, dropped[study]) for study, title in titles.items())
     if {item.answer for item in dropped[ALL]} != {item.answer for item in dropped[EXCLUDED]}:

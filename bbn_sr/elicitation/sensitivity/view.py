@@ -143,7 +143,7 @@ def _title(result: Sensitivity, study: str) -> str:
 
 def _conclusion(result: Sensitivity, experts: dict[str, Refit], every: dict[str, Refit]) -> list[str]:
     updated = ", updated with the reference data" if result.was_updated else ""
-    sentences = [verdict_view.verdict_sentence(result, every)] if result.verdict else []
+    sentences = [verdict_view.verdict_sentence(result, every)] if result.stability else []
     sentences.append(f"{verdict_view.base_title(result)}{updated}, the means are: {in_words(result.base)}.")
     of_exclusion = list(verdict_view.excluded_sentences(result))
     if verdict_view.exclusion_decides(result):

@@ -22,7 +22,7 @@ from bbn_sr.methods.growth.columns_reader import LARGEST
 from bbn_sr.methods.growth.data import FailureCounts
 from bbn_sr.methods.growth.priors import Prior, gaffney_estimates
 from bbn_sr.methods.growth.reader import MOST_FAILURES, FailureFile, read_failure_data
-from bbn_sr.methods.headlines import left_out
+from bbn_sr.methods.headlines import filtered_log
 from bbn_sr.project.outcome import check_reliable
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def growth(
     C-SFRAT or Rsrat. For a tracker's export, with a row for each failure, `dates` names the column of dates; time is
     then in days. `start` is the date, or the reading of the data's clock, at which testing began. `end_time` is when it
     ended, if that is after the last row: a date, or the time since the start. `leave_out` drops the rows with given
-    words, such as "Resolution=Duplicate" or {"Resolution": ["Duplicate", "Rejected"]}; the result's `left_out` then
+    words, such as "Resolution=Duplicate" or {"Resolution": ["Duplicate", "Rejected"]}; the result's `log` then
     has the figures with all the rows.
 
     By default six classical models are fitted by maximum likelihood and ranked by AIC. With `target_rate`, in failures
@@ -126,7 +126,7 @@ def growth(
             figures, words = beside_headline(whole, result.best)
         except InputError as error:
             figures, words = None, f"there is no result to compare: {error.problems[0]}"
-        result = replace(result, left_out=left_out(row_filter.values, read.left_out, read.rows, figures, words))
+        result = replace(result, log=filtered_log(row_filter.values, read.left_out, read.rows, figures, words))
     return replace(result, provenance=record)
 
 

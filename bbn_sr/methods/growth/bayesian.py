@@ -14,7 +14,7 @@ from bbn_sr.methods.growth.diagnostics import MISFIT, Trend, fit_p_value, laplac
 from bbn_sr.methods.growth.hazards import COEFFICIENT_SD, FORMULAS, HazardModel
 from bbn_sr.methods.growth.posterior import Density, Posterior
 from bbn_sr.methods.growth.priors import InitialFaults, Prior
-from bbn_sr.methods.headlines import CLOSE_AIC, ConstantRate, LeftOut, constant_rate
+from bbn_sr.methods.headlines import CLOSE_AIC, ConstantRate, FilteredLog, constant_rate
 from bbn_sr.numerics.arrays import Array
 
 MOST_FURTHER_INTERVALS = 1000
@@ -137,7 +137,7 @@ class BayesianGrowth(Result):
     constant_rate: ConstantRate
     models: Mapping[str, BayesianFit]
     sensitivity: Mapping[str, OtherPrior]
-    left_out: LeftOut | None = field(default=None, metadata=OPTIONAL)
+    log: FilteredLog | None = field(default=None, metadata=OPTIONAL)
     data_used: FailureCounts = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:

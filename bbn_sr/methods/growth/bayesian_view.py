@@ -33,14 +33,14 @@ def describe(result: BayesianGrowth) -> Document:
     return Document(
         title="Bayesian reliability growth",
         conclusion=[
-            *with_left_out(findings, result.left_out),
+            *with_left_out(findings, result.log),
             f"The prior on the initial faults is {_prior(result.prior)} ({result.prior_source}).",
             data_sentence(result.data_used, result.trend),
         ],
         headlines=[
             Headline("Failures seen", result.failures, f"up to time {result.end_time:,.10g}"),
             *headlines,
-            *with_all_rows(result.left_out),
+            *with_all_rows(result.log),
         ],
         tables=[_models(result), _sensitivity(result), _prediction(result), _details(result), _history(result)],
         charts=list(_charts(result)),

@@ -13,7 +13,7 @@ from bbn_sr.methods.growth.curves import MODELS, STEEP, Curves, InflectionS, Jel
 from bbn_sr.methods.growth.data import FailureCounts, FailureData
 from bbn_sr.methods.growth.diagnostics import MISFIT, Trend, fit_p_value, has_late_excess, laplace_trend
 from bbn_sr.methods.growth.likelihood import Likelihood
-from bbn_sr.methods.headlines import CLOSE_AIC, CONSTANT, ConstantRate, LeftOut, beaten_by, constant_rate
+from bbn_sr.methods.headlines import CLOSE_AIC, CONSTANT, ConstantRate, FilteredLog, beaten_by, constant_rate
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.roots import narrow
 
@@ -76,7 +76,7 @@ class Growth(Result):
     constant_rate: ConstantRate
     target_rate: float | None = field(default=None, metadata=OPTIONAL)
     models: Mapping[str, Fit]
-    left_out: LeftOut | None = field(default=None, metadata=OPTIONAL)
+    log: FilteredLog | None = field(default=None, metadata=OPTIONAL)
     data_used: FailureData = field(metadata=HIDDEN, repr=False)
 
     def _rows(self) -> list[dict[str, Any]]:

@@ -9,7 +9,7 @@ from bbn_sr.methods.growth import charts
 from bbn_sr.methods.growth.classical import Fit, Growth
 from bbn_sr.methods.growth.data import FailureCounts, FailureData
 from bbn_sr.methods.growth.diagnostics import Trend
-from bbn_sr.methods.headlines import ConstantRate, LeftOut, clean_stretch, leaves_too_little
+from bbn_sr.methods.headlines import ConstantRate, FilteredLog, clean_stretch, leaves_too_little
 from bbn_sr.report.document import Cell, Chart, Document, Headline, Table, show
 
 _MOST_ROWS = 1000
@@ -33,8 +33,8 @@ def describe(result: Growth) -> Document:
     fitted = {name: fit for name, fit in result.models.items() if fit.converged}
     return Document(
         title="Reliability growth",
-        conclusion=with_left_out(list(_conclusion(result)), result.left_out),
-        headlines=[*_headlines(result), *with_all_rows(result.left_out)],
+        conclusion=with_left_out(list(_conclusion(result)), result.log),
+        headlines=[*_headlines(result), *with_all_rows(result.log)],
         tables=[_ranking(result), _forecast(result, fitted), _parameters(result, fitted)] if fitted else [],
         charts=list(_charts(result)),
         inputs=[data_table(result.data_used)],
@@ -67,16 +67,16 @@ def mean_rate_headline(constant: ConstantRate) -> Headline:
     return Headline("Mean failures per unit of time", constant.failure_rate, _rate_interval(constant))
 
 
-def with_left_out(conclusion: list[str], left_out: LeftOut | None) -> list[str]:
+def with_left_out(conclusion: list[str], log: FilteredLog | None) -> list[str]:
     """The result with all the rows comes second, where even the shortest form of a result shows it."""
-    return [conclusion[0], left_out.sentence, *conclusion[1:]] if left_out else conclusion
+    return [conclusion[0], log.note, *conclusion[1:]] if log else conclusion
 
 
-def with_all_rows(left_out: LeftOut | None) -> list[Headline]:
+def with_all_rows(log: FilteredLog | None) -> list[Headline]:
     """The headline that stands beside those of a log with rows left out."""
-    if not (left_out and left_out.rows and left_out.with_all_rows):
+    if not (log and log.left_out and log.with_all_rows):
         return []
-    figures, title = left_out.with_all_rows, f"With all {left_out.of:,} rows"
+    figures, title = log.with_all_rows, f"With all {log.rows:,} rows"
     model = figures["same_model"] or "mean of the whole test"
     notes = {"same_model_remaining": "faults remaining", "same_model_failure_rate": "failures per unit of time"}
     found = [

@@ -16,7 +16,7 @@ from bbn_sr.files.reading.files import InputFile, TableLike, read_input
 from bbn_sr.files.reading.frames import is_frame
 from bbn_sr.files.reading.leave_out import LeaveOut, LeaveOutLike, read_leave_out
 from bbn_sr.files.writing.targets import output_path, write_output
-from bbn_sr.methods.headlines import LeftOut, left_out
+from bbn_sr.methods.headlines import FilteredLog, filtered_log
 from bbn_sr.methods.orcas.failure_modes import FailureModes, failure_modes
 from bbn_sr.methods.orcas.reader import is_case, read_case
 from bbn_sr.report.document import show
@@ -53,28 +53,30 @@ def orcas(
     drawn = settings.draws or DEFAULT_DRAWS
     result = failure_modes(case, drawn, seed)
     if row_filter:
-        result = replace(result, left_out=_left_out(result, source, options, row_filter))
+        result = replace(result, log=_filtered(result, source, options, row_filter))
     options |= {"modes": None if modes is None else ",".join(case.modes), "leave_out": row_filter.flags}
     record = provenance(["orcas", file], options | {"draws": draws, "seed": seed}, files, seed=seed, draws=drawn)
     return replace(result, provenance=record)
 
 
-def _left_out(result: FailureModes, file: InputFile, options: Mapping[str, Any], row_filter: LeaveOut) -> LeftOut:
+def _filtered(result: FailureModes, file: InputFile, options: Mapping[str, Any], row_filter: LeaveOut) -> FilteredLog:
     """What the filter dropped, with the point estimate and the bound if it had dropped nothing."""
     case, per = result.case_used, f"per {result.unit}"
-    rows, of = case.rows_left_out, case.rows_left_out + len(case.defects)
+    left_out, rows = case.rows_left_out, case.rows_left_out + len(case.defects)
     try:
         # A copy has a ledger of its own, so that this reading leaves no warning behind.
         whole = failure_modes(read_case(replace(file), options)[0], _FEW_DRAWS, DEFAULT_SEED)
     except InputError as error:  # a duplicate is seldom given a class
-        rate = (sum(defect.count for defect in case.defects) + rows) / case.effort
+        rate = (sum(defect.count for defect in case.defects) + left_out) / case.effort
         words = (
             f"each as one defect, all modes give {show(rate)} {per}. They cannot be split by mode: {error.problems[0]}"
         )
-        return left_out(row_filter.values, rows, of, {"total": None, "all_modes": rate, "upper_bound": None}, words)
+        return filtered_log(
+            row_filter.values, left_out, rows, {"total": None, "all_modes": rate, "upper_bound": None}, words
+        )
     figures = {"total": whole.total, "all_modes": whole.all_modes, "upper_bound": whole.upper_bound}
     words = f"the point estimate is {show(whole.total)} {per}, and the upper bound {show(whole.upper_bound)}."
-    return left_out(row_filter.values, rows, of, figures, words)
+    return filtered_log(row_filter.values, left_out, rows, figures, words)
 
 
 def case_file(source: object) -> InputFile | None:

@@ -11,7 +11,7 @@ from scipy import special
 from bbn_sr.core.errors import listing, quote
 from bbn_sr.core.results import HIDDEN, OPTIONAL, Quantity, Record, Result
 from bbn_sr.methods.demands.testing import WHICH_TESTS_COUNT
-from bbn_sr.methods.headlines import LeftOut, holding
+from bbn_sr.methods.headlines import FilteredLog, holding
 from bbn_sr.methods.orcas.class_rates import ClassRate, Defect, class_rate
 from bbn_sr.methods.orcas.triggers import TRIGGERS, paper_trigger, trigger_scores
 from bbn_sr.numerics.arrays import Array
@@ -111,7 +111,7 @@ class FailureModes(Result):
     contributions: Mapping[str, Mapping[str, float]]
     coverage: Coverage
     which_tests_count: str = _TESTS_NOTE
-    left_out: LeftOut | None = field(default=None, metadata=OPTIONAL)
+    log: FilteredLog | None = field(default=None, metadata=OPTIONAL)
     case_used: OrcasCase = field(metadata=HIDDEN, repr=False, compare=False)
 
     def _rows(self) -> list[dict[str, Any]]:

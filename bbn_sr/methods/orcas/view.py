@@ -52,7 +52,7 @@ def _conclusion(result: FailureModes) -> list[str]:
         estimate, all_modes = f"That gives no estimate for a failure in {which}, only a bound.", ""
     return [
         f"Defects found: {found:,}, in {show(result.effort)} {result.unit}s. {estimate}",
-        *([result.left_out.sentence] if result.left_out else []),
+        *([result.log.note] if result.log else []),
         f"{all_modes}From the count of defects alone, the 95% upper bound for all modes is {show(result.upper_bound)} "
         f"per {result.unit}.",
         result.which_tests_count,

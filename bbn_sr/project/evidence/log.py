@@ -152,7 +152,7 @@ class _Log:
 
         counted = tally(kept)
         words = word_counts([self.cells[self.found_in][index] for index in kept])
-        made_and_found, made_elsewhere = self._origins(kept, phases, listed)
+        introduced_and_found, introduced_elsewhere = self._origins(kept, phases, listed)
         LeaveOut({column: tuple(own) for column, own in grouped(self.lists[LEAVE_OUT]).items()}).apply(self.table)
         rows = [self.table.rows[index] for index in kept]
         unmarked = [self.table.rows[index] for index in kept if not unfixed[index]]
@@ -170,8 +170,8 @@ class _Log:
             left_out=len(self.table.rows) - len(kept),
             counted=counted.counted,
             unfixed=counted.unfixed,
-            made_and_found=made_and_found,
-            made_elsewhere=made_elsewhere,
+            introduced_and_found=introduced_and_found,
+            introduced_elsewhere=introduced_elsewhere,
             words={p: {w: n for w, n in words.most_common() if self.phase_of[word_key(w)] == p} for p in listed},
             left_out_for=dict(Counter(filter(None, left_out)).most_common()),
             nodes=nodes,

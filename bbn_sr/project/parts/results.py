@@ -20,20 +20,20 @@ from bbn_sr.project.project import Project, Tests
 class PartOutcome(PlannedOutcome):
     """One part's own work, given all the evidence. Its `plan` is for its own PFD, were it all that could fail.
 
-    `held_by` names the part that builds on it, and `size` is its own mean size. `share` is its mean PFD over the sum
-    of all the parts'. `credit` is that of its own demands in the whole, and `reason` the one given for it. `counted`
+    `held_by` names the part that builds on it, and `mean_size` is its own. `share` is its mean PFD over the sum of all
+    the parts'. `credit` is that of its own demands in the whole, and `reason` any that was given. `tests_counted`
     has all the demands that count for it, with the failures that may be its own.
     """
 
     project: str
     file: str
     held_by: str | None
-    size: float
+    mean_size: float
     share: float
     share_mc_error: float
     credit: float
-    reason: str
-    counted: Tests
+    reason: str | None
+    tests_counted: Tests
 
 
 def part_outcomes(project: Project, solved: Solved) -> tuple[PartOutcome, ...] | None:
@@ -56,12 +56,12 @@ def part_outcomes(project: Project, solved: Solved) -> tuple[PartOutcome, ...] |
             project=file.name,
             file=file.file,
             held_by=holder.name if holder else None,
-            size=mean_size(file),
+            mean_size=mean_size(file),
             share=float(shares[index, 0]),
             share_mc_error=float(error_of(shares[index])),
             credit=credits[path],
-            reason=earlier.reason if earlier else "",
-            counted=program.counted[index],
+            reason=earlier.reason if earlier and earlier.reason else None,
+            tests_counted=program.counted[index],
         )
         found.append(part)
     return tuple(found)

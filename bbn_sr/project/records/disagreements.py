@@ -37,14 +37,14 @@ from bbn_sr.project.records.assessors import RIGHT_ASSESSOR, accounts_of, disput
 class Disagreement(Record):
     """An `item` with the `ratings` that were given, by assessor.
 
-    `effect` is the most that the mean PFD moves, as a share of it, if all adopt one of them. `changes` has that share
+    `effect` is the most that the mean PFD moves, as a share of it, if all adopt one of them. `effects` has that share
     for each assessor's rating, with its sign.
     """
 
     item: str
     ratings: Mapping[str, Value]
     effect: float
-    changes: Mapping[str, float]
+    effects: Mapping[str, float]
 
 
 @dataclass(frozen=True)

@@ -47,8 +47,9 @@ class Tally:
 class Anomalies(Record):
     """The account of an anomaly log. Its `rows` are those `left_out`, and those `counted` in a phase or in service.
 
-    `unfixed` of the phases' rows are still in the software. `made_and_found` has the counted rows by the phase that
-    made the defect, then by the one that found it; `made_elsewhere` the same for words that name no listed phase.
+    `unfixed` of the phases' rows are still in the software. `introduced_and_found` has the counted rows by the phase
+    that introduced the defect, then by the one that found it; `introduced_elsewhere` the same for words that name no
+    listed phase.
 
     Reports also read each phase's `words` with their rows, and the rows `left_out_for` each reason. `nodes` has each
     phase's count in the network, and `with_all_rows` is the tally if nothing is left out. That cannot
@@ -61,8 +62,8 @@ class Anomalies(Record):
     left_out: int
     counted: Mapping[str, int]
     unfixed: int
-    made_and_found: Mapping[str, Mapping[str, int]]
-    made_elsewhere: Mapping[str, Mapping[str, int]]
+    introduced_and_found: Mapping[str, Mapping[str, int]]
+    introduced_elsewhere: Mapping[str, Mapping[str, int]]
     words: Mapping[str, Mapping[str, int]] = field(metadata=HIDDEN, repr=False)
     left_out_for: Mapping[str, int] = field(metadata=HIDDEN, repr=False)
     nodes: Mapping[str, str] = field(metadata=HIDDEN, repr=False)

@@ -53,13 +53,13 @@ def parts_table(parts: Parts) -> list[Table]:
     rows: list[list[Cell]] = [
         [
             _label(part),
-            int(part.size) if part.size.is_integer() else part.size,
+            int(part.mean_size) if part.mean_size.is_integer() else part.mean_size,
             part.residual_defects.mean,
             part.mean_pfd,
             Percent(part.share),
             f"{part.credit:.10g}" if part.held_by else None,
-            part.counted.demands,
-            part.counted.failures,
+            part.tests_counted.demands,
+            part.tests_counted.failures,
         ]
         for part in parts
     ]

@@ -59,20 +59,21 @@ Standings = Mapping[str, Standing]  # of the PROGRAM, and of any FUNCTION
 class Claim(Record):
     """Whether every one of the `goals` is `met`: None if there is no goal. `verdict` and `conditions` say so in words.
 
-    `without` has the standings without each kinder choice, and without "all" where that is worse still. None stands
-    for no result. Where the function meets its goal, `function_cases` has its standing under each challenge.
+    `without_choice` has the standings without each kinder choice, and without "all" where that is worse still. None
+    stands for no result. Where the function meets its goal, `function_cases` has its standing under each
+    challenge.
     """
 
     met: bool | None
     verdict: str = ""
     conditions: tuple[str, ...] = ()
     goals: Mapping[str, Goal]
-    without: Mapping[str, Standings | None]
+    without_choice: Mapping[str, Standings | None]
     function_cases: Mapping[str, Standing | None] | None = field(default=None, metadata=OPTIONAL)
 
     def needs(self, choice: str) -> bool:
         """Whether the claim is met, and is not shown to be without this choice."""
-        standings = self.without[choice]
+        standings = self.without_choice[choice]
         return bool(self.met) and (standings is None or not all_met(standings.values()))
 
 
@@ -108,7 +109,7 @@ def weigh_claim(
     cases = None
     if FUNCTION in goals and goals[FUNCTION].met and assessed_programs(function):
         cases = {name: judge.function_if(change) for name, change in _challenges(study, function).items()}
-    return Claim(met=all_met(goals.values()), goals=goals, without=without, function_cases=cases)
+    return Claim(met=all_met(goals.values()), goals=goals, without_choice=without, function_cases=cases)
 
 
 def _is_worse(standings: Standings | None, than: Standings) -> bool:
@@ -144,7 +145,7 @@ class _Judge:
         if function:
             # To claim less than the limit of its programs needs a case for diversity, which a dossier does not make.
             limits = [item.claim_limit.pfd for item in assessed_programs(function).values() if item.claim_limit]
-            least = max(min(limits, default=0.0), function.at_the_limits or 0.0)
+            least = max(min(limits, default=0.0), function.pfd_at_limits or 0.0)
             goals[FUNCTION] = self._goal(
                 self._of_function(function.pfd.mean, function.confidence_now), function.goal, least
             )

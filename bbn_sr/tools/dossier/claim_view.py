@@ -76,13 +76,13 @@ def verdict(result: Dossier) -> str:
 
 def _how_met(result: Dossier) -> str:
     claim = result.claim
-    named = {name: _words(result, name).only_with for name in claim.without if name != ALL_CHOICES}
+    named = {name: _words(result, name).only_with for name in claim.without_choice if name != ALL_CHOICES}
     needed = [name for name in named if claim.needs(name)]
     how = "met as assessed"
     if needed:
-        is_shown = any(claim.without[name] for name in needed)  # without a result, the "only" is not known
+        is_shown = any(claim.without_choice[name] for name in needed)  # without a result, the "only" is not known
         how = f"met {'only with' if is_shown else 'with'} {listing((named[name] for name in needed), 'and')}"
-    elif ALL_CHOICES in claim.without and claim.needs(ALL_CHOICES):
+    elif ALL_CHOICES in claim.without_choice and claim.needs(ALL_CHOICES):
         how = f"met only with at least one of {listing(named.values(), 'and')}"
     failures = sum(tests.failures for part in result.software for tests in (part.demands, part.other_build) if tests)
     if failures:
@@ -95,7 +95,7 @@ def key_figures(result: Dossier, has_conditions: bool) -> list[Headline]:
     goals, plan = result.claim.goals, result.assess.plan
     whole = goals.get(FUNCTION) or goals[PROGRAM]
     note = "set by the claim limit" if is_held_up(whole) else "the mean"
-    if any(map(result.claim.needs, result.claim.without)):
+    if any(map(result.claim.needs, result.claim.without_choice)):
         note += "; the claim needs what the verdict names, and is subject to the conditions"
     elif has_conditions:
         note += "; subject to the conditions"
@@ -113,12 +113,12 @@ def key_figures(result: Dossier, has_conditions: bool) -> list[Headline]:
 
 def choice_conditions(result: Dossier) -> Iterator[Condition]:
     """Each kinder choice, with the result without it, and then what else is assumed."""
-    for name, standings in result.claim.without.items():
+    for name, standings in result.claim.without_choice.items():
         words = _words(result, name)
         then = comes_to(result, standings) if standings else "no result can be given, so the goal is not shown to hold"
         yield Condition(words.name, f"{words.what} {words.undone}, {then}.".lstrip())
     cautious = {
-        name: x for name, x in result.assess.assumed.items() if choices.ASSUME + name not in result.claim.without
+        name: x for name, x in result.assess.assumed.items() if choices.ASSUME + name not in result.claim.without_choice
     }
     if cautious:
         said = f"It is assumed that {in_words(cautious)}. That is no kinder than the published model."

@@ -105,7 +105,7 @@ def _failing(plans: Mapping[str, Plan | None]) -> list[str]:
 
 def _kept(result: Dossier) -> str:
     """The cases start from the result as assessed, so they are kinder than they look."""
-    chosen = result.claim.without
+    chosen = result.claim.without_choice
     if not chosen:
         return ""
     text = " Each keeps the kinder choices above, but for any that it changes."

@@ -100,7 +100,7 @@ def _what_is_signed(result: Dossier) -> list[tuple[str, str]]:
     if project.builds_on and result.assess.parts:
         facts["Parts, by size"] = _sizes(result.assess.parts)
     facts["Model"] = project.network.name
-    if TABLES not in result.claim.without and (files := result.stress.tables_replaced.values()):
+    if TABLES not in result.claim.without_choice and (files := result.stress.tables_replaced.values()):
         reach = f"{len(files):,} of its {len(project.network.entries):,} questions"
         facts["Model"] = f"{project.network.name}, with {', '.join(dict.fromkeys(files))} for {reach}"
     facts["Evidence"] = " ".join([evidence_in_brief(result.assess), *without_notes(project)])
@@ -122,9 +122,9 @@ def _sizes(parts: Sequence[PartOutcome]) -> str:
         return f"{round(value, 1):,.10g}"
 
     new, *earlier = parts
-    named = [f"{part.project} ({size(part.size)})" for part in sorted(earlier, key=lambda part: -part.size)]
-    whole = size(sum(part.size for part in parts))
-    return f"{whole} in all: {listing([f'the new work ({size(new.size)})', *named], 'and', most=6)}"
+    named = [f"{part.project} ({size(part.mean_size)})" for part in sorted(earlier, key=lambda part: -part.mean_size)]
+    whole = size(sum(part.mean_size for part in parts))
+    return f"{whole} in all: {listing([f'the new work ({size(new.mean_size)})', *named], 'and', most=6)}"
 
 
 def _named(tables: Iterable[Table], *titles: str) -> list[Table]:
@@ -142,7 +142,7 @@ def _short(tables: Iterable[Table]) -> list[Table]:
 def _result(result: Dossier, main: Document) -> Document:
     second, own = result.second_opinion, result.assess
     sentences = result_sentences(own)
-    if assumed := {name: x for name, x in own.assumed.items() if ASSUME + name not in result.claim.without}:
+    if assumed := {name: x for name, x in own.assumed.items() if ASSUME + name not in result.claim.without_choice}:
         sentences.append(f"This is not the published model: it assumes that {in_words(assumed)}.")
     if own.plan and own.plan.tests_needed != 0 and other_plan(own.plan):
         sentences.append(WHY_TWO_PLANS)
@@ -165,7 +165,7 @@ def _result(result: Dossier, main: Document) -> Document:
 
 def _evidence(result: Dossier, main: Document) -> Document:
     said = [f"The evidence is {result.sources['evidence'][0]}, and {ANNEX} lists it item by item."]
-    if TABLES not in result.claim.without:
+    if TABLES not in result.claim.without_choice:
         said.append(replaced_in_words(result.stress.tables_replaced))
     tables = [*_short(record_tables(result.assess)), *_named(main.tables, "Qualities", "How expected")]
     return Document("The evidence", [" ".join(said).strip()], tables, _charts(main.charts, "flow"))

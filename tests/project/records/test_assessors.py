@@ -48,8 +48,8 @@ def test_an_effect_is_what_agreeing_on_that_rating_gives(more):
     for found in result.disagreements:
         agreed = load_project(evidence | {"observations": SEEN | {found.item: found.ratings["B"]}}, assume=()).project
         mean = outcome_of(agreed, Settings(engine="numpy")).mean_pfd
-        assert found.changes["B"] == pytest.approx(mean / result.pfd.mean - 1, abs=1e-4)
-        assert found.effect == max(map(abs, found.changes.values()))
+        assert found.effects["B"] == pytest.approx(mean / result.pfd.mean - 1, abs=1e-4)
+        assert found.effect == max(map(abs, found.effects.values()))
     effects = [found.effect for found in result.disagreements]
     assert effects == sorted(effects, reverse=True)
 

@@ -33,8 +33,8 @@ def test_a_log_gives_what_its_counts_give_by_hand_and_accounts_for_every_row(log
     assert result.pfd.mean == pytest.approx(assess(BY_HAND).pfd.mean, rel=1e-9)
     account = result.to_dict()["anomalies"]
     assert [account[key] for key in ("rows", "left_out", "counted", "unfixed")] == [9, 2, COUNTED, 1]
-    assert account["made_and_found"]["requirements"]["design"] == 1
-    assert account["made_elsewhere"]["Vendor"]["test"] == 1
+    assert account["introduced_and_found"]["requirements"]["design"] == 1
+    assert account["introduced_elsewhere"]["Vendor"]["test"] == 1
     assert result.residual_defects.p05 >= 2
     assert any("have no listed phase: 1." in text for text in result.warnings)
 
