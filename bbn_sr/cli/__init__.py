@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any
 
 import typer
@@ -118,6 +119,16 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
+def _leave_out_causal_inference() -> None:
+    """pgmpy imports its causal inference, and with it statsmodels, for a quarter of its start-up time.
+
+    We use none of it. Only a process of our own may do this: in a program that calls the API, pgmpy stays whole.
+    """
+    stand_in = ModuleType("pgmpy.inference.CausalInference")
+    vars(stand_in)["CausalInference"] = None
+    sys.modules.setdefault(stand_in.__name__, stand_in)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -126,6 +137,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing the scientific libraries makes a million objects and no garbage.
     gc.set_threshold(200_000, 50, 50)
+    _leave_out_causal_inference()
     sys.unraisablehook = _ignore_write_errors
     status = run(sys.argv[1:])
     try:

@@ -53,7 +53,7 @@ class Partition:
         # A number is drawn within its band, so the band is needed even where nobody asked for it.
         self.relevant = relevant | self._bands_of(relevant)
         self.fixed = {name: prior.value for name, prior in self.roots.items() if isinstance(prior, Constant)}
-        alone = {name for name in self.roots if not (network.graph.out_degree(name) or name in keep)}
+        alone = {name for name in self.roots if not (network.children[name] or name in keep)}
         self.plain = alone | self.fixed.keys()
         self.exact = {name for name in self.relevant if self._is_discrete(name)}
         self.random = self.relevant - self.plain - self.exact

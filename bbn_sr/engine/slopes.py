@@ -146,7 +146,7 @@ def _pivot(network: Network, question: Question) -> DiscreteNode | None:
     node = network.nodes[question.node]
     if question.kind != "entry":
         return None
-    if len(node.parents) == 1 and not network.graph.out_degree(node.id):
+    if len(node.parents) == 1 and not network.children[node.id]:
         node = network.nodes[node.parents[0]]
     elif node.parents:
         return None

@@ -1,10 +1,9 @@
 """A network reduced to what one page can show, with the words that say what was folded or left out."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-
-import networkx as nx
+from graphlib import CycleError, TopologicalSorter
 
 from bbn_sr.core.errors import listing
 from bbn_sr.engine.model.network import Network, Node, StateNode
@@ -56,7 +55,7 @@ def outline(network: Network, observed: Collection[str] = ()) -> Outline:
         pair: held for pair, held in holders.items() if "" not in held and present[pair[0]] & present[pair[1]] - held
     }
     links = [(*pair, pair in dashed) for pair in holders]
-    if not nx.is_directed_acyclic_graph(nx.from_edgelist(holders, nx.DiGraph)):  # the groups only looked alike
+    if _has_cycle(holders):  # the groups only looked alike
         return outline(replace(network, groups={}), observed)
     chained = any(box.kind == "earlier" for box in boxes.values())
     notes = _exceptions(network, groups, boxes, dashed)
@@ -81,7 +80,7 @@ def _repeated_groups(network: Network) -> list[str]:
     """The outermost groups that have most of their nodes in common, if each is linked to no other but the last."""
     inner: dict[str, set[str]] = defaultdict(set)
     for name in network.nodes:
-        if (group := _group(name, network.groups)) and network.graph.out_degree[name]:
+        if (group := _group(name, network.groups)) and network.children[name]:
             inner[group].add(name.removeprefix(group))
     families = (
         [other for other in inner if 2 * len(inner[other] & names) > len(inner[other] | names)]
@@ -89,7 +88,7 @@ def _repeated_groups(network: Network) -> list[str]:
     )
     groups = max(families, key=len, default=[])
     position = {group: index for index, group in enumerate(groups)}
-    ends = ((_group(parent, position), _group(child, position)) for parent, child in network.graph.edges)
+    ends = ((_group(parent, position), _group(child, position)) for parent, child in network.links)
     in_sequence = all(position[second] - position[first] in (0, 1) for first, second in ends if first and second)
     return groups if len(groups) > 1 and in_sequence else []
 
@@ -98,7 +97,7 @@ def _stacks(network: Network, key: Mapping[str, str]) -> dict[str, str]:
     """For each of many leaves that have the same parents, the name of the box that they share."""
     leaves: dict[tuple[str, ...], list[str]] = defaultdict(list)
     for name, node in network.nodes.items():
-        if isinstance(node, StateNode) and node.parents and not network.graph.out_degree[name]:
+        if isinstance(node, StateNode) and node.parents and not network.children[name]:
             leaves[tuple(key[parent] for parent in node.parents)].append(name)
     return {
         name: "leaves of " + " ".join(parents)
@@ -148,7 +147,7 @@ def _links(
 ) -> dict[tuple[str, str], set[str]]:
     """The groups in which each link holds. Adds a box for each node that the next group uses."""
     holders: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for parent, child in network.graph.edges:
+    for parent, child in network.links:
         start, source, target = key[parent], _group(parent, groups), _group(child, groups)
         if source and target and source != target:
             start = f"earlier {key[parent]}"
@@ -174,8 +173,21 @@ def _exceptions(
     return [f"Dashed links: {listing(words, 'and', most=8)}."] if places else []
 
 
+def _has_cycle(links: Iterable[tuple[str, str]]) -> bool:
+    sorter = TopologicalSorter[str]()
+    for parent, child in links:
+        sorter.add(child, parent)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return True
+    return False
+
+
 def _nearest(whole: Outline, focus: list[str], total: int) -> Outline:
     """The boxes nearest to the outputs and the evidence, or else to the node with the most links."""
+    import networkx as nx
+
     graph = nx.Graph()
     graph.add_nodes_from(whole.boxes)
     graph.add_edges_from(link[:2] for link in whole.links)

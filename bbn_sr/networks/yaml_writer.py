@@ -28,9 +28,7 @@ def write_network(network: Network) -> str:
         written[node_id][question[len(node_id) + 1 :]] = Inline(data) if isinstance(data, dict) else data
     # A name is looked up in its own group first, so nesting must not hide a node behind one of the same name.
     hidden = any(
-        f"{group}.{parent}" in network.nodes
-        for parent, child in network.graph.edges
-        for group in network.groups_of(child)
+        f"{group}.{parent}" in network.nodes for parent, child in network.links for group in network.groups_of(child)
     )
     top: dict[str, Any] = {}
     for node in network.nodes.values():

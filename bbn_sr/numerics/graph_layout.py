@@ -5,8 +5,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, combinations, pairwise
 
-import networkx as nx
-
 Link = tuple[str, str, bool]  # parent, child, and whether it is drawn dashed
 _NODE_GAP = 0.12
 _LINE_GAP = 0.07
@@ -48,6 +46,8 @@ def lay_out(widths: Mapping[str, float], links: Sequence[Link], page: float) -> 
 
 
 def _rows(widths: Mapping[str, float], links: Sequence[Link], capacity: float) -> dict[str, int]:
+    import networkx as nx
+
     graph = nx.DiGraph()
     graph.add_nodes_from(widths)
     graph.add_edges_from(link[:2] for link in links)

@@ -8,8 +8,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import networkx as nx
-
 from bbn_sr.core.errors import InputError
 from bbn_sr.engine.model.additions import with_factor
 from bbn_sr.engine.model.evidence import Value, root_distribution
@@ -114,7 +112,7 @@ def _repairs(project: Project, chance: float) -> Project:
         nodes, network = dict(project.network.nodes), project.network
         repaired, before = share_of(nodes[name], ".repaired_badly", chance), f"{name}.left_before_repairs"
         # What is found may be worked out from what is left. It must then go on using the number before the repairs.
-        for other in network.with_ancestors([name]).intersection(network.graph.successors(left)):
+        for other in network.with_ancestors([name]).intersection(network.children[left]):
             nodes[other] = _renamed(nodes[other], left, before)
         own, total = nodes[left], Expression("+", (_node(before), _node(repaired.id)))
         nodes |= {repaired.id: repaired, before: replace(own, id=before, role="")}
@@ -131,11 +129,11 @@ def _left_after(project: Project, found: str) -> str:
     if len(beside) == 1:
         return beside[0]
     parents = network.nodes[found].parents
-    if later := left & nx.descendants(network.graph, found):
+    if later := left & network.below([found]):
         return min(later, key=network.order.index)
     if earlier := left.intersection(parents):  # what is found is what there was, less what is left
         return max(earlier, key=network.order.index)
-    if later := left.intersection(name for parent in parents for name in nx.descendants(network.graph, parent)):
+    if later := left & network.below(parents):
         return min(later, key=network.order.index)  # what is found only adds up some binomials
     raise DoesNotApply(f"no node with the role remaining follows {found}")
 

@@ -34,7 +34,7 @@ def _across_borders(project: Project) -> Iterator[tuple[str, Project]]:
     for band in size_bands(network):
         sized = band.parents[0]
         own = project.evidence.values.get(sized)
-        if not isinstance(own, int | float) or not network.graph.out_degree[band.id]:
+        if not isinstance(own, int | float) or not network.children[band.id]:
             continue
         held = sum(mean_size(part, sized) * _size_factor(part) for part in all_parts(project)[1:])
         size = own * factor + held

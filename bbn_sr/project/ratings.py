@@ -137,7 +137,7 @@ def _ratings_by_quality(project: Project) -> dict[str, list[DiscreteNode]]:
     network = project.network
     rated: dict[str, list[DiscreteNode]] = {}
     for node in network.with_role("rating"):
-        alone = len(node.parents) == 1 and not network.graph.out_degree(node.id)
+        alone = len(node.parents) == 1 and not network.children[node.id]
         if alone and isinstance(node, DiscreteNode) and isinstance(project.evidence.values.get(node.id), str):
             rated.setdefault(node.parents[0], []).append(node)
     return {name: nodes for name, nodes in rated.items() if isinstance(network.nodes[name], DiscreteNode)}

@@ -86,5 +86,5 @@ def _field(network: Network, node: Node) -> dict[str, Any]:
 
 def _of_states(network: Network, node: StateNode) -> dict[str, Any]:
     meanings = [node.meanings.get(state, "") for state in node.states]
-    rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
+    rated = any(network.nodes[child].role == "rating" for child in network.children[node.id])
     return {"takes": "state", "states": node.states, "meanings": meanings, "rated": rated}

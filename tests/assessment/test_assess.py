@@ -9,7 +9,7 @@ import pytest
 
 import bbn_sr
 from bbn_sr.tools.verify.papers.life_cycle import PUBLISHED
-from tests.support import REFERENCES, ROOT
+from tests.support import REFERENCES, ROOT, needs_pgmpy
 
 QUICK = ("--engine", "numpy", "--draws", 2000)
 
@@ -99,7 +99,15 @@ def test_a_console_that_is_not_utf_8_gets_the_result(write):
     run, imported = in_new_process("assess", path, *QUICK, PYTHONIOENCODING="cp1252")
     assert run.returncode == 0
     assert b"Residual defects" in run.stdout
-    assert imported.isdisjoint({"pgmpy", "pandas", "matplotlib", "scipy.stats"})
+    assert imported.isdisjoint({"pgmpy", "pandas", "matplotlib", "networkx", "scipy.stats"})
+
+
+@needs_pgmpy
+def test_the_command_uses_pgmpy_without_importing_its_estimators():
+    run, imported = in_new_process("assess", "idips-rps", "--json")
+    assert json.loads(run.stdout)["pfd"]["mean"] == pytest.approx(9.2768e-4, rel=1e-4)
+    assert "pgmpy.inference.ExactInference" in imported
+    assert "statsmodels" not in imported
 
 
 def test_verify_reproduces_every_published_figure(cli):

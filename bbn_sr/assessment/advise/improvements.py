@@ -35,7 +35,7 @@ def find_activities(project: Project) -> list[Activity]:
     for node in network.nodes.values():
         if isinstance(node, DiscreteNode) and node.role in _ROLES and not node.refuse_evidence:
             parents = [network.nodes[name] for name in node.parents]
-            alone = len(parents) == 1 and isinstance(parents[0], DiscreteNode) and not network.graph.out_degree(node.id)
+            alone = len(parents) == 1 and isinstance(parents[0], DiscreteNode) and not network.children[node.id]
             if node.role == "rating" and alone:
                 ratings.setdefault(parents[0].id, []).append(node)
             else:

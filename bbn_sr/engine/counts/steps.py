@@ -278,7 +278,7 @@ class Steps:
         node, known = self._network.nodes[name], self._partition.discrete.known
         assert isinstance(node, QuantityNode)
         if not node.parents:
-            if any(self._network.states(child) for child in self._network.graph.successors(name)):
+            if any(self._network.states(child) for child in self._network.children[name]):
                 raise NotExact(f"{name} is uncertain, and both has a band and enters a count")
             return Parameter(name, (), (), (root_distribution(node, self._evidence),))
         if drawn := [parent for parent in node.parents if parent not in known and parent not in self._variable_of]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-import networkx as nx
 import numpy as np
 
 from bbn_sr.core.errors import InputError
@@ -14,6 +13,7 @@ from bbn_sr.engine.model.gates import link_table
 from bbn_sr.engine.model.network import BandNode, DiscreteNode, GateNode, Network, QuantityNode, StateNode
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
+from bbn_sr.numerics.linked_sets import LinkedSets
 
 
 class Impossible(InputError):
@@ -76,7 +76,7 @@ def exact_bands(network: Network, evidence: Evidence) -> dict[str, Distribution]
             if number.parents:
                 continue
             distribution = root_distribution(number, evidence)
-            siblings = [name for name in network.graph.successors(number.id) if network.states(name)]
+            siblings = [name for name in network.children[number.id] if network.states(name)]
             if isinstance(distribution, Constant) or len(siblings) == 1:
                 found[band.id] = distribution
     return found
@@ -191,14 +191,14 @@ def likelihood_weights(node: object, evidence: Evidence) -> Array:
 
 
 def components_of(tables: Mapping[str, Factor], likelihoods: list[tuple[str, Factor]]) -> list[Component]:
-    sets = nx.utils.UnionFind(tables)
+    sets = LinkedSets()
     for factor in (*tables.values(), *(factor for _, factor in likelihoods)):
         if len(factor.scope) > 1:
-            sets.union(*factor.scope)
+            sets.link(factor.scope)
     components: dict[str | None, Component] = {}
     for name, factor in tables.items():
-        components.setdefault(sets[name], Component()).tables[name] = factor
+        components.setdefault(sets.leader(name), Component()).tables[name] = factor
     for name, factor in likelihoods:  # those that involve no unobserved node go together
-        root = sets[factor.scope[0]] if factor.scope else None
+        root = sets.leader(factor.scope[0]) if factor.scope else None
         components.setdefault(root, Component()).likelihoods.append((name, factor))
     return list(components.values())

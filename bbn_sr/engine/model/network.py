@@ -1,13 +1,13 @@
 """A network that is ready for inference: its nodes with their numbers, and its graph."""
 
+import heapq
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from bbn_sr.core.errors import InputError, listing, quote, suggest
@@ -223,23 +223,52 @@ class Network:
     def __post_init__(self) -> None:
         if len(self.nodes) > NODES:
             raise InputError(f"The network has {len(self.nodes):,} nodes, over the limit of {NODES:,}.")
-        if not nx.is_directed_acyclic_graph(self.graph):
+        if len(self.order) < len(self.nodes):
+            import networkx as nx
+
             cycle = [parent for parent, _ in nx.find_cycle(self.graph)]
             path = " -> ".join([*cycle[:20], *["..."] * (len(cycle) > 20), cycle[0]])
             raise InputError(f"The network has a cycle: {path}. Remove one of these links.", self.nodes[cycle[0]].place)
 
     @cached_property
     def graph(self) -> Any:
+        """As networkx has it. That is slow to import, and `assess` does without it."""
+        import networkx as nx
+
         graph = nx.DiGraph()
         graph.add_nodes_from(self.nodes)
         graph.add_edges_from((parent, node.id) for node in self.nodes.values() for parent in node.parents)
         return graph
 
     @cached_property
+    def children(self) -> Mapping[str, Sequence[str]]:
+        """Of each node, as they were written."""
+        found: dict[str, list[str]] = {name: [] for name in self.nodes}
+        for name, node in self.nodes.items():
+            for parent in dict.fromkeys(node.parents):
+                found[parent].append(name)
+        return found
+
+    @property
+    def links(self) -> list[tuple[str, str]]:
+        """Each parent with each of its children."""
+        return [(parent, child) for parent, children in self.children.items() for child in children]
+
+    @cached_property
     def order(self) -> tuple[str, ...]:
-        """Parents before children, and otherwise as written."""
+        """Parents before children, and otherwise as written. A node on or below a cycle never gets its turn."""
         position = {name: index for index, name in enumerate(self.nodes)}
-        return tuple(nx.lexicographical_topological_sort(self.graph, key=position.__getitem__))
+        parents_left = {name: len(set(node.parents)) for name, node in self.nodes.items()}
+        ready = [(position[name], name) for name, left in parents_left.items() if not left]
+        order = []
+        while ready:
+            _, name = heapq.heappop(ready)
+            order.append(name)
+            for child in self.children[name]:
+                parents_left[child] -= 1
+                if not parents_left[child]:
+                    heapq.heappush(ready, (position[child], child))
+        return tuple(order)
 
     @cached_property
     def whole_numbers(self) -> frozenset[str]:
@@ -255,6 +284,15 @@ class Network:
         found, waiting = set(names), list(names)
         while waiting:
             new = set(self.nodes[waiting.pop()].parents) - found
+            found |= new
+            waiting += new
+        return found
+
+    def below(self, names: Collection[str]) -> set[str]:
+        """The descendants of these nodes."""
+        found, waiting = set[str](), list(names)
+        while waiting:
+            new = set(self.children[waiting.pop()]) - found
             found |= new
             waiting += new
         return found

@@ -145,7 +145,7 @@ class _Filler:
             return replace(node, distributions=tuple(found))
         if node.id in self.entries:
             return replace(node, distributions=(self.get(node.id, node.bounds, Constant(math.nan)),))
-        for child in self.network.graph.successors(node.id):
+        for child in self.network.children[node.id]:
             if isinstance(band := self.network.nodes[child], BandNode) and band.span:
                 questions = [question_id(band.id, state) for state in band.states]
                 if missing := [question for question in questions if question not in self.entries]:

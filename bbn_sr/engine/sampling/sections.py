@@ -9,7 +9,6 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
-import networkx as nx
 import numpy as np
 
 from bbn_sr.engine.discrete.elimination import Elimination
@@ -19,6 +18,7 @@ from bbn_sr.engine.model.evidence import Evidence, root_distribution
 from bbn_sr.engine.model.network import BandNode, Network, QuantityNode
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Constant, Distribution
+from bbn_sr.numerics.linked_sets import LinkedSets
 
 _JOINT_CELLS = 729  # a larger joint table is left as its factors
 
@@ -135,15 +135,15 @@ class States:
 
     @cached_property
     def sections(self) -> list[Section]:
-        sets = nx.utils.UnionFind()
+        sets = LinkedSets()
         for table in self._tables:
-            sets.union(*table.scope)
+            sets.link(table.scope)
         for name, choice in self.choices.items():
-            sets.union(name, *choice.scope)
+            sets.link([name, *choice.scope])
         return [
             Section(
                 tuple(table for table in self._tables if table.scope[0] in names),
                 tuple(choice for name, choice in self.choices.items() if name in names),
             )
-            for names in sorted(sets.to_sets(), key=min)
+            for names in sorted(sets.sets(), key=min)
         ]

@@ -8,14 +8,13 @@ carry, such as a size, or a factor on all densities.
 from collections.abc import Collection
 from dataclasses import replace
 
-import networkx as nx
-
 from bbn_sr.core.errors import listing
 from bbn_sr.engine.counts import NotExact
 from bbn_sr.engine.discrete.factors import Component
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.network import BandNode, BinomialNode, DiscreteNode, FormulaNode, Network, PoissonNode
 from bbn_sr.engine.partition import Partition
+from bbn_sr.numerics.linked_sets import LinkedSets
 
 _SMOOTH = {"number", "node", "+", "-", "*", "/", "**", "exp", "log", "sqrt"}  # a quadrature needs a smooth integrand
 _MOST_TERMS = 2_000  # of a mean or a p, once its formulas are written out
@@ -30,7 +29,7 @@ def find_selector(partition: Partition) -> str | None:
             continue
         for name in component.tables:
             node = network.nodes.get(name)
-            if isinstance(node, DiscreteNode) and not node.parents and network.graph.out_degree(name) > 1:
+            if isinstance(node, DiscreteNode) and not node.parents and len(network.children[name]) > 1:
                 groups = _groups_without(name, component, behind_counts)
                 if groups > most_groups:
                     best, most_groups = name, groups
@@ -39,10 +38,10 @@ def find_selector(partition: Partition) -> str | None:
 
 def _groups_without(name: str, component: Component, nodes: Collection[str]) -> int:
     """Into how many independent groups the `nodes` fall, once the state of `name` is known."""
-    groups = nx.utils.UnionFind()
+    groups = LinkedSets()
     for factor in component.factors:
-        groups.union(*(other for other in factor.scope if other != name))
-    return len({groups[node] for node in nodes if node != name})
+        groups.link(other for other in factor.scope if other != name)
+    return len({groups.leader(node) for node in nodes if node != name})
 
 
 def find_numbers(partition: Partition) -> list[str]:
@@ -78,7 +77,7 @@ def _check_numbers(partition: Partition, numbers: list[str], terms: list[Express
 
 def cuts_of(network: Network, name: str) -> list[float]:
     """The values of a number at which any of its bands changes."""
-    children = (network.nodes[child] for child in network.graph.successors(name))
+    children = (network.nodes[child] for child in network.children[name])
     return sorted({cut for child in children if isinstance(child, BandNode) for cut in child.cuts})
 
 

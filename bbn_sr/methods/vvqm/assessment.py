@@ -224,7 +224,7 @@ def _estimate(project: Project, settings: Settings, source: Assessment | None, t
     alone = _b_stands_alone(project, [] if source else [a_node])
     parents = () if alone or len(of_b) == 1 else network.nodes[b_node].parents
     wanted = network.with_ancestors([b_node]) if source else set(network.nodes)
-    wanted -= {b_node, *nx.descendants(network.graph, b_node)}
+    wanted -= {b_node, *network.below([b_node])}
     evidence = project.evidence.without([b_node] if alone else [])
     posterior = infer(network, evidence, settings, wanted=wanted, keep=[*parents, *([] if source else [a_node])])
     sample = posterior.sample

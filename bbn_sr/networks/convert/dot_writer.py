@@ -41,7 +41,7 @@ def write_dot(network: Network, observed: Collection[str] = ()) -> str:
         f'  graph [rankdir=LR, fontname="Helvetica", color="gray60", labelloc=t, label={_label(network.title, 80)}];',
         '  node [fontname="Helvetica", fontsize=10];',
         *inside(None, "  "),
-        *(f"  {_string(parent)} -> {_string(child)};" for parent, child in network.graph.edges),
+        *(f"  {_string(parent)} -> {_string(child)};" for parent, child in network.links),
         "}",
     ]
     return "\n".join(lines) + "\n"

@@ -127,7 +127,7 @@ def _is_required(node: Node) -> bool:
 
 def _hint(network: Network, node: Node) -> str:
     if isinstance(node, StateNode):
-        is_rated = any(network.nodes[child].role == "rating" for child in network.graph.successors(node.id))
+        is_rated = any(network.nodes[child].role == "rating" for child in network.children[node.id])
         how = "Usually left blank. If you give it, its ratings have no effect." if is_rated else ""
     elif node.id in network.whole_numbers:
         how = "A count. If no records were kept, leave it blank: 0 says that there was none."

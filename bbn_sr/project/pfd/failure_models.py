@@ -32,7 +32,8 @@ def fault_size_of(project: Project) -> Distribution:
         message = f"The network {project.network.name} gives a failure rate, not a PFD. Use bbn-sr vvqm on this file."
         raise InputError(message, project.file)
     node = project.network.nodes[project.output("fault_size")]
-    if not isinstance(node, QuantityNode) or node.support != "probability" or project.network.graph.degree(node.id):
+    is_linked = node.parents or project.network.children[node.id]
+    if not isinstance(node, QuantityNode) or node.support != "probability" or is_linked:
         message = f"The fault size, {node.id}, must be a quantity with support probability, and have no links."
         raise InputError(message, node.place)
     if not (size := root_distribution(node, project.evidence)).mean > 0:

@@ -106,7 +106,7 @@ def _plain_rating(project: Project, item: str) -> DiscreteNode | None:
     # One whose quality was filled in would, by adopting a rating, have rated the activity and lose that quality.
     lacking = [name for name, own in project.assessors.items() if quality not in own]
     is_filled_in = any(quality in project.derived or quality in project.disputed[name] for name in lacking)
-    is_plain = isinstance(network.nodes[quality], DiscreteNode) and not network.graph.out_degree(item)
+    is_plain = isinstance(network.nodes[quality], DiscreteNode) and not network.children[item]
     return node if is_plain and not is_filled_in and node.table.all() else None
 
 

@@ -75,7 +75,7 @@ def quality_table(result: ProjectResult) -> Table:
     rows = []
     for node in qualities:
         if isinstance(posterior := result.nodes.get(node.id), Probabilities):
-            ratings = [name for name in network.graph.successors(node.id) if network.nodes[name].role == "rating"]
+            ratings = [name for name in network.children[node.id] if network.nodes[name].role == "rating"]
             basis = "given" if node.id in seen else f"{sum(name in seen for name in ratings)} of {len(ratings)}"
             shares = [posterior.probabilities.get(state) for state in states]
             cells: list[Cell] = [None if share is None else Percent(share) for share in shares]

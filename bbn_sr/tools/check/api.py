@@ -99,7 +99,7 @@ def _cases(request: _Request) -> _Finding:
 def _network(request: _Request) -> _Finding:
     loaded = load_model(request.file, request.tables, complete=False)
     network = loaded.network
-    links = network.graph.number_of_edges()
+    links = len(network.links)
     summary = f"The network {network.name} has {len(network.nodes):,} nodes and {links:,} links."
     warnings = [*network.notices, *calibration_doubts(network)]
     if unanswered := [name for names in open_questions(network).values() for name in names]:
