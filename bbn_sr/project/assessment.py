@@ -66,7 +66,8 @@ class Assessment(Result):
     demands count. `software` and `tests_record` say which version this is, and what was tested and how.
 
     Reports also read the `subject` that was assessed, its `outcome` in brief, the whole `pfd_distribution`, the same
-    with own fault sizes if there is a plan, and the number of `draws_made`.
+    with own fault sizes if there is a plan, the number of `draws_made`, and the `cautions_of_choices`, which go
+    with its defects into another method.
     """
 
     view = "assessment.assess.view"
@@ -105,6 +106,7 @@ class Assessment(Result):
     own_sizes_distribution: PfdDistribution | None = field(metadata=HIDDEN, repr=False, compare=False)
     pfd_distribution: PfdDistribution = field(metadata=HIDDEN, repr=False, compare=False)
     draws_made: int = field(metadata=HIDDEN, repr=False)
+    cautions_of_choices: tuple[str, ...] = field(metadata=HIDDEN, repr=False)
 
     @property
     def is_reliable(self) -> bool:
@@ -192,6 +194,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         software=dict(project.software) or None,
         tests_record=dict(project.tests_record) or None,
         cautions=(*cautions.sentences, *verdict_cautions(assessors), *linked_sentences),
+        cautions_of_choices=cautions.of_choices,
         exclusion=cautions.exclusion,
         tests=project.tests,
         size=project.size,

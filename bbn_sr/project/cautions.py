@@ -30,11 +30,15 @@ class ClaimLimit(Record):
 
 @dataclass(frozen=True)
 class Cautions:
-    """`assumed` has the assumptions that were changed and apply. The `sentences` go into every headline and export."""
+    """`assumed` has the assumptions that were changed and apply. The `sentences` go into every headline and export.
+
+    Those `of_choices` go with the project's defects into another method, which has an exclusion of its own and no PFD.
+    """
 
     assumed: Assumed
     claim_limit: ClaimLimit | None
     sentences: tuple[str, ...]
+    of_choices: tuple[str, ...]
     uncalibrated: PlannedOutcome | None  # for a calibrated network, the outcome without its factor
     exclusion: Exclusion | None
     without_credit: PlannedOutcome | None  # where credit is claimed for the demands of earlier software
@@ -56,6 +60,7 @@ def cautions_of(
         sentences += [*claims, *reading_sentences(project, outcome), *_assumed_by_parts(project, settings, outcome)]
     plain, beside = uncalibrated(project, settings)
     sentences += [*beside, *records_cautions(project, settings)]
+    of_choices = tuple(sentences)
     exclusion = project_exclusion(project, settings)
     if exclusion:
         sentences.insert(0, exclusion.sentence)
@@ -73,7 +78,12 @@ def cautions_of(
                 f"{_number(limit.pfd)} ({limit.source.rstrip('.')}). Do not claim less than the limit. No number here "
                 "was altered for it."
             )
-    return Cautions(assumed, limit, tuple(sentences), plain, exclusion, no_credit)
+    return Cautions(assumed, limit, tuple(sentences), of_choices, plain, exclusion, no_credit)
+
+
+def choices_beside(project: Project, settings: Settings) -> list[str]:
+    """For a command that takes no assumptions and no parts: the result without each other choice."""
+    return [*uncalibrated(project, settings)[1], *records_cautions(project, settings)]
 
 
 def _kinder(project: Project, assumed: Assumed, settings: Settings, outcome: PlannedOutcome | None) -> list[str]:

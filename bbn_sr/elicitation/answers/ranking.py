@@ -14,11 +14,12 @@ from bbn_sr.engine.model.network import BandNode, Network, Question
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.slopes import slopes_of
 from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.project.cautions import choices_beside
 from bbn_sr.project.count_checks import check_counts
 from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.pfd.failure_models import tests_likelihood
 from bbn_sr.project.project import Project
-from bbn_sr.project.records.remarks import ASSESSORS, left_out_in_words, record_warnings, refuse_records
+from bbn_sr.project.records.remarks import ASSESSORS, record_warnings, refuse_records
 from bbn_sr.project.remarks import project_warnings
 from bbn_sr.project.table_order import order_warnings
 
@@ -57,7 +58,7 @@ def _checked(project: Project, settings: Settings) -> list[str]:
     if project.tests and "fault_size" not in network.outputs:
         raise InputError(f"The network {network.name} has no fault size, so test results cannot be used with it.")
     of_counts = check_counts(project, settings)[1] if project.counts else ()
-    return list(filter(None, [*record_warnings(project), left_out_in_words(project), *of_counts]))
+    return [*record_warnings(project), *of_counts]
 
 
 def rank_questions(network: Network, project: Project | None, settings: Settings) -> Ranking:
@@ -71,7 +72,7 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
         refuse_parts(item, "Questions are ranked for one network. Give the part that assess finds to weigh most.")
         with located(item.file):
             residual = item.output("residual_defects")
-            if network.states(residual):
+            if item.network.states(residual):
                 raise InputError(f"The output residual_defects, {residual}, must be a number, and have no states.")
             warnings += _checked(item, settings)
             base = Variant(item.network, item.evidence, tests_likelihood(item) if item.tests or item.service else None)
@@ -87,6 +88,8 @@ def rank_questions(network: Network, project: Project | None, settings: Settings
             error = max(error, (2 * abs(slope.value) + slope.error) * slope.error * slope.sd**2 / total)
         draws += found.draws
         methods.add(found.method)
+    if project:
+        warnings += choices_beside(project, settings)
     if error > _NOISY:
         warnings.append(f"A share has a Monte Carlo error of up to {error:.2f}. More draws would narrow it.")
     if "failure_rate" in network.outputs:

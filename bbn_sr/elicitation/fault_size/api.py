@@ -2,11 +2,12 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, Problems, quote
 from bbn_sr.core.limits import DEFAULT_ENGINE, DEFAULT_METHOD, DEFAULT_SEED, EXACT
+from bbn_sr.core.results import cautions_in
 from bbn_sr.core.values import parse_number
 from bbn_sr.elicitation.fault_size.estimate import (
     MEDIAN_LIMITS,
@@ -14,21 +15,28 @@ from bbn_sr.elicitation.fault_size.estimate import (
     DefectCounts,
     FaultSize,
     estimate_fault_size,
+    mean_fault_size,
 )
 from bbn_sr.elicitation.fault_size.population import Hyperpriors
 from bbn_sr.elicitation.fault_size.reader import read_experience
 from bbn_sr.engine.model.entries import Entry
-from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.files.reading.files import FileLike, TableLike, read_input
 from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.networks.tables_file import TablesFile, dump_tables_file
 from bbn_sr.project.api import Run
 from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.project.calibrated import without_factor
+from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.outcome import check_reliable, infer_project
 from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.pfd.failure_models import residual_node
+from bbn_sr.project.project import Project
+from bbn_sr.project.records.known_defects import with_all_rows
+from bbn_sr.project.records.overruled import as_the_assessors_rated, overruled_in_words
 from bbn_sr.project.records.remarks import left_out_in_words
 from bbn_sr.project.remarks import project_warnings
+from bbn_sr.report.document import show
 
 Range = tuple[float, float]
 
@@ -71,31 +79,63 @@ def fault_size(
     problems.check()
     assert median and sigma
     run.files.append(file)
-    project = as_assumed(run.load(typical))
+    project = run.load(typical)
     refuse_parts(project, "Here a typical program has one fault size, and each part has its own. Give a single part.")
     target = None if output is None else output_path(output, (".yaml", ".yml"), run.paths)
 
-    entry_id, residual = project.output("fault_size"), residual_node(project)
-    posterior = infer_project(project, run.settings, wanted=[])
-    check_reliable(posterior.effective_draws, project.file)
-    worth = math.inf if posterior.method == EXACT else posterior.effective_draws
-    defects = DefectCounts(*posterior.sample.frequencies(residual), worth)
-    result = estimate_fault_size(records, Hyperpriors(median, sigma), defects)
+    entry_id, hyperpriors = project.output("fault_size"), Hyperpriors(median, sigma)
+    defects, posterior = _defects_of(project, run.settings)
+    result = estimate_fault_size(records, hyperpriors, defects)
+
+    def mean_for(other: Project) -> float:
+        return mean_fault_size(records, hyperpriors, _defects_of(other, run.settings)[0])
+
+    def whole_panel() -> WholePanel:
+        return WholePanel(questions={entry_id: mean_for(with_whole_panel(project))})
 
     words = ["fault-size", experience, "--median", *median, "--sigma", *sigma]
     # The fault size that this result replaces has no part in it, and nor has its notice.
     replaced = project.network.entries[entry_id].notice if entry_id in project.network.entries else ""
-    inherited = [text for text in project_warnings(project, posterior.warnings) if text != replaced]
-    inherited += filter(None, [left_out_in_words(project)])
+    inherited = [text for text in project_warnings(as_assumed(project), posterior.warnings) if text != replaced]
+    inherited += _without_each_choice(project, mean_for)
     result = replace(
         result,
         output=None if output is None else os.fspath(output),
         warnings=(*result.warnings, *inherited),
+        exclusion=exclusion_of([project.network], whole_panel),
         provenance=run.record(words, posterior.method, posterior.draws, typical=typical),
     )
     if target is not None:
         write_output(target, dump_tables_file(_tables_file(result, entry_id, file.name)), run.paths)
     return result
+
+
+def _defects_of(project: Project, settings: Settings) -> tuple[DefectCounts, Posterior]:
+    solved = as_assumed(project)
+    residual = residual_node(solved)
+    posterior = infer_project(solved, settings, wanted=[])
+    check_reliable(posterior.effective_draws, project.file)
+    worth = math.inf if posterior.method == EXACT else posterior.effective_draws
+    return DefectCounts(*posterior.sample.frequencies(residual), worth), posterior
+
+
+def _without_each_choice(project: Project, mean_for: Callable[[Project], float]) -> Iterator[str]:
+    """The choices in the typical software's evidence, each with the fault size that follows without it."""
+    choices = [
+        (f"{left_out_in_words(project)} Then", with_all_rows(project)),
+        (f"{overruled_in_words([project])} By their own ratings,", as_the_assessors_rated(project)),
+        ("The typical software's model is calibrated. Uncalibrated,", without_factor(project)),
+    ]
+    if (service := project.service) and service.demands:
+        words = f"The typical software's {service.demands:,} demands in service count as tests. Without them,"
+        choices.append((words, replace(project, service=replace(service, demands=0, failures=0))))
+    for words, other in choices:
+        if other is None:
+            continue
+        try:
+            yield f"{words} the mean fault size is {show(mean_for(other))}."
+        except InputError:
+            yield f"{words} no fault size follows."
 
 
 def _range(given: object, default: Range, limits: Range) -> Range:
@@ -137,4 +177,5 @@ def _tables_file(result: FaultSize, entry_id: str, name: str) -> TablesFile:
 
 def _notice(result: FaultSize) -> str:
     """Whoever assesses a project with the file must hear the same warnings as whoever made it."""
-    return " ".join(["About the fault size:", *result.warnings]) if result.warnings else ""
+    sentences = [*cautions_in(result), *result.warnings]
+    return " ".join(["About the fault size:", *sentences]) if sentences else ""

@@ -205,6 +205,12 @@ def estimate_fault_size(experience: Experience, hyperpriors: Hyperpriors, defect
     )
 
 
+def mean_fault_size(experience: Experience, hyperpriors: Hyperpriors, defects: DefectCounts) -> float:
+    """That of `estimate_fault_size`, without the rest."""
+    records = [(system.demands, system.failures) for system in experience.systems]
+    return FaultSizes(fit_population(records, hyperpriors), defects).summary().mean
+
+
 def _spread(values: Array, weights: Array) -> MeanAndSd:
     mean = float(weights @ values)
     return MeanAndSd(mean, math.sqrt(weights @ (values - mean) ** 2))

@@ -263,7 +263,6 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: s
     from bbn_sr.assessment.assess.api import assess
     from bbn_sr.engine.posterior import Settings
     from bbn_sr.project.parts.tree import refuse_parts
-    from bbn_sr.project.records.cautions import records_cautions
 
     settings = {name: options[name] for name in ("model", "tables", "draws")}
     assessment = assess(options["prior_evidence"], **settings, seed=seed, engine=engine, method=method)
@@ -287,11 +286,7 @@ def _network_prior(options: Mapping[str, Any], seed: int, engine: str, method: s
     return _Chosen(
         _gamma(count.mean, options["prior_sd"] or count.sd),
         f"{name} in the assessment of {assessment.project}",
-        (
-            *assessment.warnings,
-            *records_cautions(assessment.subject, Settings(options["draws"], seed, engine, method)),
-            caution,
-        ),
+        (*assessment.warnings, *assessment.cautions_of_choices, caution),
         assessment.provenance,
         (assessment.subject, name, Settings(options["draws"], seed, engine, method)) if assessment.exclusion else None,
     )

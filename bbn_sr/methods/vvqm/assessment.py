@@ -26,7 +26,6 @@ from bbn_sr.project.count_checks import CountCheck, check_counts
 from bbn_sr.project.exclusion import WholePanel, exclusion_of, with_whole_panel
 from bbn_sr.project.pfd.failure_models import residual_node
 from bbn_sr.project.project import Project
-from bbn_sr.project.records.cautions import records_cautions
 from bbn_sr.project.records.remarks import ASSESSORS, KNOWN, refuse_records
 from bbn_sr.project.remarks import project_warnings
 
@@ -314,7 +313,7 @@ def _run(project: Project, settings: Settings, source: Assessment | None) -> Vvq
         *project_warnings(project, found.posterior.warnings),
         *count_warnings,
         *(source.warnings if source else ()),
-        *(records_cautions(source.subject, Settings()) if source else ()),
+        *(source.cautions_of_choices if source else ()),
     ]
     return replace(result, warnings=tuple(filter(None, dict.fromkeys([*warnings, *_warnings(result)]))))
 

@@ -19,12 +19,12 @@ from bbn_sr.files.writing.output_kinds import NETWORK_MARK
 from bbn_sr.files.writing.targets import output_path, write_output
 from bbn_sr.networks.convert.writer import TARGETS, Conversion, convert_network
 from bbn_sr.networks.loading import several
+from bbn_sr.project.cautions import choices_beside
 from bbn_sr.project.evidence.observations import Observe, ObservedProject, load_case
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.exclusion import WholePanel, entries_of, exclusion_of, figures_of, with_whole_panel
 from bbn_sr.project.outcome import infer_project
 from bbn_sr.project.project import Project
-from bbn_sr.project.records.cautions import records_cautions
 from bbn_sr.project.records.remarks import ASSESSORS, KNOWN, left_out_in_words, refuse_records
 from bbn_sr.project.remarks import project_warnings, table_sources
 from bbn_sr.project.table_order import order_warnings
@@ -62,15 +62,14 @@ def convert(
     lasting = order_warnings(case.project.network)
     if exclusion and kind != "YAML":  # whose entries keep the record, so that each result gives its own figures
         lasting.append(exclusion.sentence)
-    lasting += records_cautions(case.project, Settings()) if kind == "BUGS" else []
+    choices = choices_beside(case.project, Settings()) if kind == "BUGS" else []
+    lasting += choices
     result = convert_network(_with_sources(case, lasting), target)
     options = {"evidence": "EVIDENCE" if isinstance(evidence, Mapping) else evidence, "observe": case.words}
     record = provenance(["convert", network, output], options | {"tables": tables}, case.files)
     write_output(target, NETWORK_MARK * (kind == "YAML") + result.file_text, inputs)
     found = [text.removesuffix(" ".join(lasting)).strip() for text in result.warnings]  # or they would be said twice
-    warnings = project_warnings(
-        case.project, [*case.warnings, *found, *filter(None, [left_out_in_words(case.project)])]
-    )
+    warnings = project_warnings(case.project, [*case.warnings, *found, *(choices or [left_out_in_words(case.project)])])
     return replace(result, warnings=warnings, provenance=record, exclusion=exclusion)
 
 

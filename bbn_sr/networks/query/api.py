@@ -12,11 +12,11 @@ from bbn_sr.files.reading.files import FileLike
 from bbn_sr.networks.loading import several
 from bbn_sr.networks.query.posteriors import Query, query_network
 from bbn_sr.project.api import Run
+from bbn_sr.project.cautions import choices_beside
 from bbn_sr.project.evidence.observations import Observe, find_node, load_case, node_finder
 from bbn_sr.project.evidence.reader import EvidenceLike
 from bbn_sr.project.exclusion import WholePanel, exclusion_of, figures_of, with_whole_panel
 from bbn_sr.project.project import Project
-from bbn_sr.project.records.cautions import records_cautions
 from bbn_sr.project.records.remarks import ASSESSORS, KNOWN, refuse_records
 from bbn_sr.project.remarks import project_warnings
 
@@ -61,7 +61,7 @@ def query(
     result = query_network(project.network, project.evidence, run.settings, wanted, explain=explain, influence=target)
     options = {"evidence": evidence, "observe": case.words, "node": names, "explain": explain, "influence": influence}
     record = run.record(["query", network], result.method, result.draws_made, **options)
-    warnings = project_warnings(project, [*case.warnings, *records_cautions(project, run.settings), *result.warnings])
+    warnings = project_warnings(project, [*case.warnings, *choices_beside(project, run.settings), *result.warnings])
     exclusion = exclusion_of([project.network], lambda: _whole_panel(project, run.settings, wanted))
     return replace(result, warnings=warnings, provenance=record, exclusion=exclusion, evidence_notes=project.notes)
 

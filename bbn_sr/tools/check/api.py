@@ -28,6 +28,7 @@ from bbn_sr.networks.learned_on import calibration_doubts
 from bbn_sr.networks.loading import DEFAULT_MODEL, load_model, several
 from bbn_sr.networks.tables_file import read_tables_file
 from bbn_sr.project.assumed_network import as_assumed
+from bbn_sr.project.cautions import cautions_of
 from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.exclusion import tables_exclusion
@@ -137,7 +138,8 @@ def _evidence(request: _Request) -> _Finding:
         summary += f" It also gives {listing(known, 'and')}."
     if earlier := [part.name for part in all_parts(project)[1:]]:
         summary += f" It builds on {listing(earlier, 'and')}."
-    return summary, project_warnings(project, posterior.warnings), loaded.files
+    cautions = cautions_of(project, Settings(engine="numpy"), None).sentences
+    return summary, (*cautions, *project_warnings(project, posterior.warnings)), loaded.files
 
 
 def _possible(project: Project) -> Posterior:

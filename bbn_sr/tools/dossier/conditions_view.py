@@ -23,6 +23,7 @@ def conditions(result: Dossier) -> list[Condition]:
     return [
         *_notices(result),
         *_failures(result),
+        *_service(result),
         *choice_conditions(result),
         *_own_model(result),
         *_function(result),
@@ -55,6 +56,13 @@ def _failures(result: Dossier) -> Iterator[Condition]:
         yield Condition("Failed tests", f"{listing(failed, 'and', _ALL)} failed. {mending}")
     if known:
         yield Condition("Known defects", f"The figures include {listing(known, 'and', _ALL)}.")
+
+
+def _service(result: Dossier) -> Iterator[Condition]:
+    """They are in the figures, and not among the tests that the first page counts."""
+    service = result.assess.service
+    if service and service.demands:
+        yield Condition("Service", f"The figures count {service.demands:,} demands in service as so many tests.")
 
 
 def _own_model(result: Dossier) -> Iterator[Condition]:
