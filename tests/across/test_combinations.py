@@ -20,13 +20,14 @@ CHOSEN = [
     (("clean tests", "repairs"), "serve"),
     (("a log", "service"), "export --a-from"),
     (("a calibration",), "convert"),
-    (("a log", "service"), "vvqm --a-from"),
+    (("a calibration", "service"), "vvqm --a-from"),
     (("an earlier part", "an exclusion"), "check"),
     (("an exclusion",), "fault-size"),
     (("unfixed defects",), "template --for"),
 ]
 _chance = random.Random(1)
-_pairs = [_chance.choice([pair for pair in PAIRS if kind in pair]) for kind in KINDS]
+_quick = [pair for pair in PAIRS if "a calibration" not in pair]  # which is slow, and has its turn above
+_pairs = [_chance.choice([pair for pair in _quick if kind in pair]) for kind in KINDS if kind != "a calibration"]
 _others = [command for command in COMMANDS if command not in {name for _, name in CHOSEN}]
 SAMPLE = [*zip(_pairs, cycle(_others)), *CHOSEN]
 
