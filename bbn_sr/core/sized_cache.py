@@ -1,8 +1,10 @@
 """A cache that is limited by the size of what it holds, where `functools.lru_cache` can only count its items."""
 
 from collections import OrderedDict
+from collections.abc import Callable
+from functools import wraps
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 _Key = TypeVar("_Key")
 _Item = TypeVar("_Item")
@@ -37,3 +39,23 @@ class SizedCache(Generic[_Key, _Item]):
         with self._lock:
             self._items.clear()
             self._size = 0
+
+
+def cached_arrays(most_bytes: int) -> Callable[[Callable[..., _Item]], Callable[..., _Item]]:
+    """A decorator like `lru_cache`, for a function that gives an array or a tuple of arrays, of any length."""
+
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        cache: SizedCache[tuple[Any, ...], Any] = SizedCache(most_bytes)
+
+        @wraps(function)
+        def cached(*arguments: Any) -> Any:
+            found = cache.get(arguments)
+            if found is None:
+                found = function(*arguments)
+                arrays = found if isinstance(found, tuple) else [found]
+                cache.put(arguments, found, 1_000 + sum(array.nbytes for array in arrays))
+            return found
+
+        return cached
+
+    return decorate

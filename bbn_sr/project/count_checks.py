@@ -18,6 +18,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.engine.sampling.summaries import Draws
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.project.assumed_network import LINKS_FACTOR, RECORDED
+from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.project import Project
 
 _DRAWS = 20_000
@@ -87,8 +88,8 @@ def refuse_absurd(project: Project, checks: Mapping[str, CountCheck]) -> None:
 def _expected_exactly(project: Project, settings: Settings) -> Mapping[str, Array]:
     """The distribution of each observed count before any was seen, for those that can be had exactly."""
     network = project.network
-    # Before the counts, a factor as wide as that of links makes chains that take longer than the result itself.
-    if settings.method == MONTE_CARLO or LINKS_FACTOR in network.nodes:
+    # Before the counts, the wide factor of links or of a calibration makes chains that take longer than the result.
+    if settings.method == MONTE_CARLO or LINKS_FACTOR in network.nodes or factor_of(network):
         return {}
     residual = [name for name in network.outputs.values() if name in network.whole_numbers][:1]
     partition = Partition(network, project.evidence.without(project.counts), project.counts, residual)

@@ -20,9 +20,9 @@ import numpy as np
 from bbn_sr.core.progress import report_progress
 from bbn_sr.core.sized_cache import SizedCache
 from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.counts.convolution import convolve
 from bbn_sr.engine.counts.kernels import (
     Thinning,
-    convolve,
     length_of_share,
     length_within,
     poisson_mixture,
@@ -46,7 +46,7 @@ class Attempt:
 ATTEMPTS = (Attempt(1e-7, True), Attempt(1e-12, True), *(Attempt(10.0**-n, False) for n in (14, 28, 56, 112)))
 _MARGIN = 8  # values kept beyond a trimmed tail
 _LEAST_MASS = 1e-200  # evidence that is less probable than this at one step has lost its digits
-MOST_COUNT = 60_000
+MOST_COUNT = 400_000
 _CACHE_BYTES = 120_000_000
 
 Key = tuple[int, ...]  # the cells of a step's open variables

@@ -6,23 +6,24 @@ Sums have only positive terms, so that even a far tail keeps its digits: surpris
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
+from bbn_sr.core.sized_cache import cached_arrays
+from bbn_sr.engine.counts.convolution import convolve
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Beta, Distribution, Gamma
 from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 
+_CACHE_BYTES = 50_000_000
 _CHUNK = 2_000_000  # numbers worked on at once
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
 _LOG_RANGE = 660  # factors from exp(-330) to exp(330) leave room in a float for probabilities down to 1e-160
 _LONGEST_CONSTANT = 1_000  # the factors of a constant keep as much room up to this length
 _COUNTS_AT_ONCE = 512
 _NEAR = 23  # a Poisson mean whose root is further from a count's gives it a probability under exp(-23^2), or 1e-229
-_BLOCK = 96  # of a long convolution
 
 
 def resized(values: Array, length: int) -> Array:
@@ -54,22 +55,6 @@ def length_of_share(terms: Array, share: float) -> int:
     return max(len(tail) - int(np.searchsorted(tail, share * tail[-1], side="right")), 1)
 
 
-def convolve(first: Array, second: Array) -> Array:
-    """The distribution of a sum: S(n) = the sum over k of first(k) second(n - k).
-
-    For long ones, `first` is cut into blocks, and one matrix product convolves them all with `second`. That has the
-    same terms, and is several times quicker.
-    """
-    if min(len(first), len(second)) < 8 * _BLOCK:
-        return np.convolve(first, second)
-    blocks = resized(first, -(-len(first) // _BLOCK) * _BLOCK).reshape(-1, _BLOCK)
-    shifted = sliding_window_view(np.pad(second, _BLOCK - 1), len(second) + _BLOCK - 1)
-    total = np.zeros(blocks.size + len(second) - 1)
-    for index, row in enumerate(np.ascontiguousarray(blocks[:, ::-1]) @ np.ascontiguousarray(shifted)):
-        total[index * _BLOCK : index * _BLOCK + len(row)] += row
-    return total[: len(first) + len(second) - 1]
-
-
 def correlate(values: Array, weights: Array, length: int) -> Array:
     """For each i under `length`, the sum over j of values[i + j] weights[j]."""
     weights = weights[: len(values)]
@@ -94,7 +79,7 @@ def _mixed(counts: Array, constant: Array, slopes: Array, levels: Array) -> Arra
     return np.concatenate(parts)
 
 
-@lru_cache(maxsize=256)
+@cached_arrays(_CACHE_BYTES)
 def poisson_mixture(distribution: Distribution, scale: float, length: int) -> Array:
     """P(n) = E[exp(-m) m^n / n!] for n under `length`, where the mean m is `scale` times a quantity.
 
@@ -136,6 +121,17 @@ class Thinning:
     def opposite(self) -> "Thinning":
         """The thinning that keeps what this one removes."""
         return Thinning(self.distribution, 1 - self.offset, -self.scale)
+
+    def is_convolution(self, length: int) -> bool:
+        """Whether it is a Beta whose factors fit a float up to this length."""
+        beta = _as_beta(self)
+        return beta is not None and -special.betaln(sum(beta), length) - math.log(length) < _LOG_RANGE
+
+    @property
+    def spread(self) -> float:
+        """About the sd of ln(p / (1 - p)): by what share the number kept varies, for a large number removed."""
+        chance = self.offset + self.scale * self.distribution.mean
+        return abs(self.scale) * self.distribution.sd / max(chance * (1 - chance), 1e-300)
 
     def kept(self, whole: Array) -> Array:
         """K(r) = the sum over n of whole(n) P(r of n are kept)."""
@@ -244,7 +240,7 @@ def _factors_of_constant(chance: float, length: int) -> tuple[Array, Array, Arra
     return np.exp(log_u), np.exp(log_v), np.exp(log_w)
 
 
-@lru_cache(maxsize=256)
+@cached_arrays(_CACHE_BYTES)
 def _factors_that_fit(a: float, b: float, length: int) -> tuple[Array, Array, Array]:
     """Up to this `length`, or as far as a float allows. Only their product matters, so each is centred on 1."""
     u, v, w = _log_factors(a, b, length)
@@ -254,7 +250,7 @@ def _factors_that_fit(a: float, b: float, length: int) -> tuple[Array, Array, Ar
     return np.exp(u[:fitting] + shift), np.exp(v[:fitting] - shift_v), np.exp(w[:fitting] - shift + shift_v)
 
 
-@lru_cache(maxsize=256)
+@cached_arrays(_CACHE_BYTES)
 def _top_row(thinning: Thinning, trials: int) -> Array:
     """The distribution of what is kept of so many items."""
     if beta := _as_beta(thinning):

@@ -27,7 +27,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from bbn_sr.engine.counts.kernels import Thinning, convolve, correlate, length_within, log_binomial, resized
+from bbn_sr.engine.counts.convolution import convolve, fft_size
+from bbn_sr.engine.counts.kernels import Thinning, correlate, length_within, log_binomial, resized
 from bbn_sr.engine.counts.pairing import pair_up
 from bbn_sr.engine.counts.steps import Removal
 from bbn_sr.engine.counts.tables import (
@@ -36,7 +37,6 @@ from bbn_sr.engine.counts.tables import (
     Returns,
     convolve_rows,
     correlate_rows,
-    fft_size,
     shifted_sum,
     table_of,
 )
@@ -46,6 +46,7 @@ from bbn_sr.numerics.arrays import Array
 # hands on, and for counts that are otherwise exact. The second is for the tables of `PlainRemoval._add_details`.
 _FINE_TAIL, _TABLE_TAIL = 1e-9, 1e-7
 _SPACINGS = (0.5, 0.15, 0.0)  # between the square roots of a table's columns, at each attempt. 0 takes every column
+_WIDE_SPACING = 0.02  # times the spread of p and the square root of the table's length
 _FEW_COLUMNS = 50  # a table with fewer than these has them all
 _AGREEMENT = 1e-3  # between the mean number removed by a few columns of the tables, and the exact one
 _LEAST_SINGULAR = 1e-7  # smaller singular values are dropped, as a share of the largest
@@ -158,8 +159,16 @@ class PlainRemoval:
         taken until the total's mean agrees with the exact one.
         """
         mass = kept[0].sum()
-        for spacing in _SPACINGS:
-            lattices = [_lattice(posterior, spacing) for posterior in kept]
+        # The more uncertain p is, the smoother are long tables, and the further apart their columns may be at first.
+        widest = [
+            _WIDE_SPACING * min(thinning.spread, 1) * len(posterior) ** 0.5
+            for thinning, posterior in zip(self._thinnings, kept, strict=True)
+        ]
+        attempts = [[spacing] * len(kept) for spacing in _SPACINGS]
+        if max(widest) > 2 * _SPACINGS[0]:
+            attempts.insert(0, [max(spacing, _SPACINGS[0]) for spacing in widest])
+        for spacings in attempts:
+            lattices = list(map(_lattice, kept, spacings))
             columns = [counts for counts, _ in lattices]
             tables = [
                 table_of(thinning, whole, rows, counts) * stands_for

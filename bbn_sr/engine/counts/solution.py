@@ -13,7 +13,7 @@ from bbn_sr.engine.counts import NotExact, quantities
 from bbn_sr.engine.counts.backwards import Propagated
 from bbn_sr.engine.counts.kernels import added
 from bbn_sr.engine.counts.propagation import cells_weighted_by_count, propagate
-from bbn_sr.engine.counts.steps import Step, Steps
+from bbn_sr.engine.counts.steps import Removal, Step, Steps
 from bbn_sr.engine.counts.structure import find_chain
 from bbn_sr.engine.counts.work import Budget
 from bbn_sr.engine.discrete.marginals import ExactPosterior
@@ -122,6 +122,11 @@ class ChainProblem:
             mean += share * at_value
             cells = {variable: cells.get(variable, 0) + share * masses for variable, masses in weighted.items()}
         return mean, self._marginals(cells, moved=True) if mean > _LEAST_MEAN else {}
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether the number that a step removes was observed."""
+        return any(isinstance(step, Removal) and step.is_counted for step in self._steps.end.walk())
 
     def ends_in(self, name: str) -> bool:
         return name in self._steps.end.names

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.counts.convolution import fft_size
 from bbn_sr.engine.counts.kernels import Thinning, correlate, log_binomial, resized
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.threads import threads
@@ -106,11 +107,6 @@ def _in_chunks(work: Callable[[slice], _Result], rows: int, size: int) -> list[_
         return [work(chunk) for chunk in chunks]
     with ThreadPoolExecutor(threads()) as pool:
         return list(pool.map(work, chunks))
-
-
-def fft_size(length: int) -> int:
-    """A size of at least `length` that is a power of 2 times a small factor, for which an FFT is quick."""
-    return min(factor << max((length - 1) // factor, 0).bit_length() for factor in (1, 3, 5, 9, 15, 25, 27))
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,14 @@ import math
 from collections.abc import Iterable
 
 from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.counts.convolution import IN_PIECES_FROM
+from bbn_sr.engine.counts.kernels import Thinning
 from bbn_sr.engine.counts.pairing import rows_about
 from bbn_sr.engine.counts.steps import Removal, Source, Step
 
 _OVERRUN = 3
 _PER_CELL = {1: 50, 2: 200}  # what a cell of a table costs, in multiplications, by the number of inputs
+_IN_PIECES = 3 * IN_PIECES_FROM  # what one count costs in a long removal, which is three convolutions
 
 
 class Budget:
@@ -20,6 +23,9 @@ class Budget:
 
     def __init__(self, most: float) -> None:
         self._most, self._left = most, _OVERRUN * most
+
+    def times(self, factor: float) -> "Budget":
+        return Budget(factor * self._most)
 
     def check(self, ends: Iterable[Step], times: float = 1, fft: bool = True) -> float:
         """The work of these chains. Raises `NotExact` if so many `times` that is too much."""
@@ -45,7 +51,7 @@ def estimate_work(end: Step, fft: bool = True) -> float:
             far = max(item.mean + 4 * min(item.sd, 2 * item.mean) for item in mean.distributions)
             return min(2.5 * mean.scale * far + step.reach, 1e15)
         if not isinstance(step, Removal):
-            work += len(step.cases) * math.prod(lengths)
+            work += len(step.cases) * min(math.prod(lengths), IN_PIECES_FROM * sum(lengths))
             return math.hypot(*lengths)
         work += len(step.cases) * _work_of_removal(step, lengths, fft)
         return 0.8 * math.hypot(*lengths)
@@ -56,7 +62,8 @@ def estimate_work(end: Step, fft: bool = True) -> float:
 def _work_of_removal(step: Removal, lengths: list[float], fft: bool) -> float:
     """Of one case."""
     if not step.is_counted:
-        return sum(lengths) ** 2
+        length = sum(lengths)
+        return length * (_IN_PIECES if length > _IN_PIECES and _is_convolution(step, max(lengths)) else length)
     total = step.inputs[0].reach - step.reach + 10
     rows = rows_about(step, total)
     per_cell: float = _PER_CELL[len(lengths)]
@@ -64,3 +71,9 @@ def _work_of_removal(step: Removal, lengths: list[float], fft: bool) -> float:
         per_cell += rows / 2 + 20 * (step.returned * total + 10 * math.sqrt(step.returned * total))
     direct = 0 if fft or len(lengths) == 1 else math.prod(lengths) / 2
     return rows * (sum(lengths) * per_cell + direct)
+
+
+def _is_convolution(step: Removal, length: float) -> bool:
+    """Other removals go row by row, whose work grows with the square of the length."""
+    thinnings = (Thinning(item, p.offset, p.scale) for p in step.parameters for item in p.distributions)
+    return not step.returned and all(thinning.is_convolution(math.ceil(length)) for thinning in thinnings)

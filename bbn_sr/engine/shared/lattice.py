@@ -14,6 +14,7 @@ the next values are the nodes of that estimate's Gauss rule.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, reduce
 
@@ -30,6 +31,7 @@ _LEAST_VALUE = 1e-9
 _LEAST_MASS = 1e-12  # a band that is less probable is left out
 _EDGE = 20  # the edge of a prior is where its upper tail holds up to this many times what was dropped
 _WIDTH, _SLACK = 0.3, 1e-8  # of the terms of a spline, and how far it may miss its values
+_TAIL_FROM, _WIDE = 4.0, 0.2  # a prior is wide if so many times its mean leave this share of its second moment above
 _LEVELS = np.array([0.05, 0.5, 0.95])
 
 Guide = Callable[[Array], Array]  # the log-likelihood as a function of u, roughly
@@ -103,6 +105,21 @@ class Lattice:
         *others, last = self.middles
         values = {name: self.middles[name] for name in others}
         return values | {last: math.exp(log) / math.prod(values.values())}
+
+    def body_and_tail(self) -> list["Lattice"]:
+        """The lattice as two, if its prior is wide, and else whole.
+
+        The distribution of a count takes many points of a wide prior, and one rule would spread them far up its tail,
+        where chains are long. The tail by itself is content with a few.
+        """
+        shares, values = self.masses / self.masses.sum(), np.exp(self.logs - self.logs[-1])
+        in_tail = values > _TAIL_FROM * (shares @ values)
+        moments = shares * np.square(values)
+        if moments[in_tail].sum() < _WIDE * moments.sum():
+            return [self]
+        body, tail = copy(self), copy(self)
+        body.masses, tail.masses = self.masses * ~in_tail, self.masses * in_tail
+        return [body, tail]
 
     def gauss(self, points: int, guide: Guide) -> tuple[Array, Array]:
         """Nodes u and log-weights w, such that the sum of exp(w) f(u) is the prior mean of f.

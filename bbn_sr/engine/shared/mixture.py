@@ -42,6 +42,7 @@ from bbn_sr.numerics.threads import one_thread
 _TAILS = (1e-5, 1e-12)  # the share of a number's second moment that is dropped, at each attempt
 _AT_EDGE = 1e-3  # the posterior probability that may lie next to that tail
 _MOST_CASES = 200
+_MORE_WORK = 2  # than one chain may take. A mixture's chains are shorter, and need less memory
 _ONE_NODE = Rule(np.zeros(1), np.zeros(1), np.zeros(1))
 
 Solver = Callable[[Partition], ExactPosterior]
@@ -96,6 +97,7 @@ def _carry(partition: Partition, solve: Solver, budget: Budget, earlier: Quadrat
         cases = _cases(partition, solve, {}, 0)
         budget.check(case.problem.end_at({}) for case in cases)  # before any is begun
         return _mixed(partition, [_solved(case, _ONE_NODE, budget) for case in cases], {})
+    budget = budget.times(_MORE_WORK)
     if earlier and earlier.priors != priors:
         earlier = None
     for tail in _TAILS[_TAILS.index(earlier.tail) if earlier else 0 :]:
@@ -133,7 +135,10 @@ def _cases(partition: Partition, solve: Solver, priors: Mapping[str, Distributio
             discrete = solve(given)
         except Impossible:
             continue
-        cases.append(Case(ChainProblem(given, discrete), state, numbers, log_weight + discrete.log_evidence))
+        problem, log_prior = ChainProblem(given, discrete), log_weight + discrete.log_evidence
+        # Observed counts narrow a wide prior down by themselves.
+        parts = numbers.body_and_tail() if numbers and not problem.has_counts else [numbers]
+        cases += [Case(problem, state, part, log_prior) for part in parts]
     if not cases:
         solve(partition)  # which names the evidence at fault, unless a band that was left out allows it
         raise NotExact(f"the evidence puts {listing(priors, 'or')} too far out in its tail")

@@ -36,7 +36,8 @@ _POINTS = (1, 2, 3, 5, 7, 9, 12, 16, 22, 30, 40)
 _UNLIKELY = 1e-3  # a case with no more prior probability than this may get by with one point
 _SLIGHT = 5e-6  # a node that should hold less of the posterior, and of t's second moment, is not solved
 _MOST_RISE = 3.0  # of a guide above the highest ln Z so far. It would else leap to long chains on a guess
-_FORECAST_POINTS, _FORECAST_TIMES = 7, 1.5  # all rounds cost about so many times a rule of the prior with these points
+_FORECAST_POINTS, _FORECAST_TIMES = 7, 1.5  # all rounds cost about so many times a rule with these points
+_FIRST_POINTS = 3  # of the second round
 _PROGRESS = "Values of the shared unknowns"
 
 
@@ -165,15 +166,14 @@ def stable_rules(cases: Sequence[Case], budget: Budget, checked: bool) -> list[R
     """A rule for each case. Raises `NotExact` if that would take more than the `budget`."""
     priors = special.softmax([case.log_prior + math.log(case.lattice.masses.sum()) for case in cases if case.lattice])
     is_likely = (priors > _UNLIKELY).tolist()
-    refining = [_Refining(case, int(likely), budget, checked) for case, likely in zip(cases, is_likely, strict=True)]
-    forecast = []
-    for item, likely in zip(refining, is_likely, strict=True):
-        forecast += item.ends_at(item.next_nodes(_FORECAST_POINTS if likely else 1)[0])
-    budget.check(forecast, times=_FORECAST_TIMES)
-    for item, likely in zip(refining, is_likely, strict=True):
+    refining = [_Refining(case, int(chosen), budget, checked) for case, chosen in zip(cases, is_likely, strict=True)]
+    likely = [item for item, chosen in zip(refining, is_likely, strict=True) if chosen]
+    # Observed counts may rule the long chains out, so the whole work is forecast only once they have had their say.
+    _forecast(refining, likely, budget, _FIRST_POINTS if cases[0].problem.has_counts else _FORECAST_POINTS)
+    for item in (*refining, *likely):  # twice, however little the first nodes found: the likelihood may peak between
         item.refine()
-        if likely:  # however little the first nodes found: the likelihood may peak between them
-            item.refine()
+    if cases[0].problem.has_counts:
+        _forecast(refining, likely, budget, _FORECAST_POINTS)
     while True:
         log_masses = [item.sums[-1].log_mass for item in refining]
         moments = special.softmax(log_masses) @ np.array([item.sums[-1].moments for item in refining])
@@ -181,3 +181,9 @@ def stable_rules(cases: Sequence[Case], budget: Budget, checked: bool) -> list[R
         if max(changes) <= STABLE:
             return [item.rule for item in refining]
         refining[int(np.argmax(changes))].refine()
+
+
+def _forecast(refining: Sequence[_Refining], likely: Sequence[_Refining], budget: Budget, points: int) -> None:
+    """Give up now, and not halfway, if rules with so many `points` for the `likely` cases are too much work."""
+    ends = [end for item in refining for end in item.ends_at(item.next_nodes(points if item in likely else 1)[0])]
+    budget.check(ends, times=_FORECAST_TIMES)
