@@ -88,8 +88,10 @@ class Posterior:
 
 def probabilities_of(network: Network, name: str, weights: Array, draws: float = math.inf) -> Probabilities:
     """A node's probabilities from the weights of its states, which so many effective `draws` gave."""
-    shares = (weights / weights.sum()).tolist()
-    error = math.sqrt(max(p * (1 - p) for p in shares) / max(draws, 1))
+    plain = weights.tolist()  # for a few numbers, that is quicker than NumPy
+    total = sum(plain)
+    shares = [weight / total for weight in plain]
+    error = math.sqrt(max(p * (1 - p) for p in shares) / max(draws, 1)) if draws < math.inf else 0.0
     return Probabilities(dict(zip(network.states(name), shares, strict=True)), error)
 
 
@@ -98,6 +100,10 @@ def marginals_after(partition: Partition, discrete: ExactPosterior, after: Mappi
 
     What that did to a joint table is a likelihood on its nodes, which reaches the other nodes exactly.
     """
+    if all(len(component.tables) <= 1 for component in partition.discrete.components):  # then it reaches no others
+        moved = {discrete.joints[index].names[0]: weights / weights.sum() for index, weights in after.items()}
+        if partition.asked & partition.exact <= {*moved, *discrete.marginals}:
+            return discrete.marginals | moved
     extra = []
     for index, weights in after.items():
         joint = discrete.joints[index]

@@ -27,8 +27,10 @@ def project_warnings(project: Project, found: Iterable[str] = ()) -> tuple[str, 
     network, seen = project.network, project.evidence.values
     given = _given_in_evidence(network, seen)
     # The notice of an entry that the evidence replaces is not about this result.
-    in_use = {text for name, entry in network.entries.items() if name not in given for text in _parts(entry.notice)}
-    unused = {text for name in given for text in _parts(network.entries[name].notice)} - in_use
+    unused = {text for name in given for text in _parts(network.entries[name].notice)}
+    if unused:
+        in_use = (entry for name, entry in network.entries.items() if name not in given)
+        unused -= {text for entry in in_use for text in _parts(entry.notice)}
     warnings = [project.notice, *project.warnings, *counted_twice(project), *calibration_doubts(network)]
     warnings += record_warnings(project)
     warnings += (text for text in (*network.notices, *order_warnings(network), *found) if text not in unused)

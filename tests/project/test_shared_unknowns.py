@@ -4,11 +4,12 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import bbn_sr
 from bbn_sr.report.describe import describe
 from bbn_sr.tools.dossier.reproduction import ResultsCheck
-from tests.life_cycle import found
+from tests.life_cycle import found, residual_pmf
 from tests.support import FAULTS, REFERENCES
 
 CASES = {case["name"]: case for case in json.loads((REFERENCES / "program_results.json").read_text())}
@@ -34,6 +35,19 @@ def test_the_reference_results_hold(seed, name):
         assert any("With linked phases" in text and "12.06" in text for text in result.cautions)
     else:
         assert result.with_links is None
+
+
+def test_the_widest_links_give_the_mixture_over_their_gamma():
+    """At 1 function point and the factor t, the defects are those at 50, each kept with the chance t / 50."""
+    at_50 = residual_pmf({"function_points": 50}, most=450)
+    n, factor = np.arange(len(at_50)), stats.gamma(0.25, scale=4)
+    mean, pairs = at_50 @ n / 50, at_50 @ (n * (n - 1)) / 50**2 * factor.moment(2)
+    none_left = factor.expect(lambda t: at_50 @ (1 - t / 50) ** n, ub=50)
+    found = bbn_sr.assess({"observations": {"function_points": 1}, "assume": {"links": 2}}, **QUICK)
+    defects = found.residual_defects
+    assert found.method == "exact"
+    assert (defects.mean, defects.sd) == pytest.approx((mean, (pairs + mean - mean**2) ** 0.5), rel=2e-4)
+    assert defects.p_zero == pytest.approx(none_left, abs=1e-4)
 
 
 def test_linked_phases_that_would_be_slow_are_named_and_left_out():

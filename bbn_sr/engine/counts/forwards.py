@@ -79,8 +79,8 @@ class Message:
 
     @property
     def size(self) -> int:
-        """About how many bytes it holds. A removal keeps as much again for the pass back."""
-        return 20_000 + 2 * sum(array.nbytes for array in (*self.rows.values(), *self.cases))
+        """About how many bytes it holds. A removal keeps twice as much again for the pass back."""
+        return 20_000 + 3 * sum(array.nbytes for array in (*self.rows.values(), *self.cases))
 
 
 _messages: SizedCache[tuple[Step, Attempt], Message] = SizedCache(_CACHE_BYTES)

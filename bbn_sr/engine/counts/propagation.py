@@ -10,6 +10,7 @@ import numpy as np
 
 from bbn_sr.engine.counts.backwards import Backward, Propagated
 from bbn_sr.engine.counts.forwards import ATTEMPTS, Message, TooShort, forward
+from bbn_sr.engine.counts.means import weighted_cells
 from bbn_sr.engine.counts.steps import Step
 from bbn_sr.engine.counts.work import Budget
 from bbn_sr.numerics.arrays import Array
@@ -39,9 +40,11 @@ def last_count(end: Step, budget: Budget, checked: bool) -> tuple[float, Array]:
 def cells_weighted_by_count(end: Step, attempt: int) -> tuple[float, dict[int, Array]]:
     """The last count's mean, and for each variable the posterior of each cell times that mean within the cell.
 
-    It takes one more pass back, from the posterior times the count, on the tails of the `attempt` that `propagate`
-    ended with. Those hold the second moment, so they need no further check.
+    Under evidence it takes one more pass back, from the posterior times the count, on the tails of the `attempt`
+    that `propagate` ended with. Those hold the second moment, so they need no further check.
     """
+    if not any(step.has_evidence for step in end.walk()):
+        return weighted_cells(end)
     message = forward(end, ATTEMPTS[attempt])
     weighted = message.rows[()] * np.arange(len(message.rows[()]))
     back = Backward(Propagated(message.log_scale), (), checks=False)

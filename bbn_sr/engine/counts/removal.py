@@ -23,6 +23,7 @@ Where removed items can come back, each with the chance q, the r in r + s also c
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -122,13 +123,19 @@ class PlainRemoval:
         found = Removed([whole * (mass / whole.sum()) for whole in self._wholes])
         if details:
             found.kept = [kept * (mass / kept.sum()) for kept in self._kept]
-            priors = []
-            for thinning, whole in zip(self._thinnings, self._wholes, strict=True):
-                removed = thinning.opposite().kept(whole / whole.sum())
-                priors.append(removed[: length_within(removed, _FINE_TAIL)])
-            found.removed = [mass * prior for prior in priors]
-            found.total = mass * _sum_of(priors)
+            removed, total = self._removed_before_evidence
+            found.removed = [mass * prior for prior in removed]
+            found.total = mass * total
         return found
+
+    @cached_property
+    def _removed_before_evidence(self) -> tuple[list[Array], Array]:
+        """The distribution of the number removed from each input, and that of their total."""
+        priors = []
+        for thinning, whole in zip(self._thinnings, self._wholes, strict=True):
+            removed = thinning.opposite().kept(whole / whole.sum())
+            priors.append(removed[: length_within(removed, _FINE_TAIL)])
+        return priors, _sum_of(priors)
 
     def _add_details(self, found: Removed, gain: Array, gains: list[Array]) -> None:
         """Add the posteriors of the numbers removed, and of the tables.

@@ -11,6 +11,7 @@ A question that only those experts answered has no fitted entry. The whole panel
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from bbn_sr.core.errors import InputError, located
@@ -72,10 +73,11 @@ def _withdrawn_in(entry: Entry) -> tuple[tuple[str, int], ...]:
         return tuple((str(name), parse_count(count)) for name, count in given.items())
 
 
-def left_out_in(network: Network) -> list[LeftOut]:
+@lru_cache(maxsize=8)
+def left_out_in(network: Network) -> tuple[LeftOut, ...]:
     """Each exclusion on which the network's tables rest."""
     found = map(left_out_of, (*network.entries.values(), *network.withheld.values()))
-    return list(dict.fromkeys(filter(None, found)))
+    return tuple(dict.fromkeys(filter(None, found)))
 
 
 def unmarked(entry: Entry) -> Entry:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -73,6 +74,7 @@ def with_rows_for(network: Network, questions: Collection[str]) -> Network:
     return replace(network, nodes={**network.nodes, **rows}) if rows else network
 
 
+@lru_cache(maxsize=8)  # one call asks several times, and a network never changes
 def check_complete(network: Network) -> None:
     """Refuse a network whose tables have gaps."""
     problems = Problems()

@@ -20,8 +20,9 @@ from bbn_sr.engine.discrete.ordering import Order, TooDense
 from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.model.network import DiscreteNode, GateNode, Network, QuantityNode, RankedNode
 from bbn_sr.engine.spread.attribution import Attribution
-from bbn_sr.engine.spread.table_draws import EntrySampler, UncertainLink, UncertainTable
+from bbn_sr.engine.spread.table_draws import UncertainLink, UncertainTable, drawn_entries
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.threads import one_thread
 
 SPREAD_DRAWS = 10_000
 _FEWEST_DRAWS = 100
@@ -122,9 +123,10 @@ class _Job:
 @lru_cache(maxsize=32)
 def _swept(job: _Job) -> tuple[dict[str, NodeSpread], list[str]]:
     """Each component has random numbers of its own, so that a change of evidence elsewhere leaves its result alone."""
-    rng = np.random.Generator(np.random.SFC64([job.seed, 6, zlib.crc32(job.names[0].encode())]))
+    seeds = (job.seed, 6, zlib.crc32(job.names[0].encode()))
     warnings: list[str] = []
-    return _Sweep(job.part, job.component, job.names).run(job.draws, rng, warnings), warnings
+    with one_thread():
+        return _Sweep(job.part, job.component, job.names).run(job.draws, seeds, warnings), warnings
 
 
 def _is_uncertain(node: object) -> bool:
@@ -163,7 +165,7 @@ class _Sweep:
         self.starts = np.cumsum([0, *(len(table.distributions) for table in self.tables)])
         self.states = np.cumsum([0, *(len(self.network.states(name)) for name in names)])
 
-    def run(self, draws: int, rng: np.random.Generator, warnings: list[str]) -> dict[str, NodeSpread]:
+    def run(self, draws: int, seeds: tuple[int, ...], warnings: list[str]) -> dict[str, NodeSpread]:
         if not self.entries:
             return {}
         order = order_for(self.factors, batch=draws)
@@ -179,7 +181,7 @@ class _Sweep:
             attribution = Attribution(means, np.where(np.isfinite(variances), variances**0.5, means), self.states[-1])
         else:
             warnings.append(f"There are too many entries to say which cause the spread of {some}. {_FEWER}")
-        posteriors = self._posteriors(order, draws, max(_CHUNK_CELLS // cells, 8), rng, attribution)
+        posteriors = self._posteriors(order, draws, max(_CHUNK_CELLS // cells, 8), seeds, attribution)
         if (kept := posteriors.shape[1]) < draws:
             warnings.append(
                 f"{draws - kept:,} of {draws:,} draws of the tables rule the evidence out, or have a row that is all "
@@ -188,12 +190,12 @@ class _Sweep:
         return self._summaries(posteriors, attribution) if kept >= _FEWEST_DRAWS / 2 else {}
 
     def _posteriors(
-        self, order: Order, draws: int, chunk: int, rng: np.random.Generator, attribution: Attribution | None
+        self, order: Order, draws: int, chunk: int, seeds: tuple[int, ...], attribution: Attribution | None
     ) -> Array:
         """The states of all the nodes by draws."""
-        sampler, chunks = EntrySampler(self.entries), []
-        for done in range(0, draws, chunk):
-            entries = sampler.draw(rng, size := min(chunk, draws - done))
+        chunks = []
+        for entries in drawn_entries(tuple(self.entries), seeds, draws, chunk):
+            size = entries.shape[1]
             with np.errstate(divide="ignore", invalid="ignore"):
                 parts = zip(self.tables, self.starts, self.starts[1:], strict=False)
                 drawn = [table.factor(entries[start:end]) for table, start, end in parts]

@@ -3,11 +3,12 @@
 Arrays here have the draws on their last axis, so that sums over a few states run along whole rows of memory.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from scipy import special
 
+from bbn_sr.core.sized_cache import cached_arrays
 from bbn_sr.engine.discrete.elimination import Factor
 from bbn_sr.engine.discrete.factors import Link
 from bbn_sr.engine.model.entries import question_id
@@ -15,6 +16,8 @@ from bbn_sr.engine.model.gates import link_table
 from bbn_sr.engine.model.network import DiscreteNode, Network, RankedNode
 from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Distribution, Normal, Truncated
+
+_CACHE_BYTES = 30_000_000
 
 
 class UncertainTable:
@@ -106,6 +109,22 @@ class UncertainLink:
             row[:, 0], row[:, 1] = values, 1 - values
         table = link_table(effect, None if index else leak)[:, *(self._certain.get(n, slice(None)) for n in scope)]
         return Factor(tuple(name for name in scope if name not in self._certain), np.log(table))
+
+
+def drawn_entries(entries: tuple[Distribution, ...], seeds: tuple[int, ...], draws: int, chunk: int) -> Iterable[Array]:
+    """Arrays of entries by draws, with up to `chunk` draws in each."""
+    if draws <= chunk:
+        return [_drawn_at_once(entries, seeds, draws)]
+    sampler, rng = EntrySampler(entries), np.random.Generator(np.random.SFC64(seeds))
+    return (sampler.draw(rng, min(chunk, draws - done)) for done in range(0, draws, chunk))
+
+
+@cached_arrays(_CACHE_BYTES)
+def _drawn_at_once(entries: tuple[Distribution, ...], seeds: tuple[int, ...], draws: int) -> Array:
+    """A change of evidence leaves the draws of the tables as they were."""
+    drawn = EntrySampler(entries).draw(np.random.Generator(np.random.SFC64(seeds)), draws)
+    drawn.flags.writeable = False
+    return drawn
 
 
 class EntrySampler:

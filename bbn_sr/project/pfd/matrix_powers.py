@@ -14,13 +14,15 @@ import math
 import numpy as np
 
 from bbn_sr.numerics.arrays import Array
+from bbn_sr.numerics.threads import one_thread
 
 
 def corners(matrices: Array, weights: Array, most: int) -> Array:
     """For each N from 0 to `most`, the real part of the sum over z of weights[z] corner(A_z^N)."""
     rows, columns = _rows_and_columns(matrices, most)
     rows = rows * weights[:, None]
-    by_q_and_r = rows.reshape(len(rows), -1) @ columns.reshape(len(columns), -1).T
+    with one_thread():
+        by_q_and_r = rows.reshape(len(rows), -1) @ columns.reshape(len(columns), -1).T
     return by_q_and_r.real.ravel()[: most + 1]
 
 
@@ -43,8 +45,12 @@ def _repeated(matrices: Array, start: int, times: int) -> Array:
     """The vectors e, A e, A^2 e and so on, where e is 1 at the index `start`. Axes: the power, z, i."""
     vectors = np.zeros((times, *matrices.shape[:2]), matrices.dtype)
     vectors[0, :, start] = 1
+    if matrices.shape[-1] == 1:  # plain powers, which are the usual case
+        for index in range(1, times):
+            np.multiply(matrices[:, 0], vectors[index - 1], out=vectors[index])
+        return vectors
     for index in range(1, times):
-        vectors[index] = _product(matrices, vectors[index - 1, :, :, None])[:, :, 0]
+        vectors[index] = (matrices @ vectors[index - 1, :, :, None])[:, :, 0]
     return vectors
 
 

@@ -30,6 +30,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import special
@@ -82,6 +83,8 @@ class OwnSizesModel(FailureModel):
         It includes the coverage, as c M + (1 - c) I, and has s times `_lift` in place of s.
         """
         failures = self.failures
+        if not failures:  # the usual case, in which M is one number
+            return (self.coverage * np.exp(-(self.demands + further) * hazards) + (1 - self.coverage))[None, None]
         i, j = np.triu_indices(failures + 1)
         sizes = -np.expm1(-hazards)
         log = special.xlogy((j - i)[:, None], sizes * self._lift) - (self.demands + further - j)[:, None] * hazards
@@ -125,7 +128,7 @@ class OwnSizesModel(FailureModel):
         hazards, chances = self._cells_for_lattice(reach)
         terms = self._terms(hazards, further) * chances
         transform = np.zeros((len(WITHIN_REACH), *terms.shape[:2]), complex)
-        for i, j in zip(*np.triu_indices(self.failures + 1), strict=True):
+        for i, j in combinations_with_replacement(range(self.failures + 1), 2):
             transform[:, i, j] = transform_of(hazards, terms[i, j], reach)
         return terms.sum(axis=-1), transform
 

@@ -56,6 +56,16 @@ def test_every_node_of_a_small_life_cycle_matches_enumeration(tmp_path, seed):
         assert_enumerated(solve("exact", wanted=[name], **options), expected)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_weighting_by_the_last_count_gives_its_mean_in_each_state(tmp_path, seed):
+    nodes = life_cycle(np.random.default_rng(seed))
+    posterior = solver(tmp_path / "cycle.yaml", nodes, {})("exact", keep=["left1"])
+    weighted, chances = posterior.weighted_by_count()["care0"], posterior.probabilities("care0")
+    given = [Enumeration(nodes, {"care0": state}, None, most=30, least=1e-12).moments("left1")[0] for state in chances]
+    expected = np.array(given) * list(chances.values())
+    assert weighted == pytest.approx(expected / expected.sum(), abs=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_two_methods_agree_on_every_node_of_a_larger_life_cycle(tmp_path, seed):
     rng = np.random.default_rng(seed)
