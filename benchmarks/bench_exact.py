@@ -39,6 +39,14 @@ SHARED = {
     },
     "56 function points with counts and `links`": evidence(56, True) | {"assume": {"links": 0.85}},
 }
+WIDEST = {
+    f"200 function points with `links` 2, {words} counts": evidence(200, counts) | {"assume": {"links": 2}}
+    for words, counts in (("without", False), ("with", True))
+}
+
+
+def exact_unasked(case: dict) -> None:
+    assert afresh(bbn_sr.assess, case, goal=1e-4).method == "exact"
 
 
 def run() -> Iterator[Measurement]:
@@ -47,11 +55,12 @@ def run() -> Iterator[Measurement]:
         partial(afresh, bbn_sr.assess, case, goal=1e-4, method="exact" if name in SHARED else "auto")
         for name, case in cases.items()
     ]
+    jobs += [partial(exact_unasked, case) for case in WIDEST.values()]
     with tempfile.TemporaryDirectory() as folder:
         jags.prepare(Path(folder), JAGS_MODEL, jags_data(), ["pfd", "residual"], 10**6)
         peer, *times = best_times(partial(jags.run, Path(folder)), *jobs, repeat=2)
-    for name, time in zip(cases, times, strict=True):
-        most = 0.2 if name in SHARED else 1
+    for name, time in zip(cases | WIDEST, times, strict=True):
+        most = 0.2 if name in SHARED else 1 if name in LARGE else None
         yield Measurement(f"`assess` of {name}, over JAGS", time / peer, f"{time:.2f} s, {peer:.1f} s", at_most=most)
     for name, case in LARGE.items():
         peak = int(process(sys.executable, "-c", PEAK_MEMORY.format(evidence=case, options="goal=1e-4")))
