@@ -50,7 +50,7 @@ def speed(folder: Path) -> Iterator[Measurement]:
     yield Measurement(f"`calibrate` on 270 {kind} projects over one JAGS run", ours / peer, times, at_most=3)
     paths = [str(small), str(write(folder / "large.csv", rows * 10)), str(small)]  # no row's work is reused
     first, large, again, memory = map(float, process(sys.executable, "-c", TIME_AND_MEMORY.format(paths=paths)).split())
-    ours = min(first, again)  # both sizes in one process, so that they are timed alike
+    ours = (first + again) / 2  # the long run cannot pick a quiet spell, so the short one must not either
     yield Measurement("2,700 projects over 270", large / ours, f"{large:.0f} s, {ours:.1f} s", at_most=12)
     yield Measurement("Peak memory for 2,700 projects, in GB", memory / 1e9, "", at_most=1)
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -87,8 +88,10 @@ def run() -> Iterator[Measurement]:
     yield Measurement("fit: least gain over SciPy in log-likelihood a point", min(gains), detail, at_least=0)
 
     answers = [answer for given in questions.values() for answer in given]
-    files = [_copies(answers, *counts) for counts in ((1, 1), (10, 1), (1, 10))]
-    small, *large = best_times(*(lambda file=file: fit(file) for file in files), repeat=3)
+    one, *files = (_copies(answers, *counts) for counts in ((1, 1), (10, 1), (1, 10)))
+    # The small file is timed ten times over, so that both sides meet as much of the machine's noise.
+    tens, *large = best_times(lambda: [fit(one) for _ in range(10)], *(partial(fit, file) for file in files))
+    small = tens / 10
     for what, time in zip(("questions", "experts"), large, strict=True):
         detail = f"{time:.2f} s and {small:.2f} s, reading included"
         yield Measurement(f"fit: time for ten times the answers, by more {what}", time / small, detail, at_most=12)

@@ -19,6 +19,7 @@ from bbn_sr.numerics.quadrature import chance_marks, mean_marks, rule
 
 _CACHE_BYTES = 50_000_000
 _CHUNK = 2_000_000  # numbers worked on at once
+_LEAST_LOG = -700.0
 _BAND = 32  # rows of a band: their common factor, n to this power, must fit a float
 _LOG_RANGE = 660  # factors from exp(-330) to exp(330) leave room in a float for probabilities down to 1e-160
 _LONGEST_CONSTANT = 1_000  # the factors of a constant keep as much room up to this length
@@ -72,11 +73,14 @@ def log_binomial(count: Array | float, trials: Array | int, chance: Array | floa
 def _mixed(counts: Array, constant: Array, slopes: Array, levels: Array) -> Array:
     """For each count, the sum over points of exp(constant + count x slope + level)."""
     step = max(_CHUNK // len(slopes), 1)
-    parts = [
-        np.exp(np.outer(counts[at : at + step], slopes) + levels + constant[at : at + step, None]).sum(axis=1)
-        for at in range(0, len(counts), step)
-    ]
-    return np.concatenate(parts)
+    sums = np.empty(len(counts))
+    for at in range(0, len(counts), step):
+        log = np.outer(counts[at : at + step], slopes)
+        log += levels
+        log += constant[at : at + step, None]
+        np.maximum(log, _LEAST_LOG, out=log)  # exp is many times slower where it underflows
+        sums[at : at + step] = np.exp(log, out=log).sum(axis=1)
+    return np.where(sums > 1e-290, sums, 0.0)
 
 
 @cached_arrays(_CACHE_BYTES)

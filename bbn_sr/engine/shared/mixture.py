@@ -161,7 +161,8 @@ def _solved(case: Case, rule: Rule, budget: Budget, paid: bool = False) -> _Solv
     ends = [case.problem.end_at(case.values_at(node)) for node in rule.nodes.tolist()]
     if not paid:
         budget.spend(ends)
-    shares = special.softmax(rule.log_masses).tolist() if case.lattice else [None]
+    is_mixed = case.lattice or case.state
+    shares = special.softmax(rule.log_masses).tolist() if is_mixed else [None]
     found = []
     for index, end in enumerate(ends):
         if len(ends) > 1:
