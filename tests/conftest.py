@@ -9,6 +9,14 @@ import pytest
 from hypothesis import settings
 
 from bbn_sr.cli import run
+from tests.support import program
+
+# Without these, Chromium calls its maker's servers.
+QUIET = "--disable-gpu --disable-quic --no-first-run "
+QUIET += "--disable-background-networking --disable-component-update --disable-sync "
+# And it starts three more processes for each window, most of them for an address bar that nobody sees.
+QUIET += "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+QUIET += "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -53,3 +61,15 @@ def write(tmp_path):
         return path
 
     return call
+
+
+@pytest.fixture(scope="session")
+def browser():
+    path = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    playwright = pytest.importorskip("playwright.sync_api")
+    playwright.expect.set_options(timeout=60_000)
+    with (
+        playwright.sync_playwright() as driver,
+        driver.chromium.launch(executable_path=path, args=QUIET.split()) as started,
+    ):
+        yield started

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, Literal
 
 from bbn_sr.core.errors import InputError, Problem, listing
@@ -49,7 +50,17 @@ class Opening(Message):
 
 
 def library(bench: Bench, _: Message) -> dict[str, Any]:
-    """What the menus offer. An example that the command line's model cannot take is left out."""
+    """What the menus offer. Every page asks for it, and only the user's own files can change in between."""
+    return _menus(bench) if bench.model or bench.tables else _shipped_menus(bench)
+
+
+@lru_cache(maxsize=1)
+def _shipped_menus(bench: Bench) -> dict[str, Any]:
+    return _menus(bench)
+
+
+def _menus(bench: Bench) -> dict[str, Any]:
+    """An example that the command line's model cannot take is left out."""
     catalogue, evidence = models(), shipped("evidence")
     examples = []
     for example in catalogue.examples:

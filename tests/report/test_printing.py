@@ -2,16 +2,11 @@
 
 from dataclasses import replace
 
-import pytest
-
 from bbn_sr import assess
 from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Table
 from bbn_sr.report.html import html_report
-from tests.support import program
 
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-QUIET += ["--disable-component-update", "--disable-sync"]
 LAPTOP, A4 = 1366, 673  # pixels: a screen, and a page inside its margins
 FAULTS = """() => {
   const faults = [];
@@ -31,16 +26,13 @@ FAULTS = """() => {
 }"""
 
 
-def test_a_report_loads_nothing_and_nothing_is_clipped_or_overlaps_on_screen_or_on_paper(write):
-    playwright = pytest.importorskip("playwright.sync_api")
-    chromium = program("chromium", "chromium-browser", "google-chrome")
+def test_a_report_loads_nothing_and_nothing_is_clipped_or_overlaps_on_screen_or_on_paper(browser, write):
     result = assess("idips-rps", goal=1e-4, engine="numpy", draws=4_000)
     document = describe(result)
     wide = Table("Wide", ["Question", *(f"Expert {n}" for n in range(30))], [["a.long_id/" * 9, *[-1.23e-15] * 30]])
     document = replace(document, title="W" * 200, tables=[*document.tables, wide])
     address = write("report.html", html_report(document, result.warnings, result.provenance)).as_uri()
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=chromium, args=QUIET).new_page()
+    with browser.new_page() as page:
         requests, messages = [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: messages.append(message.text))

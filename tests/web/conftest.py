@@ -7,11 +7,7 @@ import pytest
 
 from bbn_sr.web.app import create_app
 from bbn_sr.web.requests import Bench
-from tests.support import ROOT, program
-
-# Without these, Chromium calls its maker's servers.
-QUIET = "--disable-gpu --disable-quic --no-first-run "
-QUIET += "--disable-background-networking --disable-component-update --disable-sync"
+from tests.support import ROOT
 
 
 class Client:
@@ -49,7 +45,7 @@ def client_with():
     return lambda **options: Client(Bench(**options))
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def address():
     """Of a real `bbn-sr serve`."""
     command = [sys.executable, "-m", "bbn_sr", "serve", "--port", "0", "--no-browser", "--json"]
@@ -58,18 +54,6 @@ def address():
             yield json.loads(server.stdout.readline())["url"]
         finally:
             server.terminate()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = program("chromium", "chromium-browser", "google-chrome")
-    playwright = pytest.importorskip("playwright.sync_api")
-    playwright.expect.set_options(timeout=60_000)
-    with (
-        playwright.sync_playwright() as driver,
-        driver.chromium.launch(executable_path=path, args=QUIET.split()) as started,
-    ):
-        yield started
 
 
 @pytest.fixture

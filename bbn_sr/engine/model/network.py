@@ -1,6 +1,5 @@
 """A network that is ready for inference: its nodes with their numbers, and its graph."""
 
-import heapq
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -13,6 +12,7 @@ import numpy as np
 from bbn_sr.core.errors import InputError, listing, quote, suggest
 from bbn_sr.core.limits import ENTRIES, FACTOR_CELLS, NODES
 from bbn_sr.core.values import fold
+from bbn_sr.engine.model.arrangement import Arrangement, arrange
 from bbn_sr.engine.model.entries import Entry, question_id
 from bbn_sr.engine.model.expressions import Expression
 from bbn_sr.engine.model.gates import full_table
@@ -241,34 +241,23 @@ class Network:
         return graph
 
     @cached_property
+    def _arrangement(self) -> Arrangement:
+        return arrange(tuple((name, node.parents) for name, node in self.nodes.items()))
+
+    @property
     def children(self) -> Mapping[str, Sequence[str]]:
         """Of each node, as they were written."""
-        found: dict[str, list[str]] = {name: [] for name in self.nodes}
-        for name, node in self.nodes.items():
-            for parent in dict.fromkeys(node.parents):
-                found[parent].append(name)
-        return found
+        return self._arrangement.children
 
     @property
     def links(self) -> list[tuple[str, str]]:
         """Each parent with each of its children."""
         return [(parent, child) for parent, children in self.children.items() for child in children]
 
-    @cached_property
+    @property
     def order(self) -> tuple[str, ...]:
-        """Parents before children, and otherwise as written. A node on or below a cycle never gets its turn."""
-        position = {name: index for index, name in enumerate(self.nodes)}
-        parents_left = {name: len(set(node.parents)) for name, node in self.nodes.items()}
-        ready = [(position[name], name) for name, left in parents_left.items() if not left]
-        order = []
-        while ready:
-            _, name = heapq.heappop(ready)
-            order.append(name)
-            for child in self.children[name]:
-                parents_left[child] -= 1
-                if not parents_left[child]:
-                    heapq.heappush(ready, (position[child], child))
-        return tuple(order)
+        """Parents before children, and otherwise as written."""
+        return self._arrangement.order
 
     @cached_property
     def whole_numbers(self) -> frozenset[str]:
