@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 from bbn_sr.cli import run
-from tests.support import program
+from tests.support import program, sweep
 
 # Without these, Chromium calls its maker's servers.
 QUIET = "--disable-gpu --disable-quic --no-first-run "
@@ -18,8 +18,13 @@ QUIET += "--disable-background-networking --disable-component-update --disable-s
 QUIET += "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
 QUIET += "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=sweep(60))
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first. They are long, and so one worker gets them all and starts the only browser."""
+    items.sort(key=lambda item: "browser" not in item.fixturenames)
 
 
 def pytest_collection_finish():
@@ -65,7 +70,7 @@ def write(tmp_path):
 
 @pytest.fixture(scope="session")
 def browser():
-    path = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    path = program("chromium", "chromium-browser", "google-chrome")
     playwright = pytest.importorskip("playwright.sync_api")
     playwright.expect.set_options(timeout=60_000)
     with (

@@ -1,5 +1,6 @@
 """What tests in several folders need."""
 
+import math
 import os
 import shutil
 from importlib.util import find_spec
@@ -12,6 +13,11 @@ SHARED = ROOT.parent / "shared"
 REFERENCES = ROOT / "tests" / "references"
 FAULTS = ROOT / "tests" / "faults"  # invented inputs, each of which once gave a wrong result
 needs_pgmpy = pytest.mark.skipif(not find_spec("pgmpy"), reason="pgmpy cannot be installed on this Python")
+
+
+def sweep(whole):
+    """How many random cases to try: a third of the whole sweep, unless BBN_SR_WHOLE_SWEEPS is set, as it is in CI."""
+    return whole if os.environ.get("BBN_SR_WHOLE_SWEEPS") else math.ceil(whole / 3)
 
 
 def shared(*parts):

@@ -65,16 +65,20 @@ def role_of(module):
 
 @cache
 def nodes_of(text):
-    return list(ast.walk(ast.parse(text)))
+    kinds = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.Attribute)  # all that the rules look at
+    return [node for node in ast.walk(ast.parse(text)) if isinstance(node, kinds)]
 
 
+@cache
 def imports_of(text):
     """Those inside functions too."""
+    names = []
     for node in nodes_of(text):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
+            names += [f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names]
+    return names
 
 
 def edges_of(sources):

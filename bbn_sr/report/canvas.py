@@ -13,6 +13,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib import font_manager, ticker
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -148,7 +149,8 @@ def _png(figure: Figure, dpi: int) -> bytes:
 def to_svg(chart: Chart, prefix: str) -> str:
     buffer = io.StringIO()
     with _styled():
-        render(chart).savefig(buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        canvas = FigureCanvasSVG(render(chart))  # `savefig` would draw it twice
+        canvas.print_svg(buffer, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = buffer.getvalue()
     svg = _own_ids(svg[svg.index("<svg") :], "chart-" + re.sub(r"[^A-Za-z0-9-]", "-", prefix))
     # Matplotlib's style sheet selects `*`, which inside a page would reach every other drawing.

@@ -14,6 +14,7 @@ from bbn_sr.networks.loading import load_model
 from bbn_sr.project.evidence.log_survey import survey_log
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.tools.dossier.reader import read_case_file
+from tests.support import sweep
 
 RATING = "design.vv.hazard_analysis"
 LOG = "Id,Phase,Made,Resolution\n1,HLD,HLD,Fixed\n2,FAT,HLD,Duplicate\n3,FAT,,Deferred\n4,Field,FAT,Fixed\n"
@@ -79,7 +80,7 @@ def spoilt(data, path, value):
 @pytest.mark.parametrize(
     ("name", "data", "read"), [("p.yaml", EVIDENCE, load_project), ("c.yaml", CASE, read_case_file)]
 )
-@settings(max_examples=100)
+@settings(max_examples=sweep(100))
 @given(st.data(), junk)
 def test_junk_at_any_place(name, data, read, drawn, value):
     path = drawn.draw(st.sampled_from(list(places(data))))
@@ -87,7 +88,7 @@ def test_junk_at_any_place(name, data, read, drawn, value):
         read(beside(name, spoilt(data, path, value)))
 
 
-@settings(max_examples=80)
+@settings(max_examples=sweep(80))
 @given(st.integers(0, len(LOG)), st.integers(0, 12), st.text(st.sampled_from('",;\t\n\r#\0 aA1\ufeff'), max_size=6))
 def test_a_damaged_log_accounts_for_its_rows_or_is_refused(at, cut, text):
     file = beside("p.yaml", yaml.safe_dump(EVIDENCE), LOG[:at] + text + LOG[at + cut :])

@@ -10,6 +10,7 @@ from bbn_sr.core.errors import InputError
 from bbn_sr.report.describe import describe
 from tests import one_phase
 from tests.phase_means import LEVELS, mean_residual, quality
+from tests.support import sweep
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +55,7 @@ def test_each_lift_makes_the_better_quality_more_likely_than_not(idips):
         assert lift.residual_defects.mean == pytest.approx(mean_residual(network, seen | lift.ratings))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(sweep(30)))
 def test_no_smaller_set_lifts_than_the_one_that_is_found(seed):
     rng = np.random.default_rng(seed)
     log, better = np.array([-9, -7, 0, -1.0]), np.array([True, True, False, False])

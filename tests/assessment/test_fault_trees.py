@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from bbn_sr import InputError, export, system
-from tests.support import FAULTS, program
+from tests.support import FAULTS, program, sweep
 from tests.systems import enumerated, events_of, mixed_vote, random_system, vote
 
 TRIALS = 50_000
@@ -28,7 +28,7 @@ def point(path):
 
 def test_scram_agrees_on_random_systems_with_fixed_pfds(tmp_path):
     rng = random.Random(3)
-    for _ in range(25):
+    for _ in range(sweep(25)):
         result = system(given := random_system(rng), output=tmp_path / "tree.xml")
         assert point(tmp_path / "tree.xml") == pytest.approx(result.pfd.mean, rel=1e-3, abs=1e-30), given
 

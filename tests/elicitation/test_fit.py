@@ -11,7 +11,7 @@ from bbn_sr.elicitation.answers.questions import asked
 from bbn_sr.files.reading.files import InputFile, read_input
 from bbn_sr.networks.loading import load_model
 from bbn_sr.networks.tables_file import read_tables_file
-from tests.support import ROOT
+from tests.support import ROOT, sweep
 
 DENSITY, DETECTION = "design.defect_density/High", "requirements.detection_current/Medium/Low"
 HEAD = "expert,question,p05,p50,p95,estimate,round,support,true_value\n"
@@ -71,7 +71,7 @@ def test_fitted_tables_of_format_1_are_still_read():
     assert (entry.distribution.a, entry.distribution.b) == approx((8.12377, 2.39682), abs=1e-5)
 
 
-@settings(max_examples=20)
+@settings(max_examples=sweep(20))
 @given(st.permutations(ROWS), st.integers(1, len(ROWS) - 1))
 def test_neither_the_order_of_rows_nor_their_split_into_files_matters(rows, cut):
     def result(*parts):

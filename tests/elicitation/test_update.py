@@ -13,7 +13,7 @@ from bbn_sr import InputError, assess, figures, update
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.networks.loading import load_model
 from bbn_sr.tools.verify.papers.lee_update import checks
-from tests.support import ROOT
+from tests.support import ROOT, sweep
 
 HANDBOOK = {
     "id": "book",
@@ -319,7 +319,7 @@ JUNK = st.recursive(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=sweep(150))
 @given(st.sampled_from([HANDBOOK, PROJECT]), st.dictionaries(WORDS, JUNK, max_size=2))
 def test_a_damaged_source_gives_a_result_or_an_input_error(source, damage):
     try:

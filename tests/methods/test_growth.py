@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from bbn_sr import InputError, assess, figures, growth
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.report.describe import describe
+from tests.support import sweep
 
 COUNTS = InputFile("counts.csv", b"time,failures,hours\n1,9,4\n2,5,3\n3,4,5\n4,1,2\n")
 
@@ -91,7 +92,7 @@ def test_a_bad_option_is_refused(options, message):
         growth(COUNTS, **options)
 
 
-@settings(max_examples=12)
+@settings(max_examples=sweep(12))
 @given(st.lists(st.sampled_from([0, 0, 1, 2, 30, 5000]), min_size=1, max_size=6), st.sampled_from(["FC", "IF"]))
 def test_odd_data_give_a_result_that_can_be_shown(values, column):
     file = InputFile("odd.csv", "\n".join([column, *map(str, values)]).encode())

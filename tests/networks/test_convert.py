@@ -15,7 +15,7 @@ from bbn_sr.networks.convert.writer import convert_network
 from bbn_sr.networks.loading import load_model
 from bbn_sr.project.project import Project
 from tests.small_networks import discrete, network_of
-from tests.support import ROOT, program, shared
+from tests.support import ROOT, program, shared, sweep
 
 FORMATS = ("bif", "net", "xdsl", "xmlbif", "yaml")
 STORED = ROOT / "tests" / "stored" / "format-1"
@@ -82,7 +82,7 @@ NAMES = st.lists(st.text(st.characters(codec="utf-8"), min_size=1, max_size=6), 
 
 
 @pytest.mark.parametrize("suffix", FORMATS[:-1])
-@settings(max_examples=50)
+@settings(max_examples=sweep(50))
 @given(nodes=NAMES, states=NAMES, title=st.text(max_size=8))
 def test_any_names_come_back(suffix, nodes, states, title):
     child = discrete(nodes[1], states, nodes[:1], [[0.1, 0.9], [0.7, 0.3]], title=title, description=title)

@@ -10,7 +10,7 @@ from bbn_sr import assess, check, convert, query
 from bbn_sr.core.errors import InputError
 from bbn_sr.files.reading.files import InputFile, read_input
 from bbn_sr.networks.foreign import read_foreign
-from tests.support import FAULTS, shared
+from tests.support import FAULTS, shared, sweep
 
 BIF = """// A comment
 network pump { property "author's note = see http://example.org; or not"; }
@@ -228,7 +228,7 @@ def test_an_influence_diagram_from_genie_is_refused_by_name():
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-@settings(max_examples=200)
+@settings(max_examples=sweep(200))
 @given(data=st.data())
 def test_a_damaged_file_gives_an_input_error_or_a_proper_network(kind, data):
     text = with_node(NOISY) if kind == "xdsl" else SAMPLES[kind]

@@ -11,6 +11,7 @@ from bbn_sr.engine.model.evidence import Evidence
 from bbn_sr.engine.posterior import Settings
 from bbn_sr.files.reading.files import InputFile
 from bbn_sr.networks.loading import load_model
+from tests.support import sweep
 
 COIN = "nodes:\n  a: {states: [yes, no], table: [0.25, 0.75]}\n"
 
@@ -127,7 +128,7 @@ VALID = {
 }
 
 
-@settings(max_examples=300)
+@settings(max_examples=sweep(300))
 @given(st.sampled_from([*VALID, "new"]), st.sampled_from(KEYS.split()), TREES)
 def test_only_an_input_error_comes_out_of_a_damaged_network(node, key, value):
     nodes = VALID | {node: VALID.get(node, {}) | {key: value}}

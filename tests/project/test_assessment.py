@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 import bbn_sr
 from tests import life_cycle
 from tests.life_cycle import ACTIVITIES, PHASES, found, idips_observations
-from tests.support import REFERENCES
+from tests.support import REFERENCES, sweep
 
 IDIPS = idips_observations()
 MEDIUM = {f"{activity}.quality": "Medium" for activity in ACTIVITIES}
@@ -70,7 +70,7 @@ def test_random_ratings_match_the_recursion(seed, size):
     assert_matches(assess(observations, seed=seed), expected, weighted=False)
 
 
-@pytest.mark.parametrize("seed", [21, 22])
+@pytest.mark.parametrize("seed", range(21, 21 + sweep(2)))
 @pytest.mark.parametrize(
     ("counts", "tests", "most"),
     [

@@ -11,7 +11,7 @@ from bbn_sr.files.reading.files import InputFile
 from bbn_sr.numerics.distributions import Uniform
 from bbn_sr.project.evidence.reader import load_project
 from tests.life_cycle import idips_observations
-from tests.support import REFERENCES
+from tests.support import REFERENCES, sweep
 
 HAZARD = "design.vv.hazard_analysis"
 CSV = f"item,value\nproject,Trip logic\nfunction_points,56.5\n{HAZARD},Medium\ntests.demands,10000\ntests.failures,0\n"
@@ -166,7 +166,7 @@ def test_an_upload_cannot_name_a_path(write):
         read(f"model: {write('net.yaml', 'extends: sdlc')}", "a.yaml")
 
 
-@settings(max_examples=300)
+@settings(max_examples=sweep(300))
 @given(
     st.sampled_from(["a.csv", "a.yaml", "a.xlsx"]),
     st.sampled_from([CSV.encode(), b"observations: {function_points: 5}\n", workbook([["item", "value"]])]),

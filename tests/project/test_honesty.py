@@ -6,6 +6,7 @@ from scipy import stats
 import bbn_sr
 from tests.life_cycle import found, idips_observations
 from tests.simulation import truth_levels
+from tests.support import sweep
 
 
 def test_true_residual_counts_are_uniform_in_the_stated_distributions():
@@ -16,7 +17,7 @@ def test_true_residual_counts_are_uniform_in_the_stated_distributions():
 def test_the_stated_monte_carlo_error_is_the_scatter_about_the_exact_mean():
     evidence = {"observations": idips_observations() | found(20, 35, 45, 30, 12)}
     drawn = {"draws": 5000, "engine": "numpy", "method": "monte-carlo"}
-    results = [bbn_sr.assess(evidence, seed=seed, **drawn).residual_defects for seed in range(40)]
+    results = [bbn_sr.assess(evidence, seed=seed, **drawn).residual_defects for seed in range(sweep(40))]
     squares = sum(((result.mean - 7.2347) / result.mc_error) ** 2 for result in results)
     low, high = stats.chi2.interval(0.999, len(results))
     assert low < squares < high

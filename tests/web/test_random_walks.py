@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pytest
 
 import bbn_sr
+from tests.support import sweep
 from tests.web import pages
 from tests.web.pages import choose, download, expect, headlines, open_files, recent, row, settled, shown
 
@@ -120,7 +121,7 @@ class Walk:
         expect(page.get_by_role("tab", name="Baseline")).to_have_count(int(now["baseline"] is not None))
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", range(1, 1 + sweep(2)))
 def test_after_each_step_the_result_is_that_of_the_download_and_nothing_is_lost(page, tmp_path, seed):
     walk = Walk(page, seed)
     moves = [walk.new, walk.open, walk.reopen, walk.resize, walk.rate, walk.annotate, walk.pin, walk.go_back]

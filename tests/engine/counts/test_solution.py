@@ -9,6 +9,7 @@ from bbn_sr.engine.inference import CannotBeExact
 from bbn_sr.engine.partition import Likelihood
 from tests.engine.counts.enumeration import Enumeration
 from tests.engine.counts.life_cycles import evidence_on, life_cycle, solver
+from tests.support import sweep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -38,7 +39,7 @@ def assert_enumerated(posterior, expected):
             assert name.startswith("not_"), f"{name} was drawn"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(sweep(24)))
 def test_every_node_of_a_small_life_cycle_matches_enumeration(tmp_path, seed):
     rng = np.random.default_rng(seed)
     nodes = life_cycle(rng)
@@ -66,7 +67,7 @@ def test_weighting_by_the_last_count_gives_its_mean_in_each_state(tmp_path, seed
     assert weighted == pytest.approx(expected / expected.sum(), abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(sweep(6)))
 def test_the_two_methods_agree_on_every_node_of_a_larger_life_cycle(tmp_path, seed):
     rng = np.random.default_rng(seed)
     nodes = life_cycle(rng, phases=3, size=20)

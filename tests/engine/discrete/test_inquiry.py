@@ -11,7 +11,7 @@ from scipy import stats
 
 import bbn_sr
 from bbn_sr.engine.discrete import gate_search
-from tests.support import ROOT
+from tests.support import ROOT, sweep
 
 PUBLIC = ROOT.parent / "shared" / "public" / "networks"
 needs_public = pytest.mark.skipif(not PUBLIC.exists(), reason="needs the public networks")
@@ -68,7 +68,7 @@ def network(write):
     return lambda nodes, **more: write("network.yaml", json.dumps({"nodes": nodes, **more}))
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(sweep(60)))
 def test_random_networks_with_gates_agree_with_enumeration(seed, network, monkeypatch):
     nodes, observe, joint = random_case(seed)
     path, names = network(nodes), list(nodes)

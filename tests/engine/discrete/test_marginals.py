@@ -10,7 +10,7 @@ from bbn_sr.engine.discrete.factors import DiscretePart
 from bbn_sr.engine.discrete.marginals import solve
 from bbn_sr.engine.model.evidence import Evidence
 from tests.small_networks import discrete, enumerate_posteriors, network_of, random_network
-from tests.support import needs_pgmpy
+from tests.support import needs_pgmpy, sweep
 
 both_engines = pytest.mark.parametrize("engine", ["numpy", pytest.param("pgmpy", marks=needs_pgmpy)])
 YES_NO = ("yes", "no")
@@ -36,7 +36,7 @@ def random_evidence(rng, network):
 @both_engines
 def test_random_networks_agree_with_enumeration(engine):
     impossible = 0
-    for seed in range(150):
+    for seed in range(sweep(150)):
         rng = np.random.default_rng(seed)
         network = random_network(rng)
         values, weights = random_evidence(rng, network)
@@ -52,7 +52,7 @@ def test_random_networks_agree_with_enumeration(engine):
         assert not result.warnings
         for name in wanted:
             np.testing.assert_allclose(result.marginals[name], expected[name], rtol=1e-10, err_msg=f"seed {seed}")
-    assert 0 < impossible < 50
+    assert 0 < impossible < sweep(150) / 3
 
 
 @both_engines

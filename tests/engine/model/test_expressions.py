@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from bbn_sr.core.errors import InputError
 from bbn_sr.engine.model.expressions import Expression, parse_expression
+from tests.support import sweep
 
 
 def parse(text):
@@ -37,7 +38,7 @@ def test_proportionality_is_recognised(text, expected):
     assert parse(text).is_proportional_to("x") == expected
 
 
-@settings(max_examples=400)
+@settings(max_examples=sweep(400))
 @given(st.text() | st.lists(st.sampled_from([*"a1.(),+-*/ e", "**", "min", "exp", "9" * 400])).map("".join))
 def test_only_an_input_error_comes_out_of_the_parser(text):
     with suppress(InputError):

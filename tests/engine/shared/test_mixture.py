@@ -12,6 +12,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.evidence.reader import load_project
 from tests.engine.counts.life_cycles import life_cycle, solver
 from tests.life_cycle import found
+from tests.support import sweep
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -37,7 +38,7 @@ def test_a_shared_gamma_factor_has_its_conjugate_posterior(tmp_path, count):
     assert [node.mean, node.sd, node.p05, node.p50, node.p95] == pytest.approx(expected, rel=5e-3)
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(sweep(5)))
 def test_the_methods_agree_on_life_cycles_with_a_size_a_factor_records_and_repairs(tmp_path, seed):
     rng = np.random.default_rng(seed)
     size = [{"uniform": {"low": 4, "high": 9}}, {"lognormal": {"mu": 1.8, "sigma": 0.2}}][seed % 2]

@@ -12,6 +12,7 @@ from bbn_sr.engine.posterior import Settings
 from bbn_sr.project.evidence.reader import load_project
 from bbn_sr.project.outcome import outcome_of
 from tests.project.parts.simulation import GOAL, File, Simulation, random_tree
+from tests.support import sweep
 
 ASSUMPTIONS = [
     {},
@@ -75,7 +76,7 @@ def means_of(root, small):
     return outcome_of(load_project(root.evidence(), small["model"]).project, Settings(engine="numpy")).mean_pfd
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(sweep(12)))
 def test_adding_an_untested_part_never_lowers_the_pfd_of_an_untested_program(small, seed):
     rng = np.random.default_rng(seed)
     root = random_tree(rng, rng.integers(1, 5))
@@ -86,7 +87,7 @@ def test_adding_an_untested_part_never_lowers_the_pfd_of_an_untested_program(sma
     assert means_of(root, small) > before
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(sweep(12)))
 def test_turning_a_clean_demand_into_a_failure_never_lowers_the_pfd(small, seed):
     rng = np.random.default_rng(seed)
     root = random_tree(rng, rng.integers(2, 5))
