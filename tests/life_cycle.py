@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 import yaml
-from scipy import optimize, signal, stats
+from scipy import optimize, signal, special, stats
 
 from tests.support import ROOT
 
@@ -48,9 +48,14 @@ def rating_table(name):
     return means.reshape(3, 3) / means.reshape(3, 3).sum(axis=1, keepdims=True)
 
 
+@cache
+def _quality_means(activity):
+    return np.array([stats.beta.mean(*entries()[f"{activity}.quality/{state}"]["beta"].values()) for state in STATES])
+
+
 def quality(activity, observations):
     """P(quality | ratings), by Bayes' rule on the entries' means."""
-    p = np.array([stats.beta.mean(*entries()[f"{activity}.quality/{state}"]["beta"].values()) for state in STATES])
+    p = _quality_means(activity)
     for name, value in observations.items():
         if name == f"{activity}.quality":
             p = p * _weights(value)
@@ -97,8 +102,14 @@ def _split(pmf, detection, seen):
 
 @cache
 def _beta_binomial(hits, most, a, b):
+    """C(hit + missed, hit) B(a + hit, b + missed) / B(a, b), for each number hit and missed."""
     hit, missed = np.ogrid[:hits, :most]
-    return np.exp(stats.betabinom._logpmf(hit, hit + missed, a, b))
+
+    def log_ratio(n, shift):
+        return special.gammaln(n + shift) - special.gammaln(n + 1)
+
+    of_total = log_ratio(np.arange(hits + most), a + b)[hit + missed]
+    return np.exp(log_ratio(hit, a) + log_ratio(missed, b) - of_total - special.betaln(a, b))
 
 
 def exact(observations, demands=0, failures=0, most=600, goal=1e-4, confidence=0.95):
@@ -112,7 +123,9 @@ def exact(observations, demands=0, failures=0, most=600, goal=1e-4, confidence=0
     joint *= np.exp(-(demands - failures) * hazard)
     joint /= joint.sum()
     pmf = joint.sum(axis=1)
-    order = np.argsort(pfd, axis=None)
+    kept = joint > 1e-30  # the other cells only take time
+    joint, hazard, pfd = joint[kept], hazard[kept], pfd[kept]
+    order = np.argsort(pfd)
 
     def confidence_after(tests):
         weights = joint * np.exp(-tests * hazard)
@@ -123,7 +136,7 @@ def exact(observations, demands=0, failures=0, most=600, goal=1e-4, confidence=0
         "residual_defects": {"mean": pmf @ n, "sd": (pmf @ n**2 - (pmf @ n) ** 2) ** 0.5, "p_zero": pmf[0]},
         "pfd": {
             "mean": (joint * pfd).sum(),
-            "p95": pfd.ravel()[order[np.searchsorted(np.cumsum(joint.ravel()[order]), 0.95)]],
+            "p95": pfd[order[np.searchsorted(np.cumsum(joint[order]), 0.95)]],
         },
         "plan": {
             "confidence_now": confidence_after(0),

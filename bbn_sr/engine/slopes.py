@@ -5,14 +5,16 @@ rule from the mean in each state of that one node. Every other entry is moved a 
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from bbn_sr.core.errors import InputError
 from bbn_sr.core.limits import DEFAULT_DRAWS, EXACT
+from bbn_sr.core.sized_cache import SizedCache
 from bbn_sr.engine.comparison import Compare, Compared, Variant, error_of
+from bbn_sr.engine.discrete.elimination import Elimination
 from bbn_sr.engine.discrete.factors import likelihood_weights
 from bbn_sr.engine.inference import infer
 from bbn_sr.engine.model.entries import Entry, confine
@@ -27,6 +29,7 @@ from bbn_sr.numerics.arrays import Array
 from bbn_sr.numerics.distributions import Beta, Constant, Distribution, Gamma, Normal
 
 MOST_MOVED_ENTRIES = 2_000
+_KEPT_CELLS = 1_000_000  # of the discrete components that variants have in common
 _STEP = 0.02  # of an entry's sd, or of the room that its mean has
 
 
@@ -56,8 +59,9 @@ def means_of(variants: Sequence[Variant], node: str, settings: Settings) -> Comp
     partition = Partition(base.network, base.evidence, [node], (), base.likelihood)
     if not partition.weighted:
         closed, means, logs = ClosedForm(), [], []
+        solved = SizedCache[Hashable, Elimination](_KEPT_CELLS)
         for item in variants:
-            states = States(item.network, item.evidence, partition.relevant)
+            states = States(item.network, item.evidence, partition.relevant, solved)
             if states.log_evidence == -math.inf and item is base:
                 infer(base.network, base.evidence, settings, wanted=())  # which names the evidence at fault
             if (mean := 0.0 if states.log_evidence == -math.inf else closed.means(states, [node]).get(node)) is None:

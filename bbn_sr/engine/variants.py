@@ -61,8 +61,13 @@ def _solve_each(
 ) -> dict[int, tuple[Partition, Posterior]]:
     """By their index, the variants that are possible. Once the base is exact, so is one that is a little larger."""
     solved: dict[int, tuple[Partition, Posterior]] = {}
+    firsts: dict[tuple[int, ...], int] = {}
     for index, item in enumerate(variants):
         report_progress("Variants", index, len(variants))
+        first = firsts.setdefault((id(item.network), id(item.evidence), id(item.likelihood)), index)
+        if first in solved:  # the very same variant again
+            solved[index] = solved[first]
+            continue
         partition = Partition(item.network, item.evidence, nodes, [count], item.likelihood)
         try:
             if index == 0:

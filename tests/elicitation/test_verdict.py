@@ -11,6 +11,7 @@ from tests.support import ROOT
 
 CAMPS, NEAR = (ROOT / "tests" / "faults" / name for name in ("answers-two-camps.csv", "near-the-goal.yaml"))
 CONJUGATE = {"family": "conjugate", "expert_shape": "conjugate"}
+SMALL = {"observations": {"function_points": 5}, "goal": 1e-4}
 DENSITY = "installation.defect_density/Medium"
 
 
@@ -60,14 +61,14 @@ def test_the_report_opens_with_a_deciding_exclusion_and_counts_its_answers_once(
 
 def test_a_case_without_a_result_is_not_counted_as_holding():
     weights = dict.fromkeys("ABCDEFG", 0) | {"A": 1}
-    study = bbn_sr.sensitivity(CAMPS, NEAR, confidence=0.5, weights=weights, **CONJUGATE)
+    study = bbn_sr.sensitivity(CAMPS, SMALL, confidence=0.5, weights=weights, **CONJUGATE)
     assert study.stability.holds is None and "without A" in study.stability.no_result_in
 
 
 def test_the_report_lists_the_answers_dropped_with_their_reasons(write):
     text = CAMPS.read_text("utf-8").replace("p95", "p95,shared_reason,note").replace("2.2", "2.2,Wiring errors count")
     answers = write("answers.csv", text.replace("2.4", "2.4,,From one bad site"))
-    study = bbn_sr.sensitivity(answers, NEAR, exclude=["F", "G"], reason="Other software", **CONJUGATE)
+    study = bbn_sr.sensitivity(answers, SMALL, exclude=["F", "G"], reason="Other software", **CONJUGATE)
     listed = study.to_dict()["dropped_answers"]
     assert {"study": "excluded", "question": DENSITY, "expert": "F"} in listed
     assert {item["expert"] for item in listed if item["study"] == "defect_density"} == {"F", "G"}

@@ -1,12 +1,15 @@
 """Short runs of what `python -m benchmarks honesty` does at length."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 import bbn_sr
+from bbn_sr.engine.posterior import Settings
+from bbn_sr.project.evidence.reader import load_project
+from bbn_sr.project.outcome import solve_project
 from tests.life_cycle import found, idips_observations
 from tests.simulation import truth_levels
-from tests.support import sweep
 
 
 def test_true_residual_counts_are_uniform_in_the_stated_distributions():
@@ -17,7 +20,10 @@ def test_true_residual_counts_are_uniform_in_the_stated_distributions():
 def test_the_stated_monte_carlo_error_is_the_scatter_about_the_exact_mean():
     evidence = {"observations": idips_observations() | found(20, 35, 45, 30, 12)}
     drawn = {"draws": 5000, "engine": "numpy", "method": "monte-carlo"}
-    results = [bbn_sr.assess(evidence, seed=seed, **drawn).residual_defects for seed in range(sweep(40))]
+    project = load_project(evidence).project  # the checks behind the warnings of `assess` take most of its time
+    results = [solve_project(project, Settings(seed=seed, **drawn)).residual_defects for seed in range(40)]
+    stated = bbn_sr.assess(evidence, seed=0, **drawn).residual_defects
+    assert (stated.mean, stated.mc_error) == pytest.approx((results[0].mean, results[0].mc_error))
     squares = sum(((result.mean - 7.2347) / result.mc_error) ** 2 for result in results)
     low, high = stats.chi2.interval(0.999, len(results))
     assert low < squares < high

@@ -5,6 +5,7 @@ import subprocess
 import zipfile
 
 import pytest
+import yaml
 
 import bbn_sr
 from tests.support import program
@@ -140,9 +141,8 @@ def test_evidence_with_every_key_survives_the_page_each_download_and_libreoffice
 
 
 def test_a_dossier_from_the_page_holds_the_log_and_the_parts(client, write):
-    work = client.open(
-        FILES | {"plant.yaml": EVERY_KEY.replace("size: {count: 600", "observations: {function_points: 5}\n#")}
-    )
+    wanted = {key: value for key, value in yaml.safe_load(EVERY_KEY).items() if key in ("anomalies", "builds_on")}
+    work = client.open(FILES | {"plant.yaml": yaml.safe_dump(wanted | {"observations": {"function_points": 5}})})
     data = client.ask("download", work=work, what="dossier.zip")
     stored = {zipfile.ZipFile(io.BytesIO(data)).read(name) for name in zipfile.ZipFile(io.BytesIO(data)).namelist()}
     assert {LOG.encode(), EARLIER.encode()} <= stored

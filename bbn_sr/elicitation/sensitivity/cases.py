@@ -86,6 +86,7 @@ class Cases:
         if not self.fits:
             raise InputError(f"No answer is to a question of the network {project.network.name}, so none can matter.")
         self.base, update_warnings = self._with(self.fits)
+        self._of_studies = {frozenset[str](): self.base}  # by the questions refitted, which several may have in common
         self.warnings += filter(None, [*update_warnings, skew_warning(self.fits, method.expert_shape)])
         held = [name for name in self.fits if name in project.network.entries and project.network.entries[name].sources]
         if held and reference is None:
@@ -144,7 +145,10 @@ class Cases:
     def _add_study(self, name: str, dropped: Sequence[Answer], changed: Mapping[str, QuestionFit]) -> None:
         self._record(name, dropped)
         try:
-            self.others.append(Case(STUDY, name, len(dropped), self._with({**self.fits, **changed})[0]))
+            refitted = frozenset(changed)
+            if refitted not in self._of_studies:
+                self._of_studies[refitted] = self._with({**self.fits, **changed})[0]
+            self.others.append(Case(STUDY, name, len(dropped), self._of_studies[refitted]))
         except InputError as error:
             self.give_up(STUDY, name, error.problems[0].message)
 

@@ -151,7 +151,9 @@ def study_sensitivity(cases: Cases, drop: int, exclude: LeftOut, settings: Setti
     plan = _both_plans(base, settings)
     tipping = _tipping(cases, plan, settings) if plan else None
     shown = _shown_nodes(base)
-    variants = compare([as_assumed(project) for project in (base, *(c.project for c in cases.others))], settings, shown)
+    projects = [base, *(case.project for case in cases.others)]
+    assumed = {id(project): as_assumed(project) for project in projects}  # cases that share a project are solved once
+    variants = compare([assumed[id(project)] for project in projects], settings, shown)
     found = _refits(cases, variants, shown, plan, settings)
     first = replace(_refit(variants, 0, 0, shown), plan=plan)
     ranked_by, most_influential = _most_influential(found[EXPERT])

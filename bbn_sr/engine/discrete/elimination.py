@@ -76,6 +76,11 @@ class Elimination:
                 self._conditionals[name] = scope, table
                 file(Factor(scope[1:], (np.log(total) + peak)[:, 0]))
 
+    @property
+    def cells(self) -> int:
+        """How many numbers it holds."""
+        return sum(table.size for _, table in self._conditionals.values())
+
     def marginals(self) -> dict[str, Array]:
         """For each variable, an array of batch by state."""
         beliefs: dict[str, Array] = {}

@@ -11,7 +11,8 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from bbn_sr.engine.discrete.elimination import Elimination
+from bbn_sr.core.sized_cache import SizedCache
+from bbn_sr.engine.discrete.elimination import Elimination, Factor
 from bbn_sr.engine.discrete.factors import Component, DiscretePart, band_levels
 from bbn_sr.engine.discrete.ordering import elimination_order
 from bbn_sr.engine.model.evidence import Evidence, root_distribution
@@ -88,10 +89,17 @@ class States:
 
     `log_evidence` is the log of the probability of the evidence on discrete nodes. It is -inf if that is impossible.
     `drawn_bands` are the parents whose states are known only once their number has been drawn.
+    Variants of one network may share what they have `solved`, since each differs from the rest in few components.
     """
 
-    def __init__(self, network: Network, evidence: Evidence, among: Collection[str]) -> None:
-        self.network, self.evidence = network, evidence
+    def __init__(
+        self,
+        network: Network,
+        evidence: Evidence,
+        among: Collection[str],
+        solved: SizedCache[Hashable, Elimination] | None = None,
+    ) -> None:
+        self.network, self.evidence, self._solved = network, evidence, solved
         self.part = DiscretePart(network, evidence)
         quantities = (node for node in network.nodes.values() if isinstance(node, QuantityNode) and node.id in among)
         self.choices = {node.id: self._choice(node) for node in quantities}
@@ -118,10 +126,19 @@ class States:
                 return (band.id,), [whole.truncated(*ends[i : i + 2]) if r else whole for i, r in enumerate(reached)]
         return (), [whole]
 
+    def _eliminated(self, factors: Sequence[Factor], last: tuple[str, ...]) -> Elimination:
+        if self._solved is None:
+            return Elimination(factors, last)
+        key = last, tuple((factor.scope, factor.log.tobytes()) for factor in factors)
+        if (found := self._solved.get(key)) is None:
+            found = Elimination(factors, last)
+            self._solved.put(key, found, found.cells + sum(factor.log.size for factor in factors))
+        return found
+
     def _posterior(self, component: Component, parents: Collection[str]) -> list[StateTable]:
         names = tuple(name for name in component.tables if name in parents)
         small = math.prod(len(self.network.states(name)) for name in names) <= _JOINT_CELLS
-        solved = Elimination(component.factors, names if small else ())
+        solved = self._eliminated(component.factors, names if small else ())
         self.log_evidence += float(solved.log_total[0])
         if not names or self.log_evidence == -math.inf:
             return []
