@@ -7,7 +7,7 @@ The names in `__all__` are the public API; the subpackages are internal. Each na
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.2.0.dev0"
+__version__ = "1.2.0"
 
 _PUBLIC = {
     "assessment.advise.api": ("advise",),

@@ -5,6 +5,8 @@ import zipfile
 
 import pytest
 
+import bbn_sr
+from tests.release_1_2.program import STORED
 from tests.web.pages import (
     another_tab,
     choose,
@@ -295,3 +297,15 @@ def test_advice_gives_what_it_promised_though_every_rating_is_lowered(page):
     promised = float(page.locator(".advice .gain").first.inner_text().split()[0].lstrip("\u2212"))
     try_advice(page)
     assert before - float(headlines(page)[1]) == pytest.approx(promised, abs=0.011)
+
+
+def test_work_that_release_1_2_left_in_the_browser_opens_whole(browser, address):
+    kept = json.loads((STORED / "browser.json").read_text("utf-8")) | {"origin": address.removesuffix("/")}
+    with browser.new_context(storage_state={"cookies": [], "origins": [kept]}, base_url=address) as context:
+        page = context.new_page()
+        page.goto("/")
+        expect(page.locator("#title")).to_have_text("Plant")
+        assert headlines(page)[:2] == shown(bbn_sr.assess(STORED / "plant.yaml", engine="numpy").to_dict())
+        expect(page.get_by_text("A thin bar is the baseline's")).to_be_attached()
+        page.get_by_role("link", name="Experts").click()
+        expect(page.get_by_role("checkbox", name="C", exact=True)).not_to_be_checked()
