@@ -12,8 +12,9 @@ from bbn_sr.engine.model.network import Network, QuantityNode
 from bbn_sr.files.reading.files import FileLike, InputFile, read_input
 from bbn_sr.files.reading.tabular import InputTable, Row, read_table
 from bbn_sr.networks.loading import Model
+from bbn_sr.project.evidence.items import evidence_cell
 from bbn_sr.project.evidence.observations import find_node, node_finder
-from bbn_sr.project.evidence.reader import evidence_cell, load_project, observe_items
+from bbn_sr.project.evidence.reader import load_project, observe_items
 from bbn_sr.project.parts.tree import refuse_parts
 from bbn_sr.project.project import Project
 from bbn_sr.project.records.remarks import ASSESSORS, count_warnings, refuse_records

@@ -27,7 +27,8 @@ from bbn_sr.engine.model.network import Network
 from bbn_sr.files.reading.files import InputFile, TableLike, read_input
 from bbn_sr.files.reading.tabular import read_tables
 from bbn_sr.files.reading.yaml_io import YAML_SUFFIXES, read_yaml, with_folded_keys
-from bbn_sr.project.evidence.reader import evidence_cell, has_item, read_evidence, warn_of_stray_states
+from bbn_sr.project.evidence.items import evidence_cell, has_item, warn_of_stray_states
+from bbn_sr.project.evidence.reader import read_evidence
 from bbn_sr.project.records.remarks import ASSESSORS, count_warnings, refuse_records
 
 MOST_SOURCES = 200
