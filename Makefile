@@ -9,6 +9,7 @@ demo: .venv/.installed
 	$(BIN)/bbn-sr assess idips-rps --goal 1e-4
 
 test: .venv/.installed-test
+	$(COMPILE)
 	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/.installed-lint
