@@ -3,10 +3,13 @@
 import math
 import os
 import shutil
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+
+import bbn_sr
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -18,6 +21,12 @@ needs_pgmpy = pytest.mark.skipif(not find_spec("pgmpy"), reason="pgmpy cannot be
 def sweep(whole):
     """How many random cases to try: a third of the whole sweep, unless BBN_SR_WHOLE_SWEEPS is set, as it is in CI."""
     return whole if os.environ.get("BBN_SR_WHOLE_SWEEPS") else math.ceil(whole / 3)
+
+
+@cache
+def reproduced(stored):
+    """What `reproduce` says of a dossier in tests/stored. Those never change, and several tests ask."""
+    return bbn_sr.reproduce(stored)
 
 
 def shared(*parts):

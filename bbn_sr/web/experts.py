@@ -11,6 +11,7 @@ from pydantic import Field
 
 from bbn_sr.core.errors import InputError, listing, quote
 from bbn_sr.core.limits import ANSWERS
+from bbn_sr.core.sized_cache import SizedCache
 from bbn_sr.core.values import is_missing
 from bbn_sr.elicitation.answers.form import answers_form
 from bbn_sr.elicitation.answers.form_api import Choice, questionnaire
@@ -53,6 +54,7 @@ _FITTED = "fitted-tables"
 _TABLES = f"{_FITTED}.yaml"
 _SHORT_FORM = "short-questionnaire.xlsx"
 _MOST_CURVES = 60
+_WRITTEN = SizedCache[int, tuple[FittedTables, bytes]](most=4)
 _FITTING = threading.Lock()  # the page's requests come together, and share one fit
 
 
@@ -237,6 +239,14 @@ def study(bench: Bench, asked: Round) -> dict[str, Any]:
 
 
 def _study(bench: Bench, asked: Round) -> Sensitivity:
+    model = load_model(*bench.sources(asked.work), complete=False).files
+    return _studied(bench, asked.model_dump_json(exclude={"question"}), model)
+
+
+@lru_cache(maxsize=2)
+def _studied(bench: Bench, round_json: str, model: tuple[InputFile, ...]) -> Sensitivity:
+    """Kept, since its report is asked for next. `model` only serves to notice edits."""
+    asked = Round.model_validate_json(round_json)
     method = asked.model_dump(include={"family", "expert_shape", "weights"})
     evidence = evidence_file(bench, asked.work, ".yaml")
     return sensitivity(_answers(asked), evidence, **method, **_left_out(asked), **bench.arguments(asked.work))
@@ -249,7 +259,11 @@ def _assessed(bench: Bench, work_json: str, model: tuple[InputFile, ...], tables
 
 
 def _tables(fitted: FittedTables) -> bytes:
-    return dump_fitted_tables(fitted).encode()
+    """Kept, since a whole round's file takes a second to write, and each tick needs it several times."""
+    if (found := _WRITTEN.get(id(fitted))) is None:
+        found = fitted, dump_fitted_tables(fitted).encode()  # with the fit itself, so that no other can get its id
+        _WRITTEN.put(id(fitted), found, 1)
+    return found[1]
 
 
 def download(bench: Bench, wanted: Download) -> Attachment:

@@ -7,7 +7,7 @@ import pytest
 
 import bbn_sr
 from tests.release_1_1 import program
-from tests.support import ROOT
+from tests.support import ROOT, reproduced
 
 STORED = sorted((ROOT / "tests" / "stored").glob("*-1.1*/*.*"))
 
@@ -21,6 +21,6 @@ def test_every_function_flag_and_route_answers_with_all_its_keys_and_their_kinds
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}/{path.name}")
 def test_every_stored_file_opens(path):
     if path.suffix == ".zip":
-        assert bbn_sr.reproduce(path).differences == ()
+        assert reproduced(path).differences == ()
     else:
         assert not any("not read" in warning for warning in bbn_sr.check(path).warnings)

@@ -11,6 +11,7 @@ import bbn_sr
 from bbn_sr.core.errors import InputError
 from bbn_sr.report.describe import describe
 from bbn_sr.tools.dossier.archive import sha256
+from tests import support
 from tests.support import ROOT
 
 EVIDENCE = """project: Trip logic
@@ -224,7 +225,7 @@ def test_damaged_dossiers_and_case_files_give_only_our_own_error(small, tmp_path
 
 def test_the_stored_dossier_and_evidence_of_format_1_still_open():
     stored = ROOT / "tests" / "stored" / "format-1.1"
-    assert bbn_sr.reproduce(stored / "dossier.zip").differences == ()
+    assert support.reproduced(stored / "dossier.zip").differences == ()
     for suffix in ("yaml", "csv", "xlsx"):
         project = bbn_sr.assess(stored / f"evidence.{suffix}", engine="numpy").subject
         assert (project.record["revision"], project.goal, project.assumed) == ("B", 1e-3, {"records": 0.8})

@@ -12,7 +12,7 @@ import bbn_sr
 from bbn_sr.tools.dossier.archive import unpack
 from bbn_sr.tools.dossier.reproduce_view import tolerance_table
 from bbn_sr.tools.dossier.reproduction import ResultsCheck
-from tests.support import ROOT
+from tests.support import ROOT, reproduced
 from tests.tools.test_dossier import contents, zipped
 
 EARLIER = ROOT / "tests" / "stored" / "release-1.1"
@@ -83,7 +83,7 @@ def test_the_zip_programs_of_windows_and_macos_change_nothing(made, tmp_path):
     ],
 )
 def test_a_dossier_of_release_1_1_reproduces_and_its_corrections_are_named(name, corrected):
-    result = bbn_sr.reproduce(EARLIER / f"{name}.zip")
+    result = reproduced(EARLIER / f"{name}.zip")
     assert result.differences == ()
     assert corrected <= {item.item for item in result.corrections}
 
