@@ -7,6 +7,7 @@ import io
 import os
 import sys
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any
@@ -18,6 +19,14 @@ from bbn_sr import __version__
 from bbn_sr.cli.call import Call
 from bbn_sr.cli.commands import Command, Job, find_commands
 from bbn_sr.core.errors import InputError
+
+PGMPY_TRIED = "1.1.2"
+# Modules of that release, each with the one name that the rest of pgmpy imports from it.
+_UNUSED_IN_PGMPY = {
+    "pgmpy.inference.CausalInference": "CausalInference",
+    "pgmpy.factors.FactorDict": "FactorDict",
+    "pgmpy.ci_tests": "get_ci_test",
+}
 
 
 def _print_version(wanted: bool) -> None:
@@ -119,14 +128,19 @@ def run(arguments: Sequence[str]) -> int:
     return 0
 
 
-def _leave_out_causal_inference() -> None:
-    """pgmpy imports its causal inference, and with it statsmodels, for a quarter of its start-up time.
+def _leave_out_unused_pgmpy() -> None:
+    """pgmpy imports its causal inference and its learning, and so statsmodels and scikit-learn: a third of its start.
 
     We use none of it. Only a process of our own may do this: in a program that calls the API, pgmpy stays whole.
     """
-    stand_in = ModuleType("pgmpy.inference.CausalInference")
-    vars(stand_in)["CausalInference"] = None
-    sys.modules.setdefault(stand_in.__name__, stand_in)
+    found = find_spec("pgmpy")
+    # Another release may need these modules. Asking importlib.metadata for the version would slow every command.
+    if not (found and found.origin and (Path(found.origin).parents[1] / f"pgmpy-{PGMPY_TRIED}.dist-info").exists()):
+        return
+    for module, name in _UNUSED_IN_PGMPY.items():
+        stand_in = ModuleType(module)
+        setattr(stand_in, name, None)
+        sys.modules.setdefault(module, stand_in)
 
 
 def main() -> None:
@@ -137,7 +151,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing the scientific libraries makes a million objects and no garbage.
     gc.set_threshold(200_000, 50, 50)
-    _leave_out_causal_inference()
+    _leave_out_unused_pgmpy()
     sys.unraisablehook = _ignore_write_errors
     status = run(sys.argv[1:])
     try:

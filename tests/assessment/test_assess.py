@@ -4,10 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
 import bbn_sr
+from bbn_sr.cli import PGMPY_TRIED
 from bbn_sr.tools.verify.papers.life_cycle import PUBLISHED
 from tests.support import REFERENCES, ROOT, needs_pgmpy
 
@@ -107,7 +109,7 @@ def test_the_command_uses_pgmpy_without_importing_its_estimators():
     run, imported = in_new_process("assess", "idips-rps", "--json")
     assert json.loads(run.stdout)["pfd"]["mean"] == pytest.approx(9.2768e-4, rel=1e-4)
     assert "pgmpy.inference.ExactInference" in imported
-    assert "statsmodels" not in imported
+    assert imported.isdisjoint({"sklearn", "statsmodels"}) or version("pgmpy") != PGMPY_TRIED
 
 
 def test_verify_reproduces_every_published_figure(cli):
