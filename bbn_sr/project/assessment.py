@@ -12,6 +12,7 @@ from bbn_sr.engine.spread.intervals import Spread, table_spread
 from bbn_sr.project.assumed_network import RECORDED
 from bbn_sr.project.assumptions import Assumed
 from bbn_sr.project.borders import border_warnings
+from bbn_sr.project.calibrated import factor_after_counts
 from bbn_sr.project.cautions import ClaimLimit, cautions_of
 from bbn_sr.project.count_checks import CountCheck, check_counts, refuse_absurd
 from bbn_sr.project.linked import with_links
@@ -162,13 +163,14 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
     counts, count_warnings, total_found = check_counts(assumed, checked_by)
     if posterior.effective_draws < RELIABLE_DRAWS:
         refuse_absurd(project, counts)
-    linked, linked_sentences = with_links(project, settings, total_found, posterior.method)
+    linked, linked_sentences = with_links(project, settings, total_found, outcome)
     ratings = [node.id for node in project.network.with_role("rating")]
     # The spread is that of one set of ratings: under other tables, the assessors would no longer weigh the same.
     spread, spread_warnings = (None, []) if project.disputed else _quality_spread(assumed, settings.seed)
     assessors = compare_assessors(project, solved, settings)
     rated = {*project.evidence.values, *disputed_items(project)}
     cautions = cautions_of(project, settings, pfd.mean, outcome)
+    moved = factor_after_counts(project, posterior)
     warnings = [
         *project_warnings(project, [*posterior.warnings, *spread_warnings, *count_warnings]),
         *solving_warnings(solved, settings),
@@ -193,7 +195,7 @@ def assess_project(project: Project, settings: Settings) -> Assessment:
         parts=part_outcomes(project, solved),
         software=dict(project.software) or None,
         tests_record=dict(project.tests_record) or None,
-        cautions=(*cautions.sentences, *verdict_cautions(assessors), *linked_sentences),
+        cautions=(*cautions.sentences, *moved, *verdict_cautions(assessors), *linked_sentences),
         cautions_of_choices=cautions.of_choices,
         exclusion=cautions.exclusion,
         tests=project.tests,

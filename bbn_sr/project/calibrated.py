@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from bbn_sr.core.errors import InputError, quote
+from bbn_sr.core.results import Quantity
 from bbn_sr.core.values import fold
 from bbn_sr.engine.model.network import Network
-from bbn_sr.engine.posterior import Settings
+from bbn_sr.engine.posterior import Posterior, Settings
 from bbn_sr.networks.learned_on import FACTOR, calibration_doubts
 from bbn_sr.project.density_factor import factor_of
 from bbn_sr.project.outcome import PlannedOutcome, outcome_of
@@ -49,6 +50,14 @@ def uncalibrated(project: Project, settings: Settings) -> tuple[PlannedOutcome |
     if factor.mean < 1:
         sentence += " A factor under 1 may come from weaker testing or thinner records, and is then unsafe."
     return outcome, [sentence]
+
+
+def factor_after_counts(project: Project, posterior: Posterior) -> list[str]:
+    """A sentence where the project's own evidence has moved the factor: the result rests on that one."""
+    before, after = factor_of(project.network), posterior.nodes.get(FACTOR)
+    if before is None or not isinstance(after, Quantity) or not project.counts or FACTOR in project.evidence.values:
+        return []
+    return [f"This project's own counts take the calibration's mean factor from {before.mean:.3g} to {after.mean:.3g}."]
 
 
 def counted_twice(project: Project) -> list[str]:

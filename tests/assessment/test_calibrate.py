@@ -35,6 +35,15 @@ def table(columns, rows):
     return InputFile("portfolio.csv", csv_bytes([["project", *columns], *([f"P{i}", *r] for i, r in enumerate(rows))]))
 
 
+def test_a_misfit_whose_intervals_hold_every_count_says_what_shows_it(cli, write):
+    rows = "".join(f"P{at},100,{16 + at % 2}\n" for at in range(12))  # a Poisson mean of 20: low, but never far
+    portfolio = write("past.csv", "project,size,late\n" + rows)
+    out = " ".join(
+        cli("calibrate", portfolio, "--model", write("certain.yaml", CERTAIN.data), "--draws", 500).out.split()
+    )
+    assert "hold 100% of the counts" in out and "keep to the lower part of those intervals" in out
+
+
 def simulated(number, seed, columns=("function_points", LATE)):
     return table(columns, ([row[name] for name in columns] for row in simulate(number, 0.5, 2, seed)))
 

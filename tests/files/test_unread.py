@@ -280,3 +280,17 @@ def test_a_column_may_be_repeated_unless_it_is_read():
     ):
         with pytest.raises(InputError, match="there twice"):
             check(as_csv(text))
+
+
+@pytest.mark.parametrize("label", ["Average", "mean:", "AVG.", "Median"])
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("calibrate", "project,function_points,test.defects_found\nA,10,3\nB,30,9\n{},20,6\n"),
+        ("fault-size", "system,demands,failures\nA,100,0\nB,300,2\n{},200,1\n"),
+        ("growth", "week,time,failures\nA,1,9\nB,2,5\nC,3,4\n{},4,6\n"),
+    ],
+)
+def test_a_row_of_averages_is_not_taken_for_data(cli, write, command, text, label):
+    run = cli(command, write("table.csv", text.format(label)))
+    assert run.status == 2 and "looks like an average" in run.err

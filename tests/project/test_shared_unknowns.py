@@ -4,12 +4,14 @@ import json
 
 import numpy as np
 import pytest
+import yaml
 from scipy import stats
 
 import bbn_sr
 from bbn_sr.report.describe import describe
 from bbn_sr.tools.dossier.reproduction import ResultsCheck
 from tests.life_cycle import found, residual_pmf
+from tests.release_1_2.program import STORED
 from tests.support import FAULTS, REFERENCES
 
 CASES = {case["name"]: case for case in json.loads((REFERENCES / "program_results.json").read_text())}
@@ -115,3 +117,25 @@ def test_what_an_earlier_release_drew_reproduces_as_exact_but_not_as_another_num
     assert differences(1e-4) == []
     assert differences(2e-4) == ["pfd.mean"]
     assert {"method", "pfd.mean", "decides"} <= set(differences(1e-4, other_release=False))
+
+
+@pytest.mark.parametrize(("error", "mean", "agrees"), [(0.2, 3.3, True), (0.01, 3.3, False), (9, 6.0, False)])
+def test_a_node_that_an_earlier_release_drew_weakly_reproduces_within_its_error(error, mean, agrees):
+    stored, exact = {"mean": mean, "sd": 3.3, "mc_error": error}, {"mean": 2.8, "sd": 3.3, "mc_error": 0.0}
+    check = ResultsCheck("results.json", other_setup=True, other_release=True)
+    assert (not list(check.mismatches(stored, exact, "assess.nodes.left"))) == agrees
+    assert list(check.mismatches(stored, exact, "assess.residual_defects"))
+
+
+def test_a_narrow_calibration_says_how_far_the_counts_move_it_and_does_not_hide_the_links(write):
+    factor = "{support: positive, table: {gamma: {shape: 20, rate: 40}}}"
+    stored = yaml.safe_load((STORED / "calibrated.yaml").read_text("utf-8"))
+    stored["nodes"]["density_factor"] = yaml.safe_load(factor)
+    model = write("narrow.yaml", yaml.safe_dump(stored))
+    evidence = {"observations": {"function_points": 4} | found(9, 20, 25, 14, None)}
+    result = bbn_sr.assess(evidence, model=model, engine="numpy")
+    linked = bbn_sr.assess(evidence, assume={"links": 0.85}, engine="numpy").residual_defects.mean
+    cautions = " ".join(result.cautions)
+    assert linked > result.residual_defects.mean
+    assert f"in place of the calibration, it gives {linked:.2f} residual defects" in cautions
+    assert f"to {result.nodes['density_factor'].mean:.3g}." in cautions

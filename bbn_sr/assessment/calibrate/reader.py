@@ -146,6 +146,8 @@ def _name(row: Row, places: dict[str, str]) -> str:
         raise InputError("project is blank. Name the project, or remove the row if it is a total.")
     if row.is_total("project"):
         raise InputError(f"{quote(name)} looks like a total, and not a project. Remove the row.")
+    if row.is_average("project"):
+        raise InputError(f"{quote(name)} looks like an average, and not a project. Remove the row, or rename it.")
     if (first := places.setdefault(fold(name), row.place)) is not row.place:
         where = first.rpartition(", ")[2]
         raise InputError(f"The project {quote(name)} is on {where} too. Keep one row, or give each its own name.")

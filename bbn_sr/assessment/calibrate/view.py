@@ -59,7 +59,11 @@ def _held(scores: PredictionScores) -> str:
 def _verdict(result: Calibration) -> str:
     before = result.before
     if not before.fits:
-        return f"The model does not fit this organisation: {_FAULTS[before.errs]}. Its {_held(before)}."
+        verdict = f"The model does not fit this organisation: {_FAULTS[before.errs]}. Its {_held(before)}."
+        if before.errs and before.coverage_90 >= 0.9:
+            half = "lower" if before.errs == "high" else "upper"
+            verdict += f" But the counts keep to the {half} part of those intervals, more than chance explains."
+        return verdict
     if result.projects < _ENOUGH_TO_TELL:
         return f"No misfit shows, but that says little with only {_projects(result.projects)}. The {_held(before)}."
     return f"The model fits this organisation as far as these projects show, with no lean. Its {_held(before)}."

@@ -17,6 +17,7 @@ from bbn_sr.project.assessment import Assessment, assess_project
 from bbn_sr.project.assumed_network import not_applicable
 from bbn_sr.project.assumptions import ASSUMPTIONS, Assumed, Challenge, show_assumed
 from bbn_sr.project.cautions import ClaimLimit
+from bbn_sr.project.linked import LINKS as USUAL_LINKS
 from bbn_sr.project.outcome import PlannedOutcome, check_reliable, outcome_of
 from bbn_sr.project.parts.credit import without_credit
 from bbn_sr.project.parts.tree import all_parts, each_part, handed_down
@@ -73,13 +74,15 @@ def stress_project(project: Project, challenges: Mapping[str, Challenge], settin
     assessment = assess_project(project, settings)
     check_reliable(assessment.effective_draws, project.file)
     base, not_done = assessment.outcome, {}
+    is_usual = LINKS in challenges and challenges[LINKS].value == USUAL_LINKS
+    known = {LINKS: assessment.with_links} if is_usual else {}  # the slowest case, which the assessment may have had
 
     def outcomes(cases: Mapping[str, Project]) -> dict[str, PlannedOutcome]:
         found = {}
         for index, (name, case) in enumerate(cases.items()):
             report_progress("Cases", index, len(cases))
             try:
-                found[name] = _like_base(name, case, settings, base)
+                found[name] = known.get(name) or _like_base(name, case, settings, base)
             except InputError as error:
                 if isinstance(error, CannotBeExact) and name != LINKS:
                     raise

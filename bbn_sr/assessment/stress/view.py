@@ -25,8 +25,9 @@ from bbn_sr.report.document import Cell, Confidence, Document, Headline, Table, 
 from bbn_sr.report.precision import method_sentence
 
 NOT_CHALLENGED = (
-    "The challenges are figures to probe with, and no estimates. None challenges the experts' tables, nor how like "
-    "real demands the tests are, and either can matter as much as any of them."
+    "The challenges are figures to probe with, and no estimates. None challenges the experts' tables, links between "
+    "the qualities or the chances of detection, or how like real demands the tests are. Each can matter as much as any "
+    "challenge."
 )
 _MOST_NAMED = 3
 _LEFT_OUT = {RATINGS: "the ratings", COUNTS: "all the counts", TESTS: "the tests"}

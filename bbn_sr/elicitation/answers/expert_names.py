@@ -6,13 +6,14 @@ from collections.abc import Collection, Iterable, Iterator
 
 from bbn_sr.core.errors import listing, quote
 from bbn_sr.core.values import fold
+from bbn_sr.files.reading.totals import SUMMARIES
 
 # What people add to the name of a file that they save again.
 _VERSION = re.compile(
     r"(?<=.)(?:[\W_]*(?:round|rnd|version|revised|revision|final|copy|updated?|사본|수정|최종)[\W_]*\d*"
     r"|[\W_]+(?:r|v|rev)[\W_]*\d+|[\W_]*\d+(?:차|nd|rd|st|th)|_?\(\d+\))"
 )
-_SUMMARIES = {"mean", "average", "avg", "median", "pooled", "평균"}
+
 _MOST_WARNINGS = 25
 
 
@@ -27,7 +28,7 @@ def doubts_about_names(experts: Iterable[str], from_files: Collection[str]) -> l
     warnings += [
         f"{quote(name)} is counted as an expert. If its rows summarise the others', remove them."
         for name in names
-        if fold(name) in _SUMMARIES
+        if fold(name) in SUMMARIES
     ]
     return warnings[:_MOST_WARNINGS]
 

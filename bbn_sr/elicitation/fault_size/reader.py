@@ -27,6 +27,9 @@ def read_experience(file: InputFile) -> Experience:
         if row.is_total("system") and row.place not in refused:  # by its label alone: its numbers do not add up
             message = f"{quote(row.text('system'))} looks like a total, which would count the experience twice."
             problems.add(row.place, f"{message} Remove the row.")
+        if row.is_average("system"):
+            message = f"{quote(row.text('system'))} looks like an average, and not a system."
+            problems.add(row.place, f"{message} Remove the row, or rename it.")
         with problems.at(row.place):
             demands = _count(row, "demands")
         with problems.at(row.place):

@@ -47,9 +47,7 @@ def estimate_work(end: Step, fft: bool = True) -> float:
         nonlocal work
         lengths = [length_of(item) for item in step.inputs]
         if isinstance(step, Source):
-            (mean,) = step.parameters
-            far = max(item.mean + 4 * min(item.sd, 2 * item.mean) for item in mean.distributions)
-            return min(2.5 * mean.scale * far + step.reach, 1e15)
+            return length_of_source(step)
         if not isinstance(step, Removal):
             work += len(step.cases) * min(math.prod(lengths), IN_PIECES_FROM * sum(lengths))
             return math.hypot(*lengths)
@@ -57,6 +55,13 @@ def estimate_work(end: Step, fft: bool = True) -> float:
         return 0.8 * math.hypot(*lengths)
 
     return length_of(end) + work
+
+
+def length_of_source(step: Step) -> float:
+    """About how far a Poisson count must be followed."""
+    (mean,) = step.parameters
+    far = max(item.mean + 4 * min(item.sd, 2 * item.mean) for item in mean.distributions)
+    return min(2.5 * mean.scale * far + step.reach, 1e15)
 
 
 def _work_of_removal(step: Removal, lengths: list[float], fft: bool) -> float:

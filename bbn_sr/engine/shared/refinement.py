@@ -23,11 +23,12 @@ from scipy import special
 
 from bbn_sr.core.progress import report_progress
 from bbn_sr.engine.counts import NotExact
+from bbn_sr.engine.counts.forwards import MOST_COUNT
 from bbn_sr.engine.counts.kernels import added
 from bbn_sr.engine.counts.propagation import TooImprobable, last_count
 from bbn_sr.engine.counts.solution import ChainProblem
-from bbn_sr.engine.counts.steps import Step
-from bbn_sr.engine.counts.work import Budget
+from bbn_sr.engine.counts.steps import Source, Step
+from bbn_sr.engine.counts.work import Budget, length_of_source
 from bbn_sr.engine.shared.lattice import Lattice, spline
 from bbn_sr.numerics.arrays import Array
 
@@ -187,3 +188,5 @@ def _forecast(refining: Sequence[_Refining], likely: Sequence[_Refining], budget
     """Give up now, and not halfway, if rules with so many `points` for the `likely` cases are too much work."""
     ends = [end for item in refining for end in item.ends_at(item.next_nodes(points if item in likely else 1)[0])]
     budget.check(ends, times=_FORECAST_TIMES)
+    if any(isinstance(step, Source) and length_of_source(step) > MOST_COUNT for end in ends for step in end.walk()):
+        raise NotExact(f"what the counts share may be so large that they go beyond the limit of {MOST_COUNT:,}")

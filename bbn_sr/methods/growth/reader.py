@@ -231,6 +231,8 @@ def _check_layout(table: InputTable, names: Names) -> None:
             table.warn(last.place, "This time is the sum of others, and is counted. If it is a total, remove it.")
     if not table.faults and any(last.is_total(column) for column in table.columns):
         table.faults.add(last.place, "This looks like a total, which would count the failures twice. Remove the row.")
+    if not table.faults and last.is_average(table.columns[0]):
+        table.faults.add(last.place, "This looks like an average, and not a record of failures. Remove the row.")
     table.pass_over("fn")  # SFRAT's numbering of the rows
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from bbn_sr.core.limits import EXACT, MONTE_CARLO
 from bbn_sr.core.results import Record, Result
+from bbn_sr.engine.posterior import RELIABLE_DRAWS
 from bbn_sr.tools.dossier import tolerances
 from bbn_sr.tools.dossier.printed import reads_the_same
 
@@ -135,7 +136,7 @@ class ResultsCheck:
         if computed.get("method") == MONTE_CARLO or (path == "system" and _has_errors(computed)):
             return Drawn(around.allowance if around else 0.0)
         if self.other_release and (_was_drawn(stored) or (path == "system" and _has_errors(stored))):
-            return Drawn(is_now_exact=True)
+            return Drawn(_allowance_of_node(stored, computed) if ".nodes." in path else 0.0, is_now_exact=True)
         return None if stored.get("method") == computed.get("method") == EXACT else around
 
     def _in_mappings(
@@ -194,6 +195,17 @@ class ResultsCheck:
             self.corrections.append(self._found(NOW_EXACT, path, stored, computed))
         else:
             self.drawn_anew += 1
+
+
+def _allowance_of_node(stored: dict[str, Any], computed: dict[str, Any]) -> float:
+    """By the stored error, as far as the fewest draws that a dossier may rest on can have given it.
+
+    No claim rests on a node's posterior. The main figures get no such allowance, since a stored error can be altered.
+    """
+    error, sd = stored.get("mc_error"), computed.get("sd", 0.5)  # a state's is at most 0.5
+    if not (_is_number(error) and _is_finite(error)):
+        return 0.0
+    return float(tolerances.DRAWN_ERRORS * min(error, sd / RELIABLE_DRAWS**0.5))
 
 
 def _within_its_error(stored: float, computed: float, drawn: Drawn) -> bool:
