@@ -203,7 +203,7 @@ def _allowance_of_node(stored: dict[str, Any], computed: dict[str, Any]) -> floa
     No claim rests on a node's posterior. The main figures get no such allowance, since a stored error can be altered.
     """
     error, sd = stored.get("mc_error"), computed.get("sd", 0.5)  # a state's is at most 0.5
-    if not (_is_number(error) and _is_finite(error)):
+    if not (isinstance(error, float) and _is_finite(error)):
         return 0.0
     return float(tolerances.DRAWN_ERRORS * min(error, sd / RELIABLE_DRAWS**0.5))
 
