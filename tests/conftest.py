@@ -16,7 +16,10 @@ QUIET = "--disable-gpu --disable-quic --no-first-run "
 QUIET += "--disable-background-networking --disable-component-update --disable-sync "
 # And it starts three more processes for each window, most of them for an address bar that nobody sees.
 QUIET += "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
-QUIET += "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch"
+QUIET += "AimEnabled,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,PreconnectToSearch,"
+# That flag replaces Playwright's own list, so these are from there. They bear on how a window closes.
+QUIET += "DestroyProfileOnBrowserClose,AvoidUnnecessaryBeforeUnloadCheckSync,AvoidCorsURLLoaderRestartOnRedirect,"
+QUIET += "HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,LensOverlay,ThirdPartyStoragePartitioning"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=sweep(60))
 settings.load_profile("seeded")

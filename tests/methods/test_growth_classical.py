@@ -247,3 +247,16 @@ def test_the_laplace_statistic_follows_the_textbook_formulas():
 def test_counts_that_scatter_too_much_are_called_a_poor_fit():
     assert any("poorly" in warning for warning in fit_growth(counts(40, 2, 35, 1, 20, 0, 12, 0, 5)).warnings)
     assert not any("poorly" in warning for warning in fit_growth(HUMP).warnings)
+
+
+@pytest.mark.parametrize("unit", [1, 7, 0.3])
+def test_an_interval_does_not_follow_where_on_a_plateau_the_peak_was_found(write, unit):
+    """Jelinski-Moranda's best a is the failures seen. The end is sought here by brute force, over a and b."""
+    times = np.array([6.0, 16, 30, 48, 96])
+    left, b = np.geomspace(1e-3, 1e3, 1500)[:, None], np.geomspace(1e-6, 0.1, 4000)
+    present = times.sum() + left * times[-1]
+    log = 5 * np.log(b) + np.log(left + np.arange(1, 6)).sum(axis=1, keepdims=True) - b * present
+    top = 5 * np.log(5 / times.sum()) + np.log(120) - 5
+    expected = (left * b)[log > top - 1.6448536**2 / 2].max()
+    result = growth(write("times.csv", "failure_time\n" + "\n".join(map(str, times * unit))))
+    assert result.models["jelinski_moranda"].intervals["failure_rate"][1] * unit == pytest.approx(expected, rel=1e-3)

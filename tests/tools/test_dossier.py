@@ -59,7 +59,7 @@ def full(tmp_path_factory):
     for folder in ("one", "two"):
         for name, text in files.items():
             (home / folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (home / folder / name).write_text(text, encoding="utf-8")
+            (home / folder / name).write_bytes(text.encode())
     results = [
         bbn_sr.case(home / own / "case.yaml", output=home / f"{own}.zip", draws=20_000) for own in ("one", "two")
     ]

@@ -19,6 +19,7 @@ from bbn_sr.numerics.roots import narrow
 DROP = 1.6448536269514722**2 / 2  # the fall in log-likelihood at the ends of a 90% interval
 _CELLS = 50_000  # of one working array, so that it stays in the cache
 _BINS = 300
+_LEVEL = 1e-4  # a log-likelihood within this of its peak is on a plateau, if that reaches a limit
 Function = Callable[[Array], Array]
 
 
@@ -84,13 +85,23 @@ class Likelihood:
         y = self._best_y(on_edge)
         return self.model.x_scan(y)[:, side], y, float(on_edge(y)[0])
 
+    def _steady_x(self) -> Array:
+        """The best x, or the start of a plateau that holds it. On a plateau, rounding errors alone choose the best."""
+        x, y, top = self.peak
+        scan = self.model.x_scan(y)
+        level = np.flatnonzero(self.at(scan, y)[0] > top - _LEVEL)
+        if len(level) and level[-1] == scan.shape[1] - 1:
+            return scan[:, level[0]]
+        return scan[:, level[-1]] if len(level) and level[0] == 0 else x
+
     def region(self) -> Curves:
         """Curves that outline the likelihood region. The range of any figure over them is its 90% interval."""
         _, y, top = self.peak
         floor = top - DROP
         if len(self.y_scan) > 1:
             y = _spread(self._profile, self.y_scan[None], y, floor, 20)[0]
-        x = _spread(lambda x: self.at(x, y), self.model.x_scan(y), self.best_x(y)[0], floor, 24 if len(y) > 1 else 100)
+        centre = self.best_x(y)[0] if len(y) > 1 else self._steady_x()
+        x = _spread(lambda x: self.at(x, y), self.model.x_scan(y), centre, floor, 24 if len(y) > 1 else 100)
         spare = self.at(x, y) - floor
         inside = spare > -1e-3
         x, y, spare = x[inside], np.broadcast_to(y[:, None], inside.shape)[inside], np.maximum(spare[inside], 0)

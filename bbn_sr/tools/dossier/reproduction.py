@@ -187,6 +187,8 @@ class ResultsCheck:
     def _in_numbers(self, stored: float, computed: float, path: str, drawn: Drawn | None) -> Iterator[Mismatch]:
         self.numbers += 1
         tolerance = tolerances.OTHER_SETUP if self.other_setup else tolerances.SAME_SETUP
+        if self.other_setup and path.startswith("growth.") and ".intervals." in path:
+            tolerance = tolerances.OUTLINED  # it is the extreme among points whose places can follow rounding errors
         if _is_finite(stored) and tolerance.holds(stored, computed):
             return
         if not (_is_finite(stored) and drawn and _within_its_error(stored, computed, drawn)):

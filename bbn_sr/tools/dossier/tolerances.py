@@ -32,5 +32,6 @@ DRAWN = Tolerance(
     1e-9,
     f"{DRAWN_ERRORS} Monte Carlo errors; {DRAWN_COUNT} in a count; {DRAWN_PROBABILITY} in a figure above that",
 )
+OUTLINED = Tolerance("Any other, for the end of an interval of reliability growth", 0.01, 1e-9)
 PRINTED = Tolerance("Any other, for a figure in a sentence or a report", 1e-3, 1e-9, "1 in its last digit")
-TOLERANCES = (SAME_SETUP, OTHER_SETUP, DRAWN, PRINTED)
+TOLERANCES = (SAME_SETUP, OTHER_SETUP, DRAWN, OUTLINED, PRINTED)
