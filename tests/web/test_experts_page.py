@@ -58,6 +58,7 @@ def test_the_assessment_gets_the_number_that_was_shown_with_each_panel_in_use(pa
     both = headlines(page)
     expect(page.locator("#in-use")).to_contain_text("fitted-tables.yaml")
     page.click("#use")
+    page.wait_for_url(lambda url: "experts" not in url)
     expect(page.locator("#basis")).to_contain_text("fitted-tables.yaml + fitted-tables-2.yaml")
     assert headlines(page) == both
     page.click("#undo")
@@ -129,6 +130,7 @@ def test_the_study_finds_who_tips_the_verdict_and_their_exclusion_is_named_where
     report = download(page, "Report of the study", tmp_path).read_text(encoding="utf-8")
     assert "They answered for pumps" in report and "95.7%" in report
     page.click("#use")
+    page.wait_for_url(lambda url: "experts" not in url)
     expect(page.locator("#warnings")).to_contain_text('F and G. The reason given is "They answered for pumps"')
     expect(page.locator("#warnings")).to_contain_text("94.3%")
 
