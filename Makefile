@@ -10,7 +10,7 @@ demo: .venv/.installed
 
 test: .venv/.installed-test
 	$(COMPILE)
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(BIN)/python -m pytest -q -n auto --dist worksteal $(if $(BBN_SR_ALL_TESTS),,-m "not slow")
 
 lint: .venv/.installed-lint
 	$(BIN)/ruff check .

@@ -4,9 +4,12 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+_NOT_TIMED = ("combinations", "honesty")  # long checks, which go last
+
 
 def main() -> int:
-    names = sys.argv[1:] or sorted(path.stem[len("bench_") :] for path in Path(__file__).parent.glob("bench_*.py"))
+    every = sorted(path.stem[len("bench_") :] for path in Path(__file__).parent.glob("bench_*.py"))
+    names = sys.argv[1:] or sorted(every, key=lambda name: name in _NOT_TIMED)
     print("| Benchmark | Measured | Target | Times |\n|---|---|---|---|")
     missed = 0
     for name in names:

@@ -19,8 +19,8 @@ needs_pgmpy = pytest.mark.skipif(not find_spec("pgmpy"), reason="pgmpy cannot be
 
 
 def sweep(whole):
-    """How many random cases to try: a third of the whole sweep, unless BBN_SR_WHOLE_SWEEPS is set, as it is in CI."""
-    return whole if os.environ.get("BBN_SR_WHOLE_SWEEPS") else math.ceil(whole / 3)
+    """How many random cases to try: a third of the whole sweep, unless BBN_SR_ALL_TESTS is set, as it is in CI."""
+    return whole if os.environ.get("BBN_SR_ALL_TESTS") else math.ceil(whole / 3)
 
 
 @cache

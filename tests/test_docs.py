@@ -38,6 +38,7 @@ def run_elsewhere(words):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(steps(page))], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_pages_examples_run_in_order_in_an_empty_folder(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, printed = {}, ""

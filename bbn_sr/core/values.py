@@ -19,6 +19,8 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNOREC
 _COMMA = re.compile(r"[+-]?\d*,\d+(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.ASCII)
+# Folded labels of a row that a spreadsheet has worked out from the others, though it is not their sum.
+AVERAGES = {"mean", "average", "avg", "median", "pooled", "mittelwert", "durchschnitt", "moyenne", "평균", "平均"}
 
 
 def clean_text(value: object) -> str:

@@ -60,6 +60,7 @@ def test_the_commands_agree_on_a_random_life_cycle(write, seed):
     assert assessed.pfd.mean == pytest.approx(chances @ (1 - 0.999**counts), rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_commands_agree_given_counts_and_a_failure_in_test():
     seen = idips_observations() | found(20, 35, None, 30, 0)
     evidence = {"observations": seen, "tests": {"demands": 5000, "failures": 1}}
@@ -75,6 +76,7 @@ def test_an_observed_count_without_parents_is_in_every_commands_result(write):
     assert assessed.residual_defects.mean == pytest.approx(13.36, abs=0.005)
 
 
+@pytest.mark.slow
 def test_sensitivity_starts_from_the_assessment_with_the_fitted_tables(tmp_path, write):
     evidence = {"observations": {"function_points": 20, "legacy_defects": 9, "design.defects_found": 12}}
     options = QUICK | {"model": write("legacy.yaml", LEGACY)}

@@ -54,6 +54,7 @@ def test_the_provenance_command_reproduces_the_result(cli, method):
     assert again["provenance"]["draws"] == 2_000
 
 
+@pytest.mark.slow
 def test_exact_results_keep_their_errors_and_draws_as_numbers():
     results = [
         bbn_sr.vvqm("vvqm-example", engine="numpy"),
@@ -67,6 +68,7 @@ def test_exact_results_keep_their_errors_and_draws_as_numbers():
 
 
 @pytest.mark.parametrize(("method", "shown"), [("exact", False), ("monte-carlo", True)])
+@pytest.mark.slow
 def test_workbooks_and_events_have_errors_only_by_monte_carlo(tmp_path, method, shown):
     given = {"engine": "numpy", "method": method, "draws": 2_000 if shown else None}
     for result in (bbn_sr.assess("typical", **given), bbn_sr.advise("typical", **given)):

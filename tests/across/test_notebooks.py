@@ -135,6 +135,7 @@ def test_several_frames_are_several_files():
     assert bbn_sr.fit([answers[:1], answers[1:]]).questions == bbn_sr.fit(answers).questions
 
 
+@pytest.mark.slow
 def test_pandas_is_not_imported_without_a_frame():
     code = (
         "import sys, bbn_sr; r = bbn_sr.growth('park-2013'); repr(r); r._repr_html_(); print('pandas' in sys.modules)"

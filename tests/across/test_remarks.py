@@ -30,6 +30,7 @@ def report(result):
     return html.unescape(report_html(result))
 
 
+@pytest.mark.slow
 def test_a_report_describes_the_tables_that_were_really_used(write):
     shipped = report(bbn_sr.assess(TYPICAL, **QUICK))
     assert GENERIC in shipped and "The tables come from networks/sdlc-tables.yaml" in shipped and PUBLISHED in shipped
@@ -40,6 +41,7 @@ def test_a_report_describes_the_tables_that_were_really_used(write):
         assert f"The entry for fault_size comes from {own}. Our own records." in text
 
 
+@pytest.mark.slow
 def test_the_fault_size_is_not_called_generic_where_the_evidence_or_an_extension_gives_it(write):
     given = report(bbn_sr.assess({"observations": {"function_points": 50, "fault_size": 1e-7}}, **QUICK))
     assert GENERIC not in given and "fault_size comes from the evidence" in given
@@ -48,6 +50,7 @@ def test_the_fault_size_is_not_called_generic_where_the_evidence_or_an_extension
     assert GENERIC not in extended and "Our own records" in extended
 
 
+@pytest.mark.slow
 def test_every_command_with_tables_says_which_entries_came_from_which_file(cli, write, tmp_path):
     first, last = write("first.yaml", f"entries: {{fault_size: 1e-3, {DENSITY}: 0.2}}"), write("last.yaml", OWN_SIZE)
     quick = ("--engine", "numpy", "--draws", 2_000)
@@ -81,6 +84,7 @@ def test_sensitivity_credits_an_answered_question_to_the_answers_and_not_to_a_ta
     assert f"The entry for {DENSITY} comes from the fit of the experts' answers." in report(result)
 
 
+@pytest.mark.slow
 def test_every_command_gives_the_warnings_of_the_project(write, tmp_path):
     evidence = write(
         "p.yaml",

@@ -180,6 +180,7 @@ def test_a_network_without_ratings_or_qualities_is_refused(write):
         bbn_sr.advise({"observations": {"size": 20}}, **one_phase.files(write, network))
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_changes_as_json_and_writes_a_report_and_a_workbook(cli, idips, tmp_path):
     report, workbook = tmp_path / "advice.html", tmp_path / "advice.xlsx"
     drawn = ("--draws", 20_000, "--method", "monte-carlo")

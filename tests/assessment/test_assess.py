@@ -105,6 +105,7 @@ def test_a_console_that_is_not_utf_8_gets_the_result(write):
 
 
 @needs_pgmpy
+@pytest.mark.slow
 def test_the_command_uses_pgmpy_without_importing_its_estimators():
     run, imported = in_new_process("assess", "idips-rps", "--json")
     assert json.loads(run.stdout)["pfd"]["mean"] == pytest.approx(9.2768e-4, rel=1e-4)

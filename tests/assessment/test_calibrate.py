@@ -55,6 +55,7 @@ def by_quadrature(rows):
     return mean, shape, np.exp(log - log.max()) / np.exp(log - log.max()).sum()
 
 
+@pytest.mark.slow
 def test_the_factor_and_a_held_out_prediction_match_quadrature():
     result = bbn_sr.calibrate(table(["size", "early", "late"], ROWS), model=CERTAIN)
     mean, shape, weights = by_quadrature(ROWS)
@@ -95,6 +96,7 @@ def test_the_score_given_ratings_and_other_counts_is_that_of_the_exact_chain(des
 
 
 @pytest.mark.parametrize(("number", "portfolios"), [(8, 4), (30, 1), (200, 1)])
+@pytest.mark.slow
 def test_held_out_intervals_cover_and_the_factor_is_recovered(number, portfolios):
     results = [bbn_sr.calibrate(simulated(number, seed), draws=1000) for seed in range(portfolios)]
     held = np.mean([result.after.coverage_90 for result in results])
@@ -138,6 +140,7 @@ def test_the_shipped_portfolio_is_the_one_that_its_script_makes():
     assert shipped()["synthetic-portfolio"].read_bytes() == portfolio_csv()
 
 
+@pytest.mark.slow
 def test_real_projects_are_covered_after_calibration_and_not_before():
     path = shared("public", "projects", "ebspm-2017.csv")
     with path.open(encoding="utf-8-sig") as stream:

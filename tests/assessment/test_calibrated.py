@@ -50,6 +50,7 @@ def test_the_uncalibrated_result_and_plan_stand_beside_a_calibrated_one(calibrat
     assert "uncalibrated" not in plain.to_dict() and any("synthetic" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_advice_exports_and_systems_give_it_too(calibration, tmp_path):
     given = {"model": calibration.output, **QUICK}
     plain = bbn_sr.assess("typical", engine="numpy").pfd.mean
@@ -61,6 +62,7 @@ def test_advice_exports_and_systems_give_it_too(calibration, tmp_path):
     assert bbn_sr.system(one, **given).uncalibrated.mean == pytest.approx(plain, rel=0.01)
 
 
+@pytest.mark.slow
 def test_both_methods_agree_with_the_exact_chain_mixed_over_the_factor(calibration):
     network = load_model(calibration.output).network
     scores = np.arange(-5, 5.1, 0.25)

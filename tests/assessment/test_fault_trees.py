@@ -33,6 +33,7 @@ def test_scram_agrees_on_random_systems_with_fixed_pfds(tmp_path):
         assert point(tmp_path / "tree.xml") == pytest.approx(result.pfd.mean, rel=1e-3, abs=1e-30), given
 
 
+@pytest.mark.slow
 def test_scram_agrees_on_random_votes_over_channels_that_fail_together(tmp_path):
     rng, expected = random.Random(4), {}
     for name in (f"S{number}" for number in range(200)):

@@ -38,6 +38,7 @@ def edit(path, old, new):
     path.write_text(path.read_text().replace(old, new))
 
 
+@pytest.mark.slow
 def test_what_it_was_learned_on_draws_no_warning(folder, write):
     size = write("size.yaml", "entries: {fault_size: 1e-5}")
     convert("cal.yaml", "whole.yaml")

@@ -69,6 +69,7 @@ def test_idips_rps_has_both_plans_and_the_two_yardsticks():
     assert result.decides == "fault_sizes"
 
 
+@pytest.mark.slow
 def test_one_count_decides_the_case_of_the_actuation_software():
     result = bbn_sr.stress(FAULTS / "actuation.yaml", goal=1e-4)
     assert result.decides == "installation.defects_found"

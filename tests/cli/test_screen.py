@@ -18,6 +18,7 @@ def test_a_result_fits_one_screen_and_details_give_the_rest(cli, command):
     assert not any(line.startswith("Not shown") for line in whole)
 
 
+@pytest.mark.slow
 def test_each_next_step_runs_as_it_is_printed_up_to_the_reviewers_check(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "my plant.yaml").write_text("observations: {function_points: 6}")

@@ -101,6 +101,7 @@ def test_reports_and_workbooks_name_them(cli, tables, tmp_path):
     assert "Fontaine" in " ".join(cli("check", tables[0], "--json").json["warnings"])
 
 
+@pytest.mark.slow
 def test_each_command_gives_its_own_figures_for_the_whole_panel(tables):
     def both(command, *arguments, key="tables", **options):
         kept, whole = (command(*arguments, **{key: file}, engine="numpy", **options) for file in tables)
@@ -117,6 +118,7 @@ def test_each_command_gives_its_own_figures_for_the_whole_panel(tables):
     assert beside.remaining[whole.best].mean == approx(whole.models[whole.best].remaining.mean)
 
 
+@pytest.mark.slow
 def test_a_calibration_names_them_and_so_does_the_model_that_it_writes(tables, tmp_path):
     kept = bbn_sr.calibrate("synthetic-portfolio", tables=tables[0], output=tmp_path / "model.yaml", draws=2000)
     whole = bbn_sr.calibrate("synthetic-portfolio", tables=tables[1], draws=2000)
@@ -125,6 +127,7 @@ def test_a_calibration_names_them_and_so_does_the_model_that_it_writes(tables, t
 
 
 @pytest.mark.parametrize("answers", [CAMPS, CAMPS + ONLY_THEIRS], ids=["shared questions", "one that only they answer"])
+@pytest.mark.slow
 def test_the_whole_panel_goes_through_updates_and_conversions(tmp_path, write, answers):
     """The reports are shared out among a node's entries, so the exclusion reaches entries that nobody answered."""
     reference = write(
@@ -150,6 +153,7 @@ def test_tables_that_replace_every_such_entry_end_the_exclusion(tables, tmp_path
 
 
 @pytest.mark.parametrize(("weight", "silenced"), [(0, True), (1e-3, True), (0.25, False)])
+@pytest.mark.slow
 def test_weights_that_silence_an_expert_are_an_exclusion(tables, tmp_path, weight, silenced):
     answers, weights = tables[0].parent / "answers.csv", dict.fromkeys("ABCDE", 1) | dict.fromkeys(NAMES, weight)
     bbn_sr.fit(answers, weights=weights, output=tmp_path / "t.yaml", **CONJUGATE)
@@ -182,6 +186,7 @@ def test_tables_of_earlier_releases_name_them_and_have_no_whole_panel(write, tmp
         assert "Fit the answers again" in result["cautions"][0]
 
 
+@pytest.mark.slow
 def test_a_case_file_can_exclude_and_its_dossier_says_what_that_decides(cli, write, tmp_path):
     write("answers.csv", CAMPS)
     write("near.yaml", NEAR.read_bytes())

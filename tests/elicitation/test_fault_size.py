@@ -92,10 +92,12 @@ def assert_agrees_with_jags(result, folder, defects):
         assert abs(ours - batches.mean()) < 4 * batches.std(ddof=1) / math.sqrt(40), name
 
 
+@pytest.mark.slow
 def test_the_example_agrees_with_jags(example, typical, tmp_path):
     assert_agrees_with_jags(example, tmp_path, typical)
 
 
+@pytest.mark.slow
 def test_without_a_failure_the_prior_is_said_to_decide_and_jags_agrees(write, typical, tmp_path):
     result = fault_size(write("clean.csv", HEADER + "a,20000,0\nb,5000,0\nc,90000,0\n"), engine="numpy")
     assert "no failure" in result.warnings[0]

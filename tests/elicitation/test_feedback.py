@@ -49,6 +49,7 @@ def fill(path, answer, to=None):
     book.save(to or path)
 
 
+@pytest.mark.slow
 def test_two_whole_rounds(cli, tmp_path, monkeypatch):
     soffice = program("soffice", "libreoffice")
     monkeypatch.chdir(tmp_path)

@@ -175,6 +175,7 @@ def test_answers_for_vvqm_give_tables_that_it_takes(write, tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_the_report_has_the_charts_and_keeps_names_as_text(write, tmp_path):
     result = fit(write("a.csv", HEAD + "\n".join(ROWS).replace("C,", "<b>$x_{$,")), show=DETECTION)
     write_report(result, tmp_path / "fit.html")
@@ -200,6 +201,7 @@ def test_the_synthetic_round_answers_everything_and_its_outlier_is_found(synthet
     assert result.experts["E5"].distance > 2 * max(others)
 
 
+@pytest.mark.slow
 def test_an_assessment_from_the_synthetic_round_says_so_and_the_outlier_moves_it(synthetic, tmp_path):
     result, tables = synthetic
     fit("synthetic-round", exclude="E5", output=tmp_path / "six.yaml")

@@ -80,6 +80,7 @@ def test_shares_are_those_of_the_model_written_out_by_hand():
     assert ranking.shares["design.development.quality/Low"] == ranking.shares["design.defect_density/High"] == 0
 
 
+@pytest.mark.slow
 def test_shares_with_counts_and_tests_are_those_of_finite_differences():
     evidence = {"observations": RATED | found(None, None, None, 6, 2), "tests": {"demands": 3000, "failures": 0}}
     project, ranking = shares_of(evidence)
@@ -126,6 +127,7 @@ def test_an_uncertain_size_within_one_band_ranks_as_its_mean_does():
     assert unsure == pytest.approx(known, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_monte_carlo_gives_the_exact_shares_within_its_error():
     evidence = {"model": "vvqm", "observations": {"function_points": 20, "test_time": 100, "coding.defects_found": 5}}
     exact, drawn = (shares_of(evidence, replace(NUMPY, method=method))[1] for method in ("exact", "monte-carlo"))

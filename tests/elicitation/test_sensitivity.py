@@ -37,6 +37,7 @@ def mean_with(tables, evidence):
     return mean_residual(project.network, project.evidence.values)
 
 
+@pytest.mark.slow
 def test_fit_update_assess_and_sensitivity_run_in_a_row_and_find_the_planted_outlier(cli, tmp_path):
     fitted, updated, report = tmp_path / "fitted.yaml", tmp_path / "updated.yaml", tmp_path / "report.html"
     assert cli("fit", "synthetic-round", "-o", fitted).status == 0

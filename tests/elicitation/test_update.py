@@ -215,6 +215,7 @@ def test_a_refitted_entry_takes_a_published_source_again():
     assert parameters(result, "design.detection_current/High/Low") == pytest.approx([4.98, 1.02])
 
 
+@pytest.mark.slow
 def test_the_file_written_after_a_fit_stands_alone_and_keeps_both_notices(cli, tmp_path):
     fitted, updated = tmp_path / "fitted.yaml", tmp_path / "updated.yaml"
     assert cli("fit", "synthetic-round", "-o", fitted).status == 0

@@ -15,6 +15,7 @@ SMALL = {"observations": {"function_points": 5}, "goal": 1e-4}
 DENSITY = "installation.defect_density/Medium"
 
 
+@pytest.mark.slow
 def test_one_command_shows_that_two_experts_decide_the_verdict(cli):
     flags = ("--family", "conjugate", "--expert-shape", "conjugate")
     result = cli("sensitivity", CAMPS, NEAR, *flags, "--json").json
@@ -29,6 +30,7 @@ def test_one_command_shows_that_two_experts_decide_the_verdict(cli):
     ("asked", "reference"),
     [({}, None), ({"assume": ["fault_size_factor=2", "size_factor=0.5"], "confidence": 0.9}, "illustrative-reference")],
 )
+@pytest.mark.slow
 def test_each_case_is_a_fit_and_an_assessment_of_its_own(tmp_path, asked, reference):
     study = bbn_sr.sensitivity(CAMPS, NEAR, exclude=["g", "A"], reference=reference, **asked, **CONJUGATE)
     cases = {(): study.base, ("A", "G"): study.excluded, ("F", "G"): study.studies["all"]}
@@ -41,12 +43,14 @@ def test_each_case_is_a_fit_and_an_assessment_of_its_own(tmp_path, asked, refere
         assert case.plan.tests_needed == alone.plan.tests_needed
 
 
+@pytest.mark.slow
 def test_a_verdict_that_holds_says_so_first():
     study = bbn_sr.sensitivity(CAMPS, NEAR, confidence=0.9, **CONJUGATE)
     assert (study.stability.met, study.stability.holds, study.tipping) == (True, True, None)
     assert describe(study).conclusion[0].startswith("The verdict holds in all 8 cases.")  # 7 experts, and the outliers
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_a_deciding_exclusion_and_counts_its_answers_once(tmp_path):
     study = bbn_sr.sensitivity(CAMPS, NEAR, exclude=["F", "G"], **CONJUGATE)
     document, tables = describe(study), tmp_path / "t.yaml"

@@ -147,6 +147,7 @@ def test_a_network_may_await_its_tables(write):
         query(path)
 
 
+@pytest.mark.slow
 def test_the_limit_counts_rows_of_data():
     assert len(read_table(as_csv("A title\nclass\n" + "x\n" * ROWS), ["class"]).rows) == ROWS
     with pytest.raises(InputError, match="over the limit of 300,000 rows"):

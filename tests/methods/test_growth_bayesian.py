@@ -138,6 +138,7 @@ def test_further_tests_go_at_the_pace_so_far_unless_told_otherwise():
     assert [(plan.intervals, plan.tests) for plan in plans] == [(1, 20), (5, 100), (3, 60), (2, 100)]
 
 
+@pytest.mark.slow
 def test_it_agrees_with_jags_on_the_data_of_c_sfrat(tmp_path):
     program("jags")
     result = growth(shared("public", "failure_data", "csfrat_ds1.csv"), bayes=True, covariate="F")
@@ -149,5 +150,6 @@ def test_it_agrees_with_jags_on_the_data_of_c_sfrat(tmp_path):
 
 
 @pytest.mark.parametrize(("name", "runs"), [("no_covariate", 100), ("ray", 12), ("model1", 12), ("model2", 12)])
+@pytest.mark.slow
 def test_with_hundreds_of_failures_the_interval_covers_nine_times_in_ten(name, runs):
     assert stats.binomtest(coverage(name, runs), runs, 0.9).pvalue > 0.001

@@ -82,6 +82,7 @@ def test_fits_match_the_reference(case, options):
         assert models[name]["aic"] == pytest.approx(wanted["aic"], abs=2e-3)
 
 
+@pytest.mark.slow
 def test_every_sheet_of_sfrat_gives_fits_or_a_true_explanation():
     file = read_input(shared("public", "failure_data", "sfrat_model_data.xlsx"))
     sheets = workbook_lines(file)

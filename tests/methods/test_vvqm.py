@@ -138,6 +138,7 @@ def test_the_largest_program_keeps_the_mean_of_its_many_counts():
     assert any("extrapolation" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_the_engines_agree():
     slow, fast = bbn_sr.vvqm("vvqm-example", draws=2000), vvqm(draws=2000)
     assert slow.nodes["testing.overall"].probabilities == pytest.approx(fast.nodes["testing.overall"].probabilities)
@@ -177,6 +178,7 @@ def test_assess_points_to_vvqm(cli):
     assert (run.status, "bbn-sr vvqm" in run.err) == (2, True)
 
 
+@pytest.mark.slow
 def test_every_output_says_that_the_numbers_are_illustrative(cli, tmp_path):
     report, book, event = tmp_path / "r.html", tmp_path / "r.xlsx", tmp_path / "e.csv"
     quick = ("vvqm-example", "--engine", "numpy", "--draws", 5000)
@@ -264,6 +266,7 @@ def test_a_false_pass_is_not_exported(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_the_best_advice_holds_when_it_is_followed():
     advice = bbn_sr.advise("vvqm-example", engine="numpy", draws=50_000, method="monte-carlo")
     best, values = advice.changes[0], vvqm(draws=1000).subject.evidence.values

@@ -61,6 +61,7 @@ EVERYTHING = {
 @pytest.mark.parametrize(
     "evidence", ["idips-rps", {"observations": {"function_points": 50}}, EVERYTHING], ids=["rated", "unrated", "all"]
 )
+@pytest.mark.slow
 def test_jags_agrees_with_assess(evidence, tmp_path):
     convert("sdlc", output=tmp_path / "model.bug", evidence=evidence)
     chains = run_jags(tmp_path / "model.bug", draws=5_000 if evidence is EVERYTHING else 15_000)

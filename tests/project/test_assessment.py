@@ -82,6 +82,7 @@ def test_random_ratings_match_the_recursion(seed, size):
         pytest.param((None,) * 5, (10**6, 0), 500, id="a million clean tests"),
     ],
 )
+@pytest.mark.slow
 def test_hard_evidence_matches_the_recursion(counts, tests, most, seed):
     observations = IDIPS | found(*counts)
     expected = life_cycle.exact(observations, *(tests or (0, 0)), most=most)

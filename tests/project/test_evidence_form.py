@@ -109,6 +109,7 @@ def test_any_name_of_a_project_survives_yaml(sdlc, name):
     assert parse_yaml(evidence_form(sdlc, ".yaml", {"project": name}).decode(), "form")["project"] == name
 
 
+@pytest.mark.slow
 def test_a_form_saved_by_libreoffice_gives_the_same_result_as_the_same_evidence_in_yaml(tmp_path):
     soffice = program("soffice", "libreoffice")
     observations = dict(load_project("idips-rps").project.evidence.values) | {

@@ -12,11 +12,13 @@ from tests.life_cycle import found, idips_observations
 from tests.simulation import truth_levels
 
 
+@pytest.mark.slow
 def test_true_residual_counts_are_uniform_in_the_stated_distributions():
     levels = truth_levels(np.random.default_rng(0), 50, draws=3000, largest=400)  # the long run goes up to 1,500
     assert stats.kstest(levels, "uniform").pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_the_stated_monte_carlo_error_is_the_scatter_about_the_exact_mean():
     evidence = {"observations": idips_observations() | found(20, 35, 45, 30, 12)}
     drawn = {"draws": 5000, "engine": "numpy", "method": "monte-carlo"}

@@ -52,12 +52,14 @@ def test_the_widest_links_give_the_mixture_over_their_gamma():
     assert defects.p_zero == pytest.approx(none_left, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_linked_phases_that_would_be_slow_are_named_and_left_out():
     result = bbn_sr.assess({"observations": {"function_points": 1300} | found(3000, *[None] * 4)}, engine="numpy")
     assert result.method == "exact" and result.with_links is None
     assert any("ask for it with --assume links=0.85" in text for text in result.cautions)
 
 
+@pytest.mark.slow
 def test_both_methods_give_repairs_with_an_uncertain_size():
     options = {"assume": {"repairs": 0.07}, "engine": "numpy"}
     exact = bbn_sr.assess(FAULTS / "size-range.yaml", **options)
@@ -88,6 +90,7 @@ def test_a_count_with_too_many_zeros_is_refused_by_name():
         bbn_sr.assess({"observations": {"function_points": 56, "design.defects_found": 10**6}}, **QUICK)
 
 
+@pytest.mark.slow
 def test_where_no_plan_exists_stress_names_what_lowers_the_confidence_most():
     result = bbn_sr.stress("idips-rps", goal=1e-9, assume={"test_coverage": 0.5})
     assert result.base.plan.tests_needed is None and result.decides is not None
@@ -127,6 +130,7 @@ def test_a_node_that_an_earlier_release_drew_weakly_reproduces_within_its_error(
     assert list(check.mismatches(stored, exact, "assess.residual_defects"))
 
 
+@pytest.mark.slow
 def test_a_narrow_calibration_says_how_far_the_counts_move_it_and_does_not_hide_the_links(write):
     factor = "{support: positive, table: {gamma: {shape: 20, rate: 40}}}"
     stored = yaml.safe_load((STORED / "calibrated.yaml").read_text("utf-8"))

@@ -34,6 +34,7 @@ def with_tables(project, **entries):
     return replace(project, network=with_entries(project.network, changed))
 
 
+@pytest.mark.slow
 def test_the_reference_cases_hold_exactly_from_ratings_and_within_their_errors_otherwise():
     for case in json.loads((REFERENCES / "exact_results.json").read_text()):
         project = load_project({key: case[key] for key in ("model", "observations", "tests") if key in case}).project

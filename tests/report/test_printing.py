@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from bbn_sr import assess
 from bbn_sr.report.describe import describe
 from bbn_sr.report.document import Table
@@ -26,6 +28,7 @@ FAULTS = """() => {
 }"""
 
 
+@pytest.mark.slow
 def test_a_report_loads_nothing_and_nothing_is_clipped_or_overlaps_on_screen_or_on_paper(browser, write):
     result = assess("idips-rps", goal=1e-4, engine="numpy", draws=4_000)
     document = describe(result)

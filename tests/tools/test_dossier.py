@@ -92,6 +92,7 @@ def zipped(path, files, rehash=False):
     return path
 
 
+@pytest.mark.slow
 def test_a_dossier_with_every_section_reproduces_with_its_sources_deleted(full, cli):
     result, home, sources = full
     assert result.parts.keys() == {
@@ -259,6 +260,7 @@ def test_the_same_evidence_in_another_kind_of_file_has_no_change(write):
     assert bbn_sr.diff(old, new).changes == ()
 
 
+@pytest.mark.slow
 def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_are_on_the_first_page(write, tmp_path):
     text = "model: sdlc-published\nobservations: {function_points: 7}\n"
     result = bbn_sr.case(write("p.yaml", text + "tests: {demands: 900, failures: 1}"), output=tmp_path / "d.zip")
@@ -266,6 +268,7 @@ def test_a_network_that_cannot_be_exact_is_checked_by_other_draws_and_failures_a
     assert any(text.startswith("Failed tests: 1 of the 900 tests failed.") for text in describe(result).conclusion)
 
 
+@pytest.mark.slow
 def test_a_goal_that_only_the_calibration_meets_is_said_to_be_so(write, tmp_path):
     rows = "".join(f"P{n},{100 + 10 * n},1\n" for n in range(6))
     portfolio = write("p.csv", f"project,function_points,test.defects_found\n{rows}")

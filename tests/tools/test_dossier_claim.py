@@ -30,6 +30,7 @@ def platform(tmp_path_factory):
     return bbn_sr.case(FAULTS / "case-platform.yaml", output=path, **QUICK), contents(path)
 
 
+@pytest.mark.slow
 def test_a_function_that_misses_its_goal_fails_the_claim_in_the_first_sentence(platform):
     result, files = platform
     stored = json.loads(files["results.json"])

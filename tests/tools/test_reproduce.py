@@ -34,6 +34,7 @@ def made(tmp_path_factory):
     return home / "d.zip"
 
 
+@pytest.mark.slow
 def test_it_reproduces_with_the_vector_instructions_turned_down(made):
     older = {"NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR", "OPENBLAS_CORETYPE": "Nehalem"}
     command = [sys.executable, "-m", "bbn_sr", "reproduce", made, "--json"]

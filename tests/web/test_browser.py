@@ -2,6 +2,8 @@
 
 import zipfile
 
+import pytest
+
 from bbn_sr.report.document import Percent, show
 from tests.web.pages import download, expect, field, go, headlines, open_example, open_files, row, settled, shown
 from tests.web.samples import DOUBTFUL, PUMP
@@ -35,6 +37,7 @@ def test_a_changed_rating_gives_the_command_lines_numbers_and_survives_a_reload(
     ]
 
 
+@pytest.mark.slow
 def test_an_expert_is_left_out_on_the_second_page(page, cli, tmp_path):
     page.get_by_role("link", name="Experts").click()
     page.locator("#faults").get_by_role("button", name="synthetic-round").click()
@@ -54,6 +57,7 @@ def test_an_expert_is_left_out_on_the_second_page(page, cli, tmp_path):
     assert headlines(page) == [*expected, "E5"]
 
 
+@pytest.mark.slow
 def test_a_slow_earlier_answer_does_not_overwrite_a_newer_one(page):
     open_example(page, "Typical")
     first = headlines(page)
@@ -69,6 +73,7 @@ def test_a_slow_earlier_answer_does_not_overwrite_a_newer_one(page):
     assert headlines(page) == first
 
 
+@pytest.mark.slow
 def test_an_error_stands_beside_its_field_and_no_number_is_left_showing(page):
     open_example(page, "Typical")
     headlines(page)
@@ -92,6 +97,7 @@ def test_a_phase_is_rated_from_the_keyboard(page, tmp_path):
     assert [value[: len(start)] for value, start in zip(values, expected, strict=True)] == expected
 
 
+@pytest.mark.slow
 def test_doubtful_evidence_is_shown_whole_and_its_text_stays_text(page, cli, write, tmp_path):
     open_files(page, {"doubtful.yaml": DOUBTFUL})
     expect(page.locator("#title")).to_contain_text("=1+1 <img src=x onerror=alert(1)>")
@@ -111,6 +117,7 @@ def test_a_users_own_network_gets_a_form_and_outlasts_a_reload(page):
     expect(page.locator("#panel").get_by_role("img", name="worn 60.0%, sound 40.0%")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_the_stress_tab_the_assumptions_and_the_dossier_are_those_of_the_command_line(page, cli, tmp_path):
     evidence = "observations: {function_points: 8}\ngoal: 1e-4\nrevision: C\nassume: {repairs: 0.02}\n"
     open_files(page, {"plant.yaml": evidence})
@@ -168,6 +175,7 @@ def test_a_message_uses_the_pages_words(page):
     assert "tests." not in page.locator("#problems").inner_text()
 
 
+@pytest.mark.slow
 def test_a_tab_that_failed_can_be_tried_again(page):
     open_example(page, "Typical")
     failed = {"problems": [{"item": "", "message": "No luck."}]}
@@ -192,6 +200,7 @@ def test_a_long_download_shows_progress_and_can_be_stopped(page):
     assert answered.value.json()["problems"][0]["message"] == "It was stopped."
 
 
+@pytest.mark.slow
 def test_the_stress_table_fits_a_small_window_and_its_bars_have_a_legend(page):
     page.set_viewport_size({"width": 1024, "height": 768})
     open_files(page, {"plant.yaml": "observations: {function_points: 8}\ngoal: 1e-5\n"})

@@ -17,6 +17,7 @@ def work(client, tmp_path):
     return client.open(example="typical") | {"files": files, "tables": ["t.yaml"]}
 
 
+@pytest.mark.slow
 def test_the_page_names_them(client, work):
     assert "experts F and G" in client.ask("result", **work)["cautions"][0]
 

@@ -1,5 +1,6 @@
 """The Experts page, in headless Chromium."""
 
+import pytest
 from openpyxl import load_workbook
 
 from tests.support import FAULTS, shared
@@ -22,6 +23,7 @@ def ticks(page):
     return page.locator("#experts").get_by_role("checkbox")
 
 
+@pytest.mark.slow
 def test_a_malformed_file_leaves_the_panel_as_it_was(page):
     to_experts(page, "8")
     open_files(page, {"answers.csv": ANSWERS})
@@ -33,6 +35,7 @@ def test_a_malformed_file_leaves_the_panel_as_it_was(page):
     assert headlines(page) == before
 
 
+@pytest.mark.slow
 def test_files_are_added_and_removed_singly_and_undo_takes_that_back(page):
     to_experts(page, "8")
     for count, name in enumerate("ABC", 1):
@@ -45,6 +48,7 @@ def test_files_are_added_and_removed_singly_and_undo_takes_that_back(page):
     expect(ticks(page)).to_have_count(3)
 
 
+@pytest.mark.slow
 def test_the_assessment_gets_the_number_that_was_shown_with_each_panel_in_use(page):
     to_experts(page, "8")
     open_files(page, {"answers.csv": ANSWERS})
@@ -65,6 +69,7 @@ def test_the_assessment_gets_the_number_that_was_shown_with_each_panel_in_use(pa
     expect(page.locator("#basis")).not_to_contain_text("fitted-tables-2.yaml")
 
 
+@pytest.mark.slow
 def test_tables_that_were_tried_on_an_example_go_to_that_example(page):
     to_experts(page, "8")
     open_files(page, {"answers.csv": ANSWERS})
@@ -77,6 +82,7 @@ def test_tables_that_were_tried_on_an_example_go_to_that_example(page):
     assert any(line.startswith("Plant") for line in recent(page))
 
 
+@pytest.mark.slow
 def test_an_old_setting_or_search_does_not_block_new_answers(page):
     to_experts(page, "8")
     page.select_option("#weights", "cooke")
@@ -89,6 +95,7 @@ def test_an_old_setting_or_search_does_not_block_new_answers(page):
     expect(page.locator("#questions tbody tr")).to_have_count(3)
 
 
+@pytest.mark.slow
 def test_the_answers_are_a_table_with_every_digit_round_blank_and_note(page):
     lines = ["expert,question,p05,p50,p95,round,note,true_value,wording", "A,q1,1,2.34567,3,1,,2.5,Pumps that leak"]
     lines += ["A,q1,1,2.4,3,2,Thought again,2.5,Pumps that leak", "B,q2,1,2,4,1,,3,Valves", "A,q2,1,2,5,1,,3,Valves"]
@@ -106,6 +113,7 @@ def test_the_answers_are_a_table_with_every_digit_round_blank_and_note(page):
     ]
 
 
+@pytest.mark.slow
 def test_the_feedback_names_whom_it_has_nothing_for(page, tmp_path):
     to_experts(page, "8")
     open_files(page, {"answers.csv": ANSWERS})
@@ -115,6 +123,7 @@ def test_the_feedback_names_whom_it_has_nothing_for(page, tmp_path):
     expect(page.locator("#notice")).to_contain_text("It has nothing for C")
 
 
+@pytest.mark.slow
 def test_the_study_finds_who_tips_the_verdict_and_their_exclusion_is_named_wherever_it_goes(page, tmp_path):
     open_files(page, {"near.yaml": (FAULTS / "near-the-goal.yaml").read_bytes()})
     headlines(page)
@@ -135,6 +144,7 @@ def test_the_study_finds_who_tips_the_verdict_and_their_exclusion_is_named_where
     expect(page.locator("#warnings")).to_contain_text("94.3%")
 
 
+@pytest.mark.slow
 def test_a_name_in_a_forms_first_row_is_enough_and_an_empty_form_is_named(page, tmp_path):
     to_experts(page, "8")
     blank, forms = download(page, "Short questionnaire", tmp_path), {}
@@ -153,6 +163,7 @@ def test_a_name_in_a_forms_first_row_is_enough_and_an_empty_form_is_named(page, 
     expect(page.locator("#warnings")).to_contain_text("Lee")
 
 
+@pytest.mark.slow
 def test_an_excalibur_study_takes_its_true_values_from_a_file_opened_later(page):
     study = next(shared("public", "expert_studies").glob("*.dtt"))
     to_experts(page, "8")

@@ -1,6 +1,7 @@
 """No work is lost or mislabelled in the workbench. In headless Chromium."""
 
 import openpyxl
+import pytest
 
 from tests.web.pages import another_tab, choose, download, expect, field, go, headlines, open_example, open_files, row
 
@@ -8,6 +9,7 @@ NOTED = "design.vv.hazard_analysis"
 NOTES = f"item,value,note\nproject,Notes,\nfunction_points,180,\n{NOTED},Low,VVR-101 finding 7\n"
 
 
+@pytest.mark.slow
 def test_a_project_outlasts_new_in_another_tab_and_new_before_a_reload(page):
     field(page, "project").fill("Diesel start")
     field(page, "function_points").fill("77")
@@ -29,6 +31,7 @@ def test_a_project_outlasts_new_in_another_tab_and_new_before_a_reload(page):
     expect(third.locator(".recent")).to_have_count(2)
 
 
+@pytest.mark.slow
 def test_notes_are_in_every_download_and_come_back_from_the_yaml(page, tmp_path):
     open_files(page, {"notes.csv": NOTES})
     expect(page.locator("#title")).to_have_text("Notes")
@@ -43,6 +46,7 @@ def test_notes_are_in_every_download_and_come_back_from_the_yaml(page, tmp_path)
     expect(row(page, NOTED).locator("textarea")).to_have_value("VVR-101 finding 7")
 
 
+@pytest.mark.slow
 def test_a_what_if_is_marked_as_tried_until_it_is_accepted(page, tmp_path):
     open_example(page, "Typical")
     before = headlines(page)

@@ -46,6 +46,7 @@ def try_advice(page):
     expect(page.locator("#tried")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_goal_for_a_pfd_does_not_follow_into_a_model_of_failure_rates(page):
     start(page, "Plant", "50")
     field(page, "goal").fill("1e-2")
@@ -69,6 +70,7 @@ def test_opened_evidence_has_only_what_its_file_holds(page, tmp_path):
     assert all(line.split(",")[1] == "" for line in lines if line.startswith(("goal,", "confidence,", "assume.")))
 
 
+@pytest.mark.slow
 def test_a_baseline_stays_with_its_project(page):
     start(page, "First", "8")
     page.click("#pin")
@@ -83,6 +85,7 @@ def test_a_baseline_stays_with_its_project(page):
     expect(row(page, "function_points")).to_contain_text("was 8")
 
 
+@pytest.mark.slow
 def test_going_back_to_the_baseline_keeps_the_notes(page):
     start(page, "First", "8")
     page.click("#pin")
@@ -95,6 +98,7 @@ def test_going_back_to_the_baseline_keeps_the_notes(page):
     expect(row(page, "function_points").locator("textarea")).to_have_value("Counted in report 4")
 
 
+@pytest.mark.slow
 def test_undo_stays_within_a_project_and_outlasts_a_reload(page):
     start(page, "First", "8")
     note(page, "function_points", "Kept")
@@ -110,6 +114,7 @@ def test_undo_stays_within_a_project_and_outlasts_a_reload(page):
     expect(row(page, "function_points").locator("textarea")).to_have_value("")
 
 
+@pytest.mark.slow
 def test_two_tabs_work_on_one_record_and_either_can_undo(page):
     open_files(page, PUMP)
     expect(row(page, "pump.flow")).to_be_attached()
@@ -125,6 +130,7 @@ def test_two_tabs_work_on_one_record_and_either_can_undo(page):
     expect(second.locator("#outcome")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_project_with_only_a_goal_is_kept_until_it_is_removed(page):
     field(page, "goal").fill("1e-3")
     choose(page, "new", "Blank project")
@@ -136,6 +142,7 @@ def test_a_project_with_only_a_goal_is_kept_until_it_is_removed(page):
     assert recent(page) == []
 
 
+@pytest.mark.slow
 def test_the_page_says_so_where_the_browser_cannot_keep_the_work(page):
     settled(page)
     page.evaluate(FULL)
@@ -147,6 +154,7 @@ def test_the_page_says_so_where_the_browser_cannot_keep_the_work(page):
     expect(field(page, "function_points")).to_have_value("8")
 
 
+@pytest.mark.slow
 def test_one_project_from_two_files_is_two_records_that_can_be_told_apart(page):
     open_files(page, {"small.yaml": SMALL})
     expect(page.locator("#title")).to_have_text("Small")
@@ -158,6 +166,7 @@ def test_one_project_from_two_files_is_two_records_that_can_be_told_apart(page):
     assert second.startswith("Small") and "from small.yaml" in second
 
 
+@pytest.mark.slow
 def test_the_experts_page_follows_the_project_in_another_tab(page):
     start(page, "First", "8")
     experts = another_tab(page, "/experts")
@@ -171,6 +180,7 @@ def test_the_experts_page_follows_the_project_in_another_tab(page):
     assert headlines(page) == after
 
 
+@pytest.mark.slow
 def test_the_name_of_the_event_and_initials_like_na_reach_every_download(page, cli, tmp_path):
     start(page, "Named", "8")
     field(page, "event").fill("RPS-SW")
@@ -182,6 +192,7 @@ def test_the_name_of_the_event_and_initials_like_na_reach_every_download(page, c
     assert cli("export", saved, "-o", tmp_path / "event.xml", "--json").json["event"] == "RPS-SW"
 
 
+@pytest.mark.slow
 def test_undo_takes_back_one_finished_edit_of_a_field_or_a_note(page):
     size, remark = field(page, "function_points"), row(page, "function_points").locator("textarea")
     size.press_sequentially("53")
@@ -196,6 +207,7 @@ def test_undo_takes_back_one_finished_edit_of_a_field_or_a_note(page):
     expect(remark).to_have_value("First words")
 
 
+@pytest.mark.slow
 def test_another_kind_of_size_keeps_the_numbers_and_a_half_filled_range_is_saved(page, cli, tmp_path):
     start(page, "Range", "50")
     size = row(page, "function_points")
@@ -214,6 +226,7 @@ def test_another_kind_of_size_keeps_the_numbers_and_a_half_filled_range_is_saved
     expect(size.get_by_label("most", exact=True)).to_have_value("")
 
 
+@pytest.mark.slow
 def test_a_tried_value_keeps_its_mark_when_it_is_edited(page, tmp_path):
     open_example(page, "Typical")
     try_advice(page)
@@ -223,6 +236,7 @@ def test_a_tried_value_keeps_its_mark_when_it_is_edited(page, tmp_path):
     assert "This is a what-if" in download(page, "Evidence, YAML", tmp_path).read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_baseline_that_was_only_tried_says_so_and_its_note_is_no_source(page, tmp_path):
     open_example(page, "Typical")
     try_advice(page)
@@ -238,6 +252,7 @@ def test_a_baseline_that_was_only_tried_says_so_and_its_note_is_no_source(page, 
     expect(page.locator("#tried")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_double_click_tries_one_thing_and_its_banner_is_in_view_with_the_focus(page):
     open_example(page, "Typical")
     page.get_by_role("tab", name="Advice").click()
@@ -289,6 +304,7 @@ def test_work_that_release_1_1_left_in_the_browser_opens_whole_and_once(page, cl
     expect(page.locator("#family")).to_have_value("conjugate")
 
 
+@pytest.mark.slow
 def test_advice_gives_what_it_promised_though_every_rating_is_lowered(page):
     ratings = "{function_points: 9, test.vv.quality: Low, installation.vv.hazard_analysis: Low}"
     open_files(page, {"p.yaml": f"observations: {ratings}\nassume: {{ratings_lower: 1}}"})

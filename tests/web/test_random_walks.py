@@ -122,6 +122,7 @@ class Walk:
 
 
 @pytest.mark.parametrize("seed", range(1, 1 + sweep(2)))
+@pytest.mark.slow
 def test_after_each_step_the_result_is_that_of_the_download_and_nothing_is_lost(page, tmp_path, seed):
     walk = Walk(page, seed)
     moves = [walk.new, walk.open, walk.reopen, walk.resize, walk.rate, walk.annotate, walk.pin, walk.go_back]

@@ -50,6 +50,7 @@ def figures(path):
     return {key: result[key] for key in ("pfd", "residual_defects", "plan", "software", "assumed", "disagreements")}
 
 
+@pytest.mark.slow
 def test_a_dropped_log_is_mapped_from_lists_and_the_result_follows(page, cli, write, tmp_path):
     field(page, "size.count").fill("600")
     field(page, "size.unit").fill("C++")
@@ -72,6 +73,7 @@ def test_a_dropped_log_is_mapped_from_lists_and_the_result_follows(page, cli, wr
     expect(row(page, "design.defects_found")).to_contain_text("The log has 3.")
 
 
+@pytest.mark.slow
 def test_the_guesses_are_one_step_and_a_newer_export_keeps_the_map(page):
     field(page, "function_points").fill("9")
     open_files(page, {"tracker.csv": LOG})
@@ -85,6 +87,7 @@ def test_the_guesses_are_one_step_and_a_newer_export_keeps_the_map(page):
     expect(page.get_by_label("Column that says where a defect was found")).to_have_value("")
 
 
+@pytest.mark.slow
 def test_assessors_stand_side_by_side_until_they_agree(page, cli, write):
     field(page, "function_points").fill("9")
     go(page, "Assessors")
@@ -104,6 +107,7 @@ def test_assessors_stand_side_by_side_until_they_agree(page, cli, write):
     assert headlines(page) == shown(cli("assess", agreed, "--json").json)
 
 
+@pytest.mark.slow
 def test_earlier_software_is_added_and_its_credit_never_stands_alone(page, cli, write):
     field(page, "function_points").fill("2")
     go(page, "Earlier software")
@@ -121,6 +125,7 @@ def test_earlier_software_is_added_and_its_credit_never_stands_alone(page, cli, 
     assert headlines(page) != without
 
 
+@pytest.mark.slow
 def test_evidence_with_every_key_survives_the_page_each_download_and_libreoffice(page, cli, write, tmp_path):
     paths = [write(name, text) for name, text in FILES.items()]
     expected = figures(paths[0])
@@ -140,6 +145,7 @@ def test_evidence_with_every_key_survives_the_page_each_download_and_libreoffice
     assert [figures(path) == expected for path in saved] == [True] * 4
 
 
+@pytest.mark.slow
 def test_a_dossier_from_the_page_holds_the_log_and_the_parts(client, write):
     wanted = {key: value for key, value in yaml.safe_load(EVERY_KEY).items() if key in ("anomalies", "builds_on")}
     work = client.open(FILES | {"plant.yaml": yaml.safe_dump(wanted | {"observations": {"function_points": 5}})})

@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from bbn_sr.core.errors import listing, quote
-from bbn_sr.core.values import fold
-from bbn_sr.files.reading.totals import SUMMARIES
+from bbn_sr.core.values import AVERAGES, fold
 
 # What people add to the name of a file that they save again.
 _VERSION = re.compile(
@@ -28,7 +27,7 @@ def doubts_about_names(experts: Iterable[str], from_files: Collection[str]) -> l
     warnings += [
         f"{quote(name)} is counted as an expert. If its rows summarise the others', remove them."
         for name in names
-        if fold(name) in SUMMARIES
+        if fold(name) in AVERAGES
     ]
     return warnings[:_MOST_WARNINGS]
 

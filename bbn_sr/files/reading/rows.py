@@ -8,10 +8,10 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from bbn_sr.core.errors import InputError, Problems, quote
-from bbn_sr.core.values import DecimalMark, clean_text, fold, is_missing, is_number, parse_count, parse_number
+from bbn_sr.core.values import AVERAGES, DecimalMark, clean_text, fold, is_missing, is_number, parse_count, parse_number
 from bbn_sr.files.reading.grids import Merged, Unreadable
 from bbn_sr.files.reading.ledger import PROSE, Ledger
-from bbn_sr.files.reading.totals import SUMMARIES, TOTAL, Total, find_totals
+from bbn_sr.files.reading.totals import TOTAL, Total, find_totals
 
 _DITTO = re.compile(
     r"[- ]*(?:[\"'\u2018-\u201f\u2033\u3003\u00bb\uff02]+|,,|do\.|ditto|idem|상동|同上)[- ]*", re.IGNORECASE
@@ -73,7 +73,7 @@ class Row:
 
     def is_average(self, column: str) -> bool:
         """Whether the cell is just a word for an average."""
-        return isinstance(label := self.cells.get(column), str) and fold(label).rstrip(":._") in SUMMARIES
+        return isinstance(label := self.cells.get(column), str) and fold(label).rstrip(":._") in AVERAGES
 
     def denies_total(self) -> bool:
         """Whether a cell says that this row is no total."""

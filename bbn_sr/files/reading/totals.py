@@ -17,8 +17,6 @@ _NAMES = (
 )
 TOTAL = re.compile(rf"\b({_NAMES})\b", re.IGNORECASE)
 HINT = re.compile(r"\b(all|overall|combined|together|altogether|전체)\b|[합소총]계|[合小総总總][計计]", re.IGNORECASE)
-# Folded labels of a row that a spreadsheet has worked out from the others, though it is not their sum.
-SUMMARIES = {"mean", "average", "avg", "median", "pooled", "mittelwert", "durchschnitt", "moyenne", "평균", "平均"}
 _STEPS = [factor * 10**power for power in range(15, -1, -1) for factor in (5, 1)]  # in millionths
 Values = Sequence[float | None]
 Cells = Sequence[tuple[float, int]]  # a row's numbers, each with its column

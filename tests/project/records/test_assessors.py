@@ -54,6 +54,7 @@ def test_an_effect_is_what_agreeing_on_that_rating_gives(more):
     assert effects == sorted(effects, reverse=True)
 
 
+@pytest.mark.slow
 def test_advice_is_what_assess_gives_when_all_adopt_the_change():
     advice = bbn_sr.advise({"observations": SEEN, "assessors": THREE} | REST)
     assert advice.pfd.mean == pytest.approx(assess(THREE).pfd.mean, rel=1e-4)

@@ -68,6 +68,7 @@ def test_diff_lists_changes_to_the_log_the_map_and_an_assessor(write, log):
     assert changes[f"assessors.J. Audit.{HAZARD}"].outcome.mean_pfd == pytest.approx(alone, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_dossier_stores_the_log_and_is_reproduced_without_it(plant, write, log):
     plant(with_log("tracker.csv") | {"goal": 1e-3})
     bbn_sr.case(write("case.yaml", "evidence: plant.yaml\n"), output=log.parent / "case.zip", engine="numpy")
@@ -78,6 +79,7 @@ def test_a_dossier_stores_the_log_and_is_reproduced_without_it(plant, write, log
     assert bbn_sr.reproduce(log.parent / "case.zip").reproduced
 
 
+@pytest.mark.slow
 def test_an_export_carries_the_result_with_every_row_and_the_conversion(log):
     event = bbn_sr.export(with_everything(log), output=log.parent / "event.csv", engine="numpy")
     text = (log.parent / "event.csv").read_text("utf-8")
@@ -91,6 +93,7 @@ def test_growths_prior_includes_the_unfixed_defects(write):
     assert prior.initial.mean == pytest.approx(assess(BY_HAND).residual_defects.mean)
 
 
+@pytest.mark.slow
 def test_the_ranking_of_questions_counts_defects_found_in_service(tmp_path):
     def shares(evidence, name):
         return [item.share for item in bbn_sr.template("answers", tmp_path / name, top=3, for_=evidence).questions]
