@@ -14,7 +14,7 @@ import bbn_sr
 from bbn_sr.files.reading.files import shipped
 from bbn_sr.networks.loading import load_model
 from benchmarks import jags
-from benchmarks.harness import Measurement, bbn_sr_process, best_times, process
+from benchmarks.harness import PRINT_PEAK_BYTES, Measurement, bbn_sr_process, best_times, process
 
 EXACT_PFD = 9.2768e-4  # of IDiPS-RPS, computed without sampling
 PHASES = ("requirements", "design", "implementation", "test", "installation")
@@ -44,11 +44,13 @@ model {
   pfd <- 1 - pow(1 - size, residual)
 }
 """
-PEAK_MEMORY = """
-import resource, bbn_sr
+PEAK_MEMORY = (
+    """
+import bbn_sr
 bbn_sr.assess({evidence!r}, {options})
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
+    + PRINT_PEAK_BYTES
+)
 
 
 def jags_data() -> dict[str, object]:

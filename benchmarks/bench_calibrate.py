@@ -12,20 +12,22 @@ import bbn_sr
 from bbn_sr.files.writing.spreadsheets import csv_bytes
 from benchmarks import jags
 from benchmarks.bench_assess import JAGS_MODEL, jags_data
-from benchmarks.harness import Measurement, best_times, process
+from benchmarks.harness import PRINT_PEAK_BYTES, Measurement, best_times, process
 from scripts.make_synthetic_portfolio import LATE, simulate
 
 REAL = Path(__file__).resolve().parents[2] / "shared" / "public" / "projects" / "ebspm-2017.csv"
 MEAN, SHAPE = 0.5, 2.0
-TIME_AND_MEMORY = """
-import resource, time, bbn_sr
+TIME_AND_MEMORY = (
+    """
+import time, bbn_sr
 bbn_sr.calibrate("synthetic-portfolio", draws=100)
 for path in {paths!r}:
     start = time.perf_counter()
     bbn_sr.calibrate(path)
     print(time.perf_counter() - start)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
+    + PRINT_PEAK_BYTES
+)
 
 
 def write(path: Path, rows: list[tuple]) -> Path:

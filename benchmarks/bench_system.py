@@ -14,18 +14,20 @@ import bbn_sr
 from bbn_sr.assessment.system.averaging import Cases
 from bbn_sr.assessment.system.events import Events
 from bbn_sr.assessment.system.function import solve_system
-from benchmarks.harness import Measurement, best_times, process
+from benchmarks.harness import PRINT_PEAK_BYTES, Measurement, best_times, process
 
 _PILOT = 200_000
-_AT_THE_LIMITS = """
-import resource, sys, bbn_sr
+_AT_THE_LIMITS = (
+    """
+import sys, bbn_sr
 try:
     print(f"solved (mean {bbn_sr.system(sys.argv[1]).pfd.mean:.3g})")
 except bbn_sr.InputError as error:
     assert "too dense" in str(error)
     print("refused")
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
 """
+    + PRINT_PEAK_BYTES
+)
 
 
 def largest(crossing_groups: int) -> dict[str, Any]:

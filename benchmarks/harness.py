@@ -7,6 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+# A script's last line. Unlike `ru_maxrss`, this peak does not start from that of the process that ran the script.
+PRINT_PEAK_BYTES = 'print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))'
+
 
 @dataclass(frozen=True)
 class Measurement:
