@@ -239,7 +239,9 @@ def _calibrate(plant, options):
 
 def _workbench(plant, options):
     """The files are opened as the page opens them, with no socket."""
-    client = create_app(8733, Bench()).test_client()
+    # The model that evidence names is its own. Only --model holds for earlier parts too.
+    has_parts = "builds_on" in plant.read_text("utf-8")
+    client = create_app(8733, Bench(options.get("model") if has_parts else None)).test_client()
 
     def ask(action, body):
         answer = client.post(f"/api/{action}", json=body, base_url="http://127.0.0.1:8733").json
@@ -247,7 +249,7 @@ def _workbench(plant, options):
             raise bbn_sr.InputError(str(answer["problems"]))
         return answer
 
-    text = _naming_its_model(plant, options).read_text("utf-8")
+    text = (plant if has_parts else _naming_its_model(plant, options)).read_text("utf-8")
     named = [plant.with_name(name) for name in ("log.csv", "earlier.yaml", "calibrated.yaml") if name in text]
     paths = filter(None, [plant, *named, options.get("tables")])
     files = [{"name": path.name, "data": b64encode(path.read_bytes()).decode()} for path in paths]
