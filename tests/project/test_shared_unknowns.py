@@ -143,3 +143,10 @@ def test_a_narrow_calibration_says_how_far_the_counts_move_it_and_does_not_hide_
     assert linked > result.residual_defects.mean
     assert f"in place of the calibration, it gives {linked:.2f} residual defects" in cautions
     assert f"to {result.nodes['density_factor'].mean:.3g}." in cautions
+
+
+def test_a_part_that_the_calibration_of_the_new_work_does_not_reach_is_named():
+    part = {"evidence": {"project": "Library", "observations": {"function_points": 1}}}
+    new_work = {"model": str(STORED / "calibrated.yaml"), "observations": {"function_points": 1}, "builds_on": [part]}
+    warnings = bbn_sr.assess(new_work, engine="numpy").warnings
+    assert any(text.startswith("Library: It is assessed on the model sdlc, and the new") for text in warnings)

@@ -38,7 +38,12 @@ def check_whose_tests(project: Project) -> None:
 
 
 def unused_settings(part: Project, whole: Project) -> Iterator[str]:
-    """The goal and the claim limit are those of the outermost file."""
+    """The goal and the claim limit are those of the outermost file, but the model that it names is its own."""
+    if part.network.name != whole.network.name:
+        yield (
+            f"It is assessed on the model {part.network.name}, and the new work on {whole.network.name}. A file's "
+            "model is its own; only --model holds for every part."
+        )
     differing = []
     if part.goal is not None and (part.goal, part.confidence or whole.confidence) != (whole.goal, whole.confidence):
         differing.append("goal")
