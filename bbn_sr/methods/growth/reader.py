@@ -229,11 +229,17 @@ def _check_layout(table: InputTable, names: Names) -> None:
         (checked := replace(table, faults=Problems()) if by_chance else table).check_totals(clock)
         if by_chance and checked.faults:
             table.warn(last.place, "This time is the sum of others, and is counted. If it is a total, remove it.")
-    if not table.faults and any(last.is_total(column) for column in table.columns):
-        table.faults.add(last.place, "This looks like a total, which would count the failures twice. Remove the row.")
-    if not table.faults and last.is_average(table.columns[0]):
-        table.faults.add(last.place, "This looks like an average, and not a record of failures. Remove the row.")
+    if not table.faults:
+        _check_last_label(table)
     table.pass_over("fn")  # SFRAT's numbering of the rows
+
+
+def _check_last_label(table: InputTable) -> None:
+    last = table.rows[-1]
+    if any(last.is_total(column) for column in table.columns):
+        table.faults.add(last.place, "This looks like a total, which would count the failures twice. Remove the row.")
+    elif last.is_average(table.columns[0]):
+        table.faults.add(last.place, "This looks like an average, and not a record of failures. Remove the row.")
 
 
 def _column(table: InputTable, ours: str, theirs: str) -> str | None:

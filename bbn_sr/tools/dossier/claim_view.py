@@ -138,18 +138,23 @@ def comes_to(result: Dossier, standings: Standings) -> str:
     return ", and ".join(clauses) + {None: "", True: ": met", False: ": not met"}[met]
 
 
+def _experts(result: Dossier) -> _Words:
+    parts = result.software
+    networks = (network for part in parts for network in networks_of(part))
+    groups = list(dict.fromkeys(group for network in networks for group in left_out_in(network)))
+    everyone = LeftOut.together(groups)
+    title = "Experts left out" if everyone.experts else "Answers withdrawn"
+    only_with = gone_in_words(everyone.experts, everyone.withdrawn)
+    what = " ".join([*map(who_and_why, groups), *_reach_of_the_panel(parts)])
+    return _Words(title, only_with, what, "With the whole panel")
+
+
 def _words(result: Dossier, name: str) -> _Words:
     parts = result.software
     if name.startswith(choices.ASSUME):
         return _assumption(name.removeprefix(choices.ASSUME), parts)
     if name == choices.EXPERTS:
-        networks = (network for part in parts for network in networks_of(part))
-        groups = list(dict.fromkeys(group for network in networks for group in left_out_in(network)))
-        everyone = LeftOut.together(groups)
-        title = "Experts left out" if everyone.experts else "Answers withdrawn"
-        only_with = gone_in_words(everyone.experts, everyone.withdrawn)
-        what = " ".join([*map(who_and_why, groups), *_reach_of_the_panel(parts)])
-        return _Words(title, only_with, what, "With the whole panel")
+        return _experts(result)
     if name == choices.LEAVE_OUT:
         return _Words("Rows left out", "rows left out of the log", _rows(parts), "With every row that has a phase")
     if name == choices.AGREED:
