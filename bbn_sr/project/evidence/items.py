@@ -6,7 +6,7 @@ from typing import Any
 
 from bbn_sr.core.errors import InputError, Problems, listing, place_of, quote, suggest
 from bbn_sr.core.limits import OBSERVATIONS
-from bbn_sr.core.values import check_format, clean_text, fold, is_missing, parse_count
+from bbn_sr.core.values import check_format, clean_text, fold, is_missing
 from bbn_sr.engine.model.evidence import Observation, flatten
 from bbn_sr.engine.model.network import Network
 from bbn_sr.files.reading.files import InputFile
@@ -19,7 +19,7 @@ from bbn_sr.project.evidence.parts import (
     TEST_ITEMS,
     is_part_item,
 )
-from bbn_sr.project.evidence.records import RECORD_KEYS, is_record_key
+from bbn_sr.project.evidence.records import RECORD_KEYS, counts_in, is_record_key
 from bbn_sr.project.evidence.settings import (
     KEYS,
     TEXT_ITEMS,
@@ -164,14 +164,8 @@ def sorted_out(
 
 
 def tests_of(about: Mapping[str, Observation]) -> Tests | None:
-    problems, counts = Problems(), {}
     given = {key: about[key] for key in ("tests.demands", "tests.failures") if key in about}
-    for key, item in given.items():
-        try:
-            counts[key] = parse_count(item.value, item.mark)
-        except InputError as error:
-            problems.add(item.place, f"{key}: {error}", key)
-    problems.check()
+    counts = counts_in(given)
     if not any(counts.values()):
         return None
     if len(given) == 1:

@@ -55,6 +55,18 @@ class ServiceSchema(Schema):
     defects_found: Count | None = None
 
 
+def counts_in(given: Mapping[str, Observation]) -> dict[str, int]:
+    """The whole number that each item gives. All faults are reported together."""
+    problems, counts = Problems(), {}
+    for name, item in given.items():
+        try:
+            counts[name] = parse_count(item.value, item.mark)
+        except InputError as error:
+            problems.add(item.place, f"{name}: {error}", name)
+    problems.check()
+    return counts
+
+
 class RecordsSchema(Schema):
     size: SizeSchema | None = None
     assessors: dict[str, dict[str, Any] | Text | None] | None = Field(
@@ -174,13 +186,7 @@ class Records:
         self.fields["stated"] |= {"assessors": own} if own else {}
 
     def _known_defects(self, given: Mapping[str, Observation]) -> None:
-        problems, counts = Problems(), {}
-        for name, item in given.items():
-            try:
-                counts[name] = parse_count(item.value, item.mark)
-            except InputError as error:
-                problems.add(item.place, f"{name}: {error}", name)
-        problems.check()
+        counts = counts_in(given)
         for name, other in ((_DEMANDS, _FAILURES), (_FAILURES, _DEMANDS)):
             if counts.get(name) and other not in counts:
                 message = f"{name} is given without {other}. Give both; write 0 if no demand failed."
