@@ -21,7 +21,8 @@ from bbn_sr.methods.growth.classical import Growth, fit_growth
 from bbn_sr.methods.growth.columns_reader import LARGEST
 from bbn_sr.methods.growth.data import FailureCounts
 from bbn_sr.methods.growth.priors import Prior, gaffney_estimates
-from bbn_sr.methods.growth.reader import MOST_FAILURES, FailureFile, read_failure_data
+from bbn_sr.methods.growth.reader import FailureFile, read_failure_data
+from bbn_sr.methods.growth.rows_reader import MOST_FAILURES
 from bbn_sr.methods.headlines import filtered_log
 from bbn_sr.project.outcome import check_reliable
 
